@@ -1,0 +1,70 @@
+import { isInstance } from '../data/brand.js';
+
+/** What kind of thing went wrong. The codes are stable; the wording of messages is not. */
+export type ErrorCode =
+  | 'CONFIG_NOT_FOUND'
+  | 'CONFIG_SYNTAX'
+  | 'CONFIG_INVALID'
+  | 'LIMIT_EXCEEDED'
+  | 'CYCLE'
+  | 'UNKNOWN_KEY'
+  | 'ENV_MISSING'
+  | 'MODULE_NOT_FOUND'
+  | 'MODULE_NOT_ALLOWED'
+  | 'MODULE_FAILED'
+  | 'EXPORT_NOT_FOUND'
+  | 'EXPORT_INVALID'
+  | 'SCHEMA_INVALID'
+  | 'PARAMS_INVALID'
+  | 'CREATE_FAILED'
+  | 'NOT_PRELOADED'
+  | 'DISPOSED';
+
+/** One of several things wrong with a config, a schema or a call's params. */
+export interface Issue {
+  /** Such as `year`, `range.from` or `states[2]`; empty for the whole. */
+  path: string;
+  message: string;
+}
+
+const BRAND = Symbol.for('report-locator.LocatorError');
+
+/** The error behind every failure of the locator. `instanceof` works across copies of this package. */
+export class LocatorError extends Error {
+  readonly code: ErrorCode;
+  /** The report or service concerned. */
+  readonly key: string | undefined;
+  /** The absolute path of the file at fault. */
+  readonly file: string | undefined;
+  /** Counted from 1. */
+  readonly line: number | undefined;
+  /** Counted from 1. */
+  readonly column: number | undefined;
+  readonly issues: readonly Issue[];
+
+  constructor(
+    code: ErrorCode,
+    message: string,
+    details: Partial<Pick<LocatorError, 'key' | 'file' | 'line' | 'column' | 'issues' | 'cause'>> = {},
+  ) {
+    super(message, details.cause === undefined ? undefined : { cause: details.cause });
+    this.code = code;
+    this.key = details.key;
+    this.file = details.file;
+    this.line = details.line;
+    this.column = details.column;
+    this.issues = details.issues ?? [];
+  }
+
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    // biome-ignore lint/complexity/noThisInStatic: a subclass inherits this method and must not match by brand
+    return isInstance(this, BRAND, value);
+  }
+
+  static {
+    Object.defineProperties(LocatorError.prototype, {
+      name: { value: 'LocatorError', writable: true, configurable: true },
+      [BRAND]: { value: true },
+    });
+  }
+}
