@@ -1,0 +1,90 @@
+import { LIMITS } from '../data/limits.js';
+import { expected, throwAll } from '../errors/fault.js';
+import type { LocatorError } from '../errors/locator-error.js';
+import { quote, suggest } from '../errors/wording.js';
+import { blame } from '../read/source.js';
+import { type Entry, inherit, overlay } from './entry.js';
+import type { Environment } from './environment.js';
+import { fillText } from './variables.js';
+
+/** What stands under one key: an entry from a matrix or `discover`, one written out, or both. */
+export interface Layers {
+  generated?: Entry;
+  written?: Entry;
+}
+
+/** Each suggestion compares a name with every key, so only the first few names get one. */
+const MOST_SUGGESTIONS = 50;
+
+/**
+ * Follows `extends` and lays written entries over generated ones. Throws for all that stay incomplete; but
+ * if `discover` failed on a file, what they lack may have been in it, and they fail alone when they are used.
+ */
+export function complete(all: ReadonlyMap<string, Layers>, env: Environment, discoverFailed: boolean) {
+  const entries = new Map<string, Entry>();
+  const depths = new Map<string, number>();
+  const advice = new Map<string, string>();
+  const errors: LocatorError[] = [];
+  const chain: string[] = [];
+
+  function block(entry: Entry, error: LocatorError, fatal: boolean): Entry {
+    if (fatal) errors.push(error);
+    return { ...entry, blocked: error };
+  }
+
+  function extend(entry: Entry, key: string): Entry {
+    const field = entry.fields.extends;
+    if (!field) return entry;
+    const fail = blame(field, entry);
+    let name: string;
+    try {
+      name = fillText(field, entry, env);
+    } catch (error) {
+      return block(entry, expected(error), expected(error).code !== 'ENV_MISSING');
+    }
+    if (chain.includes(name)) {
+      const cycle = [...chain.slice(chain.indexOf(name)), name].join(' → ');
+      return block(entry, fail('CYCLE', `extends goes round in a circle: ${cycle}.`), true);
+    }
+    if (!all.has(name)) {
+      if (!advice.has(name) && advice.size < MOST_SUGGESTIONS) advice.set(name, suggest(name, all.keys()));
+      const reason = `extends ${quote(env.conceal(name))}, but no ${entry.kind} has that key.${advice.get(name) ?? ''}`;
+      return block(entry, fail('CONFIG_INVALID', reason), !discoverFailed);
+    }
+    if (chain.length + (depths.get(name) ?? 0) > LIMITS.depth) {
+      throw fail('LIMIT_EXCEEDED', `extends is nested more than ${LIMITS.depth} deep, which is the limit.`);
+    }
+    const parent = resolve(name);
+    depths.set(key, (depths.get(name) ?? 0) + 1);
+    return inherit(parent, entry);
+  }
+
+  function resolve(key: string): Entry {
+    const known = entries.get(key);
+    if (known) return known;
+    chain.push(key);
+    const { generated, written } = all.get(key) ?? {};
+    const under = generated && extend(generated, key);
+    let entry = (written ? overlay(under, extend(written, key)) : under) as Entry;
+    chain.pop();
+    if (!entry.fields.module && !entry.fields.abstract?.value && !entry.blocked) {
+      if (!advice.has(key) && advice.size < MOST_SUGGESTIONS) advice.set(key, overrideAdvice(key, all));
+      const reason = `has no module. Add "module", or "abstract: true" if it is only a template.${advice.get(key) ?? ''}`;
+      entry = block(entry, blame(entry.place, entry)('CONFIG_INVALID', reason), !discoverFailed);
+    }
+    entries.set(key, entry);
+    return entry;
+  }
+
+  const inOrder = new Map<string, Entry>();
+  for (const key of all.keys()) inOrder.set(key, resolve(key));
+  throwAll(errors);
+  return inOrder;
+}
+
+/** An entry without a module is often an override whose key is misspelt. */
+function overrideAdvice(key: string, all: ReadonlyMap<string, Layers>): string {
+  if (all.get(key)?.generated) return '';
+  const others = [...all.keys()].filter((other) => other !== key);
+  return suggest(key, others);
+}
