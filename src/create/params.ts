@@ -1,0 +1,123 @@
+import type { Entry } from '../compose/entry.js';
+import { formatPath } from '../data/path.js';
+import { copyData, type Data, Unbounded } from '../data/plain.js';
+import type { LocatorError } from '../errors/locator-error.js';
+import { clip, describeValue, printable } from '../errors/wording.js';
+import type { Validator } from '../prepare/schema/validators.js';
+import { blame } from '../read/source.js';
+import { paramsError, validateFully } from './validate.js';
+
+const { hasOwnProperty: hasOwn, toString: tagOf } = Object.prototype;
+const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
+
+/** Params of which every call needs its own copy. Flat ones, the usual kind, take a single spread. */
+class Template {
+  readonly #flat: Data;
+  readonly #nested: string[] | undefined;
+  /** Only a config object can bring instances; defaults must not be written into them. */
+  readonly hasInstances: boolean;
+
+  constructor(values: Data) {
+    let hasInstances = false;
+    this.#flat = copyData(values, (value) => {
+      hasInstances ||= isObject(value);
+      return value;
+    });
+    this.hasInstances = hasInstances;
+    const nested = Object.keys(values).filter((name) => isObject(values[name]));
+    this.#nested = nested.length > 0 ? nested : undefined;
+  }
+
+  copy(): Data {
+    const params = { ...this.#flat };
+    if (this.#nested !== undefined) for (const name of this.#nested) params[name] = copyData(params[name]);
+    return params;
+  }
+}
+
+/** One pass that fills in defaults and says whether all is well. */
+function quickCheck(validators: readonly Validator[]): (params: Data) => boolean {
+  const [only] = validators;
+  if (only && validators.length === 1) return only.fill ?? only.check;
+  return (params) => {
+    for (const { fill } of validators) fill?.(params);
+    return validators.every(({ check }) => check(params));
+  };
+}
+
+/** Merges an entry's params with a caller's and validates them. This is the path of every call. */
+export class Params {
+  readonly #configured: Template;
+  /** Unset if every call has to go the full way. */
+  readonly #quick: ((params: Data) => boolean) | undefined;
+  /** The outcome of a call without params, which is the same every time. */
+  #unchanged: Template | undefined;
+
+  constructor(
+    private readonly entry: Entry,
+    configured: Data,
+    private readonly validators: readonly Validator[],
+  ) {
+    this.#configured = new Template(configured);
+    this.#quick = this.#configured.hasInstances ? undefined : quickCheck(validators);
+  }
+
+  /** Valid params that share no data with the config, the caller or another call. */
+  resolve(given: unknown, coerce: boolean): Data {
+    if (given === undefined) {
+      this.#unchanged ??= new Template(this.#resolveFully({}, false));
+      return this.#unchanged.copy();
+    }
+    if (!isObject(given) || (given.constructor !== Object && tagOf.call(given) !== '[object Object]')) {
+      throw this.#notAnObject(given);
+    }
+    return this.#resolveFlat(given as Data) ?? this.#resolveFully(given as Data, coerce);
+  }
+
+  /** Gives up on nested values and on any violation. */
+  #resolveFlat(given: Data): Data | undefined {
+    const params = this.#configured.copy();
+    for (const name in given) {
+      if (!hasOwn.call(given, name)) continue;
+      const value = given[name];
+      if (isObject(value) || name === '__proto__') return undefined;
+      if (value !== undefined) params[name] = value;
+    }
+    return this.#quick?.(params) ? params : undefined;
+  }
+
+  #resolveFully(given: Data, coerce: boolean): Data {
+    const { entry } = this;
+    try {
+      const draft = this.#configured.copy();
+      for (const [name, value] of Object.entries(copyData({ ...given })))
+        if (value !== undefined) draft[name] = value;
+      const { params, problems } = validateFully(entry, this.validators, { draft, given, coerce });
+      if (problems.length > 0) throw paramsError(entry, problems);
+      return params;
+    } catch (error) {
+      // ajv follows a recursive schema into instances, which may be circular, and which we do not copy.
+      const endless = error instanceof RangeError && error.message.includes('call stack');
+      if (endless) throw this.#invalid('', 'are circular or too deep for this schema.');
+      if (!(error instanceof Unbounded)) throw error;
+      const path = printable(clip(formatPath(error.path)));
+      if (error.circular) throw this.#invalid(path, `${error.message}.`);
+      throw blame(entry.place, entry)(
+        'LIMIT_EXCEEDED',
+        `the parameter ${path} ${error.message}, which is the limit.`,
+      );
+    }
+  }
+
+  #notAnObject(given: unknown): LocatorError {
+    const advice =
+      isObject(given) && 'entries' in given && !Array.isArray(given) ? ' Use Object.fromEntries().' : '';
+    return this.#invalid('', `must be an object, but are ${describeValue(given)}.${advice}`);
+  }
+
+  #invalid(path: string, message: string): LocatorError {
+    return paramsError(this.entry, [
+      { path, message, sentence: `${path || 'params'} ${message}`, at: undefined },
+    ]);
+  }
+}

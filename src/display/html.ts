@@ -1,0 +1,37 @@
+import { printable } from '../errors/wording.js';
+import type { Grid } from './dataset.js';
+
+const ENTITIES: Record<string, string> = {
+  '&': '&amp;',
+  '<': '&lt;',
+  '>': '&gt;',
+  '"': '&quot;',
+  "'": '&#39;',
+};
+
+function escapeHtml(text: string): string {
+  return text
+    .replace(/\r(?!\n)|[^\t\r\n]+/g, printable)
+    .replace(/[&<>"']/g, (char) => ENTITIES[char] ?? char);
+}
+
+export function preformatted(text: string): string {
+  return `<pre>${escapeHtml(text)}</pre>`;
+}
+
+/** A `<table>` to place in a page of one's own. */
+export function html({ title, headings, numeric, cells }: Grid): string {
+  const row = (tag: string, texts: string[]) => {
+    const open = (i: number) => (numeric[i] ? `<${tag} style="text-align:right">` : `<${tag}>`);
+    return `<tr>${texts.map((text, i) => `${open(i)}${escapeHtml(text)}</${tag}>`).join('')}</tr>`;
+  };
+  return [
+    '<table>',
+    ...(title === undefined ? [] : [`<caption>${escapeHtml(title)}</caption>`]),
+    `<thead>${row('th', headings)}</thead>`,
+    '<tbody>',
+    ...cells.map((texts) => row('td', texts)),
+    '</tbody>',
+    '</table>',
+  ].join('\n');
+}

@@ -1,0 +1,24 @@
+import stringWidth from 'string-width';
+import { printable } from '../errors/wording.js';
+import type { Grid } from './dataset.js';
+
+/** Columns for a terminal: padded by the width that characters take there, numbers to the right. */
+export function table({ title, headings, numeric, cells }: Grid): string {
+  const measure = (text: string) => ({ text, width: stringWidth(text) });
+  const [head = [], ...body] = [headings, ...cells].map((row) => row.map((cell) => measure(printable(cell))));
+  const widths = head.map(({ width }, i) =>
+    body.reduce((most, row) => Math.max(most, row[i]?.width ?? 0), width),
+  );
+  const line = (row: typeof head) =>
+    row
+      .map(({ text, width }, i) => {
+        const padding = ' '.repeat((widths[i] ?? 0) - width);
+        return numeric[i] ? padding + text : text + padding;
+      })
+      .join('  ')
+      .trimEnd();
+
+  const rule = widths.map((width) => '-'.repeat(width)).join('  ');
+  const lines = head.length > 0 ? [line(head), rule, ...body.map(line)] : ['(no rows)'];
+  return (title === undefined ? '' : `${printable(title)}\n\n`) + lines.join('\n');
+}

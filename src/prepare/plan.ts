@@ -1,0 +1,96 @@
+import type { ValidateFunction } from 'ajv';
+import type { Entry } from '../compose/entry.js';
+import type { Environment } from '../compose/environment.js';
+import { fill, fillText } from '../compose/variables.js';
+import type { Data } from '../data/plain.js';
+import { expected } from '../errors/fault.js';
+import { quote } from '../errors/wording.js';
+import type { BaseClass } from '../options.js';
+import type { Files } from '../read/files.js';
+import { blame, inside } from '../read/source.js';
+import { type BasesFor, requireBase } from './base.js';
+import type { Loader } from './loader.js';
+import { type Bundle, entryBundle } from './schema/bundle.js';
+import { staticBundle, type Validator, type Validators } from './schema/validators.js';
+import { loadTarget, type Target } from './target.js';
+
+/** What preparing draws on: all of it belongs to one reading of the config, except the loader. */
+export interface Context {
+  env: Environment;
+  files: Files;
+  loader: Loader;
+  validators: Validators;
+  basesFor: BasesFor | undefined;
+}
+
+/** All that is needed to create instances of an entry, except its services. */
+export interface Plan {
+  entry: Entry;
+  target: Target;
+  /** What a factory's result must be an instance of. A class has been checked already. */
+  bases: readonly BaseClass[];
+  configured: Data;
+  validators: Validator[];
+  positional: string[] | undefined;
+}
+
+export async function checkedTarget(entry: Entry, context: Context): Promise<Pick<Plan, 'target' | 'bases'>> {
+  const target = await loadTarget(entry, context.env, context.loader);
+  const bases = (entry.kind === 'report' && (await context.basesFor?.(target.module))) || [];
+  if (target.use !== 'new') return { target, bases };
+  requireBase((target.value as BaseClass).prototype, bases, `export ${quote(target.name)}`, target.fail);
+  return { target, bases: [] };
+}
+
+export async function validatorOf(
+  bundle: Bundle | undefined,
+  entry: Entry,
+  context: Context,
+): Promise<Validator[]> {
+  try {
+    return bundle ? [await context.validators.get(bundle, entry)] : [];
+  } catch (error) {
+    const { file } = expected(error);
+    if (file !== undefined && file !== entry.fields.schema?.source.file) context.files.forget(file);
+    throw error;
+  }
+}
+
+export function positionalOf(entry: Entry, env: Environment): string[] | undefined {
+  const { positional } = entry.fields;
+  const names = positional?.value.map((name, index) => fillText(inside(positional, index, name), entry, env));
+  for (const [name, place] of names ? entry.inject : []) {
+    if (names?.includes(name)) continue;
+    throw blame(place, entry)('CONFIG_INVALID', `injects ${quote(name)}, but "positional" does not list it.`);
+  }
+  return names;
+}
+
+/** With `positional`, a param that is not listed would reach nobody; unless there is an `input` to receive it. */
+export function onlyPositional(entry: Entry, names: readonly string[] | undefined): Validator[] {
+  if (!names || entry.fields.input) return [];
+  const parentSchema = { properties: Object.fromEntries(names.map((name) => [name, true])) };
+  const common = { keyword: 'additionalProperties', instancePath: '', schemaPath: '#/additionalProperties' };
+  const check = ((params: Data) => {
+    const extra = Object.keys(params).filter((name) => !names.includes(name));
+    check.errors = extra.map((name) => ({ ...common, parentSchema, params: { additionalProperty: name } }));
+    return extra.length === 0;
+  }) as ValidateFunction;
+  return [{ check, fill: undefined }];
+}
+
+/** Does the slow work for an entry: imports its module, compiles its schemas, fills in its variables. */
+export async function makePlan(entry: Entry, context: Context): Promise<Plan> {
+  const { env, files } = context;
+  const { target, bases } = await checkedTarget(entry, context);
+  const configured = Object.fromEntries(
+    [...entry.params].map(([name, value]) => [name, fill(value, entry, env)]),
+  );
+  const positional = positionalOf(entry, env);
+  const validators = [
+    ...(await validatorOf(await entryBundle(entry, env, files), entry, context)),
+    ...(await validatorOf(await staticBundle(target, entry, files), entry, context)),
+    ...onlyPositional(entry, positional),
+  ];
+  return { entry, target, bases, configured, validators, positional };
+}

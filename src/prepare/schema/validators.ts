@@ -1,0 +1,82 @@
+import { dirname } from 'node:path';
+import type { Ajv, ValidateFunction } from 'ajv';
+import type { Entry } from '../../compose/entry.js';
+import { isPlain } from '../../data/plain.js';
+import { once } from '../../data/promises.js';
+import type { Subject } from '../../errors/fault.js';
+import type { Cache } from '../../read/cache.js';
+import type { Files } from '../../read/files.js';
+import { objectSource } from '../../read/shape.js';
+import type { Target } from '../target.js';
+import { type Bundle, bundle } from './bundle.js';
+import { fromCode, generatorVersions, toCode } from './stored.js';
+
+export interface Validator {
+  /** Changes nothing. */
+  check: ValidateFunction;
+  /** Also writes defaults into the data; unset if the schema has none. */
+  fill: ValidateFunction | undefined;
+}
+
+/** The bundle of the export's static `schema`. Anything but a plain object there is taken to be something else. */
+export async function staticBundle(target: Target, entry: Entry, files: Files): Promise<Bundle | undefined> {
+  const value = target.use === 'as it is' ? undefined : (target.value as { schema?: unknown }).schema;
+  if (!isPlain(value)) return undefined;
+  const file = target.module?.file;
+  const source = objectSource(value, file ? dirname(file) : entry.place.source.dir, {
+    label: `${target.name}.schema`,
+    namedAt: entry.fields.export ?? entry.fields.module ?? entry.place,
+  });
+  return bundle({ source, path: [], value: source.data }, entry, files);
+}
+
+/** Compiles schemas, identical ones once. */
+export class Validators {
+  readonly #compiled = new Map<string, Promise<Validator>>();
+  #inherited: ReadonlyMap<string, Promise<Validator>>;
+
+  constructor(
+    private readonly setUp: ((ajv: Ajv) => void) | undefined,
+    private readonly cache: Cache | undefined,
+    previous?: Validators,
+  ) {
+    this.#inherited = previous ? previous.#compiled : new Map();
+  }
+
+  /** Lets go of the validators from before a reload that have not been asked for again. */
+  prune(): void {
+    this.#inherited = new Map();
+  }
+
+  async get(bundle: Bundle, subject: Subject): Promise<Validator> {
+    const id = JSON.stringify(bundle.map(({ url, ready }) => [url, ready]));
+    const make = () => this.#make(id, bundle, subject);
+    let mine = false;
+    try {
+      return await once(this.#compiled, id, () => {
+        mine = true;
+        return this.#inherited.get(id)?.catch(make) ?? make();
+      });
+    } catch (error) {
+      // A shared failure names another entry and its lines.
+      if (mine) throw error;
+      return make();
+    }
+  }
+
+  async #make(id: string, bundle: Bundle, subject: Subject): Promise<Validator> {
+    // Custom keywords cannot be stored, and a schema from code may hold a value from the environment.
+    const cache =
+      this.setUp || bundle.some(({ source }) => source.file === undefined) ? undefined : this.cache;
+    const input = cache ? id + (await generatorVersions()) : '';
+    const stored = cache?.get<string[]>(id, input);
+    let functions = stored && (await Promise.all(stored.map(fromCode)).catch(() => undefined));
+    if (!functions) {
+      const compiled = await (await import('./compile.js')).compile(bundle, subject, this.setUp);
+      cache?.set(id, input, await toCode(compiled));
+      functions = compiled.map(({ validate }) => validate);
+    }
+    const [check, fill] = functions as [ValidateFunction, ValidateFunction?];
+    return { check, fill };
+  }
+}
