@@ -1,0 +1,36 @@
+import type { Entry } from '../compose/entry.js';
+import { fill, fillText } from '../compose/variables.js';
+import type { JsonSchema } from '../config.js';
+import { copyData } from '../data/plain.js';
+import type { Registry } from '../live/registry.js';
+import { entryBundle } from '../prepare/schema/bundle.js';
+import { staticBundle } from '../prepare/schema/validators.js';
+import { loadTarget } from '../prepare/target.js';
+import type { Description } from '../types.js';
+
+/** A text field for display: `${matrix.…}` is filled in, other variables are not. */
+export function shown(entry: Entry, name: 'module' | 'export' | 'description'): string | undefined {
+  const field = entry.fields[name];
+  return field && fillText(field, entry, 'as written');
+}
+
+export async function describe(registry: Registry, key: string): Promise<Description> {
+  const { env, files, loader } = registry.context;
+  const entry = registry.entry(key);
+  const target = await loadTarget(entry, env, loader);
+  const bundles = [await entryBundle(entry, env, files), await staticBundle(target, entry, files)];
+  const params = [...entry.params];
+  const origins = params.map(([name, { source, path }]) => {
+    const { file, line } = source.position(path, true);
+    return [name, { file, line }];
+  });
+  return {
+    key,
+    description: shown(entry, 'description'),
+    module: shown(entry, 'module'),
+    export: shown(entry, 'export') ?? target.name,
+    params: Object.fromEntries(params.map(([name, value]) => [name, fill(value, entry, 'as written')])),
+    schemas: bundles.flatMap((bundle) => (bundle ? [copyData(bundle[0].value) as JsonSchema] : [])),
+    origins: Object.fromEntries(origins),
+  };
+}
