@@ -1,0 +1,38 @@
+# yaml-language-server: $schema=./reports.schema.json
+baseDir: ../reports
+
+services:
+  data: ./data.ts
+
+reports:
+  airports-by-state:
+    description: The states with the most airports
+    module: ./airports-by-state.ts
+    input: { service: data, method: airports }
+    params: { top: 10 }
+
+  airports:
+    description: The airports of one state
+    module: ./airports/portrait.ts # change to landscape.ts to swap the class
+    input: { service: data, method: airports }
+    params: { state: RI }
+
+  airports.${matrix.state}.${matrix.style}: # 100 keys, such as airports.CA.landscape
+    description: The airports of ${matrix.state}
+    extends: airports
+    module: ./airports/${matrix.style}.ts
+    params: { state: "${matrix.state}" }
+    matrix:
+      style: [portrait, landscape]
+      state: [AL, AK, AZ, AR, CA, CO, CT, DE, FL, GA, HI, ID, IL, IN, IA, KS, KY, LA, ME, MD, MA, MI, MN, MS, MO,
+              MT, NE, NV, NH, NJ, NM, NY, NC, ND, OH, OK, OR, PA, RI, SC, SD, TN, TX, UT, VT, VA, WA, WV, WI, WY]
+
+  rainfall:
+    description: Seattle's rain by month; the HTML has a chart
+    module: ./rainfall.ts
+    input: { service: data, method: weather }
+    schema:
+      type: object
+      properties:
+        year: { type: integer, minimum: 2012, maximum: 2015, default: 2015 }
+      additionalProperties: false

@@ -1,0 +1,77 @@
+import { lstatSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { shortPath } from '../../errors/wording.js';
+import { specifierOf } from '../../prepare/resolve.js';
+import { look } from '../../read/disk.js';
+import { findConfig } from '../../read/find.js';
+import { Failure } from '../failure.js';
+import type { CommonFlags } from '../open.js';
+import { save } from '../save.js';
+import { tell } from '../terminal.js';
+
+const SCHEMA = 'node_modules/report-locator/config/reports.schema.json';
+
+const TYPESCRIPT = `export class Hello {
+  readonly params: { name: string };
+
+  constructor(params: { name: string }) {
+    this.params = params;
+  }
+
+  generate() {
+    return [{ greeting: \`Hello, \${this.params.name}!\` }];
+  }
+}
+`;
+
+const JAVASCRIPT = TYPESCRIPT.replace(/ {2}readonly.*\n\n|: \{ name: string \}/g, '');
+
+/** The installed schema, which a workspace may have hoisted to a folder above. */
+function schemaFile(cwd: string): string {
+  for (let dir = cwd; dir !== dirname(dir); dir = dirname(dir))
+    if (look(join(dir, SCHEMA))) return join(dir, SCHEMA);
+  return join(cwd, SCHEMA);
+}
+
+function starterConfig(file: string, module: string, schema: string): string {
+  if (/\.json$/i.test(file)) {
+    const properties = { name: { type: 'string' } };
+    const rules = { type: 'object', properties, additionalProperties: false };
+    const hello = { description: 'A first report', module, params: { name: 'world' }, schema: rules };
+    return JSON.stringify({ $schema: schema, reports: { hello } }, null, 2);
+  }
+  return `# yaml-language-server: $schema=${schema}
+reports:
+  hello:
+    description: A first report
+    module: ${/^[\w./-]+$/.test(module) ? module : JSON.stringify(module)}
+    params: { name: world }
+    schema:
+      type: object
+      properties:
+        name: { type: string }
+      additionalProperties: false
+`;
+}
+
+export async function init({ config }: CommonFlags): Promise<void> {
+  const cwd = process.cwd();
+  const file = resolve(config ?? 'reports.yaml');
+  // `.mts` and `.mjs` are ES modules whatever the `type` in package.json says.
+  const typescript = Boolean(look(join(cwd, 'tsconfig.json')));
+  const report = join(cwd, 'reports', typescript ? 'hello.mts' : 'hello.mjs');
+
+  // A new reports.yaml would also hide a config that lies further along the search.
+  const found = config === undefined ? await findConfig(cwd).catch(() => undefined) : undefined;
+  const taken =
+    found ??
+    [file, report].find(
+      (path) => look(dirname(path))?.isDirectory() && lstatSync(path, { throwIfNoEntry: false }),
+    );
+  if (taken) throw new Failure(`${shortPath(taken)} exists already, and init overwrites nothing.`);
+
+  const dir = dirname(file);
+  await save(report, typescript ? TYPESCRIPT : JAVASCRIPT, 'wx');
+  await save(file, starterConfig(file, specifierOf(report, dir), specifierOf(schemaFile(cwd), dir)), 'wx');
+  await tell(`Try: npx report-locator run hello -p name=you${config === undefined ? '' : ` -c ${config}`}`);
+}
