@@ -46,7 +46,7 @@ type Key<Reports> = keyof Reports & string;
 /** Params may be left out if none is required. With `coerce` they are text of any shape, checked at run time. */
 type Call<Params, Options> =
   | (Record<never, never> extends Params
-      ? [params?: Params, options?: Options]
+      ? [params?: Params | undefined, options?: Options]
       : [params: Params, options?: Options])
   | [params: AnyParams | undefined, options: Options & { coerce: true }];
 

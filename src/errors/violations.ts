@@ -72,8 +72,8 @@ function demand(error: ErrorObject): string | undefined {
   if (keyword === 'const') return json(params.allowedValue);
   if (keyword === 'format') return FORMATS[params.format] ?? `in the format ${quote(params.format)}`;
   if (keyword !== 'type') return undefined;
-  const types = wantedTypes(error);
-  return types.map((type) => TYPES[type]).join(' or ');
+  const word = (type: string) => (type === 'string' && FORMATS[error.parentSchema?.format]) || TYPES[type];
+  return wantedTypes(error).map(word).join(' or ');
 }
 
 function aboutValue(errors: ErrorObject[], value: unknown, origin: Provenance): string {

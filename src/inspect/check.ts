@@ -10,9 +10,8 @@ import { expected, fault, findingsOf } from '../errors/fault.js';
 import type { LocatorError } from '../errors/locator-error.js';
 import type { Registry } from '../live/registry.js';
 import { isClass } from '../prepare/exports.js';
-import { checkedTarget, onlyPositional, positionalOf, validatorOf } from '../prepare/plan.js';
-import { entryBundle } from '../prepare/schema/bundle.js';
-import { staticBundle } from '../prepare/schema/validators.js';
+import { checkedTarget, onlyPositional, positionalOf } from '../prepare/plan.js';
+import { schemaOf } from '../prepare/schema/schemas.js';
 import { loadTarget, type Target } from '../prepare/target.js';
 import { inside, type Placed } from '../read/source.js';
 
@@ -71,7 +70,7 @@ async function checkInput(entry: Entry, registry: Registry): Promise<void> {
 /** Tries each part of an entry on its own, so that one fault hides no other. */
 async function checkEntry(entry: Entry, registry: Registry): Promise<LocatorError[]> {
   const { services, context } = registry;
-  const { env, files } = context;
+  const { env } = context;
   const errors: LocatorError[] = [];
   async function attempt<T>(work: () => T | Promise<T>): Promise<T | undefined> {
     try {
@@ -90,10 +89,8 @@ async function checkEntry(entry: Entry, registry: Registry): Promise<LocatorErro
     });
   }
   const validators = [
-    await attempt(async () => validatorOf(await entryBundle(entry, env, files), entry, context)),
-    await attempt(
-      async () => target && validatorOf(await staticBundle(target, entry, files), entry, context),
-    ),
+    await attempt(() => schemaOf(entry, undefined, context)),
+    await attempt(() => target && schemaOf(entry, target, context)),
     await attempt(() => onlyPositional(entry, positionalOf(entry, env))),
   ].flatMap((some) => some ?? []);
 

@@ -3,10 +3,8 @@ import type { Data } from '../data/plain.js';
 import { mapLimited } from '../data/promises.js';
 import { expected, throwAll } from '../errors/fault.js';
 import type { Registry } from '../live/registry.js';
-import { validatorOf } from '../prepare/plan.js';
 import { specifierOf } from '../prepare/resolve.js';
-import { entryBundle } from '../prepare/schema/bundle.js';
-import { staticBundle } from '../prepare/schema/validators.js';
+import { schemasOf } from '../prepare/schema/schemas.js';
 import { loadTarget, type Target } from '../prepare/target.js';
 import { look } from '../read/disk.js';
 import { shown } from './describe.js';
@@ -50,12 +48,7 @@ async function typed(key: string, registry: Registry, dir: string): Promise<Type
   const entry = registry.entry(key);
   const target = await loadTarget(entry, context.env, context.loader);
   const defaults: Data = {};
-  for (const bundle of [
-    await entryBundle(entry, context.env, context.files),
-    await staticBundle(target, entry, context.files),
-  ]) {
-    for (const { fill } of await validatorOf(bundle, entry, context)) fill?.(defaults);
-  }
+  for (const { fill } of await schemasOf(entry, target, context)) fill?.(defaults);
   return {
     key,
     origin: originOf(entry, target, dir),

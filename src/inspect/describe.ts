@@ -3,8 +3,7 @@ import { fill, fillText } from '../compose/variables.js';
 import type { JsonSchema } from '../config.js';
 import { copyData } from '../data/plain.js';
 import type { Registry } from '../live/registry.js';
-import { entryBundle } from '../prepare/schema/bundle.js';
-import { staticBundle } from '../prepare/schema/validators.js';
+import { schemasOf } from '../prepare/schema/schemas.js';
 import { loadTarget } from '../prepare/target.js';
 import type { Description } from '../types.js';
 
@@ -15,10 +14,10 @@ export function shown(entry: Entry, name: 'module' | 'export' | 'description'): 
 }
 
 export async function describe(registry: Registry, key: string): Promise<Description> {
-  const { env, files, loader } = registry.context;
+  const { env, loader } = registry.context;
   const entry = registry.entry(key);
   const target = await loadTarget(entry, env, loader);
-  const bundles = [await entryBundle(entry, env, files), await staticBundle(target, entry, files)];
+  const schemas = await schemasOf(entry, target, registry.context);
   const params = [...entry.params];
   const origins = params.map(([name, { source, path }]) => {
     const { file, line } = source.position(path, true);
@@ -30,7 +29,7 @@ export async function describe(registry: Registry, key: string): Promise<Descrip
     module: shown(entry, 'module'),
     export: shown(entry, 'export') ?? target.name,
     params: Object.fromEntries(params.map(([name, value]) => [name, fill(value, entry, 'as written')])),
-    schemas: bundles.flatMap((bundle) => (bundle ? [copyData(bundle[0].value) as JsonSchema] : [])),
+    schemas: schemas.map(({ written }) => copyData(written) as JsonSchema),
     origins: Object.fromEntries(origins),
   };
 }

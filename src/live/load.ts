@@ -5,7 +5,7 @@ import { gather, readConfig, topField } from '../compose/include.js';
 import { Services } from '../create/services.js';
 import { expected, fault } from '../errors/fault.js';
 import { type BasesFor, configuredBase } from '../prepare/base.js';
-import type { Context } from '../prepare/plan.js';
+import type { Context } from '../prepare/context.js';
 import { entryBundle, schemaFile } from '../prepare/schema/bundle.js';
 import { Validators } from '../prepare/schema/validators.js';
 import type { Files } from '../read/files.js';

@@ -8,7 +8,7 @@ import type { Data } from '../data/plain.js';
 import { once } from '../data/promises.js';
 import type { LocatorError } from '../errors/locator-error.js';
 import { quote, suggest } from '../errors/wording.js';
-import type { Context } from '../prepare/plan.js';
+import type { Context } from '../prepare/context.js';
 import { blame, inside, type Source } from '../read/source.js';
 
 /** What was read, beyond the entries. */

@@ -3,25 +3,14 @@ import type { Entry } from '../compose/entry.js';
 import type { Environment } from '../compose/environment.js';
 import { fill, fillText } from '../compose/variables.js';
 import type { Data } from '../data/plain.js';
-import { expected } from '../errors/fault.js';
 import { quote } from '../errors/wording.js';
 import type { BaseClass } from '../options.js';
-import type { Files } from '../read/files.js';
 import { blame, inside } from '../read/source.js';
-import { type BasesFor, requireBase } from './base.js';
-import type { Loader } from './loader.js';
-import { type Bundle, entryBundle } from './schema/bundle.js';
-import { staticBundle, type Validator, type Validators } from './schema/validators.js';
+import { requireBase } from './base.js';
+import type { Context } from './context.js';
+import { schemasOf } from './schema/schemas.js';
+import type { Validator } from './schema/validators.js';
 import { loadTarget, type Target } from './target.js';
-
-/** What preparing draws on: all of it belongs to one reading of the config, except the loader. */
-export interface Context {
-  env: Environment;
-  files: Files;
-  loader: Loader;
-  validators: Validators;
-  basesFor: BasesFor | undefined;
-}
 
 /** All that is needed to create instances of an entry, except its services. */
 export interface Plan {
@@ -40,20 +29,6 @@ export async function checkedTarget(entry: Entry, context: Context): Promise<Pic
   if (target.use !== 'new') return { target, bases };
   requireBase((target.value as BaseClass).prototype, bases, `export ${quote(target.name)}`, target.fail);
   return { target, bases: [] };
-}
-
-export async function validatorOf(
-  bundle: Bundle | undefined,
-  entry: Entry,
-  context: Context,
-): Promise<Validator[]> {
-  try {
-    return bundle ? [await context.validators.get(bundle, entry)] : [];
-  } catch (error) {
-    const { file } = expected(error);
-    if (file !== undefined && file !== entry.fields.schema?.source.file) context.files.forget(file);
-    throw error;
-  }
 }
 
 export function positionalOf(entry: Entry, env: Environment): string[] | undefined {
@@ -81,16 +56,12 @@ export function onlyPositional(entry: Entry, names: readonly string[] | undefine
 
 /** Does the slow work for an entry: imports its module, compiles its schemas, fills in its variables. */
 export async function makePlan(entry: Entry, context: Context): Promise<Plan> {
-  const { env, files } = context;
+  const { env } = context;
   const { target, bases } = await checkedTarget(entry, context);
   const configured = Object.fromEntries(
     [...entry.params].map(([name, value]) => [name, fill(value, entry, env)]),
   );
   const positional = positionalOf(entry, env);
-  const validators = [
-    ...(await validatorOf(await entryBundle(entry, env, files), entry, context)),
-    ...(await validatorOf(await staticBundle(target, entry, files), entry, context)),
-    ...onlyPositional(entry, positional),
-  ];
+  const validators = [...(await schemasOf(entry, target, context)), ...onlyPositional(entry, positional)];
   return { entry, target, bases, configured, validators, positional };
 }

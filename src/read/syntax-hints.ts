@@ -24,10 +24,6 @@ const NEARBY: Hint[] = [
 
 const NEARBY_IN_YAML: Hint[] = [
   [/(?<=^ *)\t/, 'a tab is used for indentation. YAML indents with spaces only.'],
-  [
-    /(?<=^[^"'{[]*[{[](?:[^"']|"[^"]*"|'[^']*')*)\$\{/,
-    'a variable inside { … } or [ … ] needs quotes: "${NAME}".',
-  ],
   ...NEARBY,
 ];
 
@@ -39,7 +35,7 @@ const IN_ANY_SCALAR: Hint[] = [
 
 const WHERE_A_KEY_COULD_BE: Hint[] = [
   [new RegExp(`(?<=:)${ODD_SPACE}`), SAY_SPACE],
-  [/(?<=^[\w$.-]+ ?)：/, SAY_COLON],
+  [/(?<=^[\p{L}\p{N}_$.-]+ ?)：/u, SAY_COLON],
   ...IN_ANY_SCALAR,
 ];
 
@@ -53,6 +49,9 @@ function firstHint(text: Text, hints: Hint[], part: string, offset: number): Loc
 
 /** The error for a parser's complaint at `offset`: the usual cause if one is in sight, else its own `reason`. */
 export function syntaxError(text: Text, offset: number, reason: string, yaml: boolean): LocatorError {
+  if (yaml && text.content.startsWith('${', offset - 1)) {
+    return text.error(offset - 1, 'a variable inside { … } or [ … ] needs quotes: "${NAME}".');
+  }
   const { column, excerpt } = text.position(offset);
   return (
     firstHint(text, ANYWHERE, text.content, 0) ??

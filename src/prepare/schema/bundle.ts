@@ -29,7 +29,6 @@ async function readSchema(file: string, entry: Entry, files: Files, named: Blame
     const source = await files.source(file, named);
     return { source, path: [], value: source.data };
   } catch (error) {
-    files.forget(file);
     const [{ code, reason, at, cause }] = findingsOf(expected(error));
     throw fault(code === 'LIMIT_EXCEEDED' ? code : 'SCHEMA_INVALID', reason, { at, subject: entry, cause });
   }

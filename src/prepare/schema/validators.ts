@@ -1,14 +1,8 @@
-import { dirname } from 'node:path';
 import type { Ajv, ValidateFunction } from 'ajv';
-import type { Entry } from '../../compose/entry.js';
-import { isPlain } from '../../data/plain.js';
 import { once } from '../../data/promises.js';
 import type { Subject } from '../../errors/fault.js';
 import type { Cache } from '../../read/cache.js';
-import type { Files } from '../../read/files.js';
-import { objectSource } from '../../read/shape.js';
-import type { Target } from '../target.js';
-import { type Bundle, bundle } from './bundle.js';
+import type { Bundle } from './bundle.js';
 import { fromCode, generatorVersions, toCode } from './stored.js';
 
 export interface Validator {
@@ -16,18 +10,6 @@ export interface Validator {
   check: ValidateFunction;
   /** Also writes defaults into the data; unset if the schema has none. */
   fill: ValidateFunction | undefined;
-}
-
-/** The bundle of the export's static `schema`. Anything but a plain object there is taken to be something else. */
-export async function staticBundle(target: Target, entry: Entry, files: Files): Promise<Bundle | undefined> {
-  const value = target.use === 'as it is' ? undefined : (target.value as { schema?: unknown }).schema;
-  if (!isPlain(value)) return undefined;
-  const file = target.module?.file;
-  const source = objectSource(value, file ? dirname(file) : entry.place.source.dir, {
-    label: `${target.name}.schema`,
-    namedAt: entry.fields.export ?? entry.fields.module ?? entry.place,
-  });
-  return bundle({ source, path: [], value: source.data }, entry, files);
 }
 
 /** Compiles schemas, identical ones once. */
