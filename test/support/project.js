@@ -1,0 +1,111 @@
+import { execFile } from 'node:child_process';
+import { mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { createLocator, LocatorError } from 'report-locator';
+import { expect, onTestFinished } from 'vitest';
+
+export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+export const BIN = join(ROOT, 'dist/bin.js');
+
+export const ECHO = `export default class Echo {
+  constructor(params) { this.params = params; }
+  generate(input) { return input ?? this.params; }
+}`;
+
+export function temporaryFolder() {
+  return realpathSync(mkdtempSync(join(tmpdir(), 'report-locator-')));
+}
+
+export function writeFiles(dir, files) {
+  for (const [name, content] of Object.entries(files)) {
+    const file = join(dir, name);
+    const raw = typeof content === 'string' || Buffer.isBuffer(content);
+    mkdirSync(dirname(file), { recursive: true });
+    writeFileSync(file, raw ? content : JSON.stringify(content, null, 2));
+  }
+}
+
+/** Runs a program to its end. A failure is a result, not an exception. */
+export function exec(command, args, { env, ...options } = {}) {
+  const all = { maxBuffer: 2 ** 28, ...options, env: { ...process.env, ...env } };
+  return new Promise((resolve) => {
+    execFile(command, args, all, (error, stdout, stderr) =>
+      resolve({ code: error ? (error.code ?? error.signal) : 0, stdout, stderr }),
+    );
+  });
+}
+
+/** A real project in a temporary folder, with this package linked in and an `echo.js` report. Gone after the test. */
+export function project(files = {}, { folder = 'app', link = [] } = {}) {
+  const top = temporaryFolder();
+  const dir = join(top, folder);
+  writeFiles(dir, { 'package.json': { type: 'module' }, 'echo.js': ECHO, ...files });
+  for (const name of ['report-locator', ...link]) {
+    const path = join(dir, 'node_modules', name);
+    mkdirSync(dirname(path), { recursive: true });
+    symlinkSync(name === 'report-locator' ? ROOT : join(ROOT, 'node_modules', name), path);
+  }
+  const opened = [];
+  onTestFinished(async () => {
+    await Promise.allSettled(opened.map((locator) => locator.dispose()));
+    rmSync(top, { recursive: true, force: true });
+  });
+  return {
+    dir,
+    path: (name) => join(dir, name),
+    write: (more) => writeFiles(dir, more),
+    async open(options) {
+      const locator = await createLocator({ cwd: dir, ...options });
+      opened.push(locator);
+      return locator;
+    },
+    node: (args, options) => exec(process.execPath, args, { cwd: dir, ...options }),
+    cli: (...args) => exec(process.execPath, [BIN, ...args], { cwd: dir }),
+  };
+}
+
+/** A locator for this text as reports.yaml. */
+export function open(yaml, files, options) {
+  return project({ 'reports.yaml': yaml, ...files }).open(options);
+}
+
+export async function paramsOf(locator, key, ...call) {
+  return (await (await locator).createReport(key, ...call)).params;
+}
+
+/** The `LocatorError` that a promise rejects with, or that a function throws. */
+export async function failure(work) {
+  const outcome = await (async () => (typeof work === 'function' ? work() : work))().then(
+    () => 'no error',
+    (error) => error,
+  );
+  expect(outcome).toBeInstanceOf(LocatorError);
+  return outcome;
+}
+
+/** Pins an error's code, its `line:column` and part of its message. */
+export function expectError(error, code, position, part) {
+  const at = error.line === undefined ? undefined : `${error.line}:${error.column}`;
+  expect({ code: error.code, at, message: error.message }).toEqual({
+    code,
+    at: position,
+    message: expect.stringContaining(part),
+  });
+}
+
+/** Deeply frozen, so that any attempt to change it throws. */
+export function frozen(value) {
+  if (typeof value === 'object' && value !== null) Object.values(Object.freeze(value)).forEach(frozen);
+  return value;
+}
+
+/** A promise that the test resolves when it chooses. */
+export function gate() {
+  let release;
+  const promise = new Promise((resolve) => {
+    release = resolve;
+  });
+  return { promise, release };
+}
