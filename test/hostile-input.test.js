@@ -1,0 +1,150 @@
+import { truncateSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { failure, open, paramsOf, project } from './support/project.js';
+
+const lines = (count, line) => Array.from({ length: count }, (_, i) => line(i)).join('\n');
+
+describe('keys from the web', () => {
+  test.each(
+    [
+      'constructor',
+      '__proto__',
+      'toString',
+      './echo.js',
+      '',
+      '\x1b[2J\n',
+      'k'.repeat(2 ** 20),
+      undefined,
+      null,
+      1,
+      ['a'],
+      Symbol('a'),
+      Object.create(null),
+    ].map((key, i) => [i, key]),
+  )('number %i is unknown, in a short message', async (_, key) => {
+    const locator = await open('reports: { a: ./echo.js, 1: ./echo.js }');
+    await locator.preload();
+    expect(locator.has(key)).toBe(false);
+    for (const method of ['createReport', 'createReportSync', 'generate', 'describe', 'getService']) {
+      const { code, message } = await failure(() => locator[method](key));
+      expect([code, message]).toEqual(['UNKNOWN_KEY', expect.stringMatching(/^\P{Cc}{1,300}$/u)]);
+    }
+  });
+});
+
+describe('params from the web', () => {
+  const recursive = 'reports: { a: { module: ./echo.js, schema: { additionalProperties: { $ref: "#" } } } }';
+
+  test('__proto__ pollutes nothing, in config or params', async () => {
+    const locator = await open(`reports:
+      __proto__: { module: ./echo.js, params: { __proto__: { bad: 1 }, deep: { __proto__: { bad: 1 }, <<: { __proto__: { bad: 1 } } } } }`);
+    for (const json of [
+      '{}',
+      '{"__proto__": {"bad": 1}}',
+      '{"__proto__": null}',
+      '{"deep": {"__proto__": {"bad": 1}}}',
+    ]) {
+      const params = await paramsOf(locator, '__proto__', JSON.parse(json));
+      expect(JSON.stringify(params)).toBe('{"deep":{}}');
+      expect([params, params.deep].map(Object.getPrototypeOf)).toEqual([Object.prototype, Object.prototype]);
+    }
+    expect({}.bad).toBeUndefined();
+  });
+
+  test.each([null, 'text', 1, [[1]], new Map(), new URLSearchParams('a=1'), () => 1])(
+    '%o is no object',
+    async (params) => {
+      const error = await failure((await open(recursive)).createReport('a', params));
+      expect([error.code, error.message]).toEqual([
+        'PARAMS_INVALID',
+        expect.stringContaining('must be an object'),
+      ]);
+    },
+  );
+
+  test('circular and deep params never overflow the stack', async () => {
+    const locator = await open(recursive);
+    const plain = {};
+    plain.self = plain;
+    const instance = new (class {
+      self = this;
+    })();
+    let deep = {};
+    for (let i = 0; i < 100_000; i++) deep = { deep };
+    const errors = await Promise.all(
+      [{ plain }, { instance }, deep].map((params) => failure(locator.createReport('a', params))),
+    );
+    expect(errors.map(({ code, message }) => [code, message.length < 400])).toEqual([
+      ['PARAMS_INVALID', true],
+      ['PARAMS_INVALID', true],
+      ['LIMIT_EXCEEDED', true],
+    ]);
+  });
+
+  test('a part that occurs 2^60 times is copied in bounded work', async () => {
+    let shared = {};
+    for (let i = 0; i < 60; i++) shared = { a: shared, b: shared };
+    expect(Object.keys(await paramsOf(open('reports: { a: ./echo.js }'), 'a', shared))).toEqual(['a', 'b']);
+  });
+
+  test('a circular config object', async () => {
+    const config = { reports: {} };
+    config.reports.a = { params: config };
+    expect((await failure(project().open({ config }))).message).toContain(
+      'reports.a.params refers to itself',
+    );
+  });
+});
+
+describe('limits, under a 256 MB heap', () => {
+  const list = `[${lines(1000, (i) => `${i},`).replaceAll('\n', '')}]`;
+  const chain = (count, file) =>
+    Object.fromEntries(
+      Array.from({ length: count }, (_, i) => [
+        i ? `${i}.yaml` : 'reports.yaml',
+        i < count - 1 ? file(i + 1) : '{}',
+      ]),
+    );
+
+  // biome-ignore format: a table
+  test.each([
+    ['an alias bomb', `x-0: &a0 [1]\n${lines(30, (i) => `x-${i + 1}: &a${i + 1} [${`*a${i},`.repeat(9)}]`)}`, '5,000,000 values'],
+    ['a bomb of merges', `x-0: &a0 { a: 1 }\n${lines(30, (i) => `x-${i + 1}: &a${i + 1} { a: *a${i}, b: { <<: *a${i} } }`)}`, '5,000,000 values'],
+    ['a bomb of long text', `x-a: &a ${'a'.repeat(2 ** 20)}\nx-b: [${'*a,'.repeat(5000)}]`, '5,000,000 values'],
+    ['an anchor that merges itself', 'x-a: &a { <<: *a }', 'refers to itself'],
+    ['a billion combinations', `reports:\n  r: { module: m, matrix: { a: ${list}, b: ${list}, c: ${list} } }`, '1,000,000,000 combinations'],
+    ['too many keys from several entries', `reports:\n${lines(101, (i) => `  r${i}.\${matrix.a}: { module: m, matrix: { a: ${i ? '*l' : `&l ${list}`} } }`)}`, '100,000 keys'],
+    ['deep brackets', `x-a: ${'['.repeat(5_000_000)}`, '100 levels'],
+    ['deep lists', `x-a:\n${'- '.repeat(2_000_000)}`, '100 levels'],
+    ['deep JSON', { 'reports.json': '['.repeat(5_000_000) }, '100 levels'],
+    ['depth through aliases', `x-0: &a0 []\n${lines(200, (i) => `x-${i + 1}: &a${i + 1} [*a${i}]`)}`, '100 levels'],
+    ['includes that fan out', chain(40, (next) => `include: [${next}.yaml, ${next}.yaml]`), 'fan out'],
+    ['a long chain of includes', chain(150, (next) => `include: [${next}.yaml]`), 'nested more than 100'],
+    ['a long chain of extends', `reports:\n${lines(5000, (i) => `  r${i}: { extends: r${i + 1} }`)}`, 'nested more than 100'],
+    ['a long chain of extends, from its end', `reports:\n  r0: m\n${lines(200, (i) => `  r${i + 1}: { extends: r${i} }`)}`, 'nested more than 100'],
+    ['a long chain of inject', `reports: { a: { module: echo, inject: { s: s0 } } }\nservices:\n${lines(5000, (i) => `  s${i}: { module: echo, inject: { s: s${i + 1} } }`)}`, 'nested more than 100'],
+    ['a huge file', 2 ** 31, 'the limit is 10 MiB'],
+  ])('%s', async (_, content, part) => {
+    const app = project(typeof content === 'object' ? content : { 'reports.yaml': String(content) });
+    if (typeof content === 'number') truncateSync(app.path('reports.yaml'), content);
+    const { code, stderr } = await app.node(['--max-old-space-size=256', 'node_modules/report-locator/dist/bin.js', 'run', 'a']);
+    expect([code, stderr]).toEqual([1, expect.stringMatching(/^\S+\.(yaml|json)(:\d+:\d+)?: LIMIT_EXCEEDED/)]);
+    expect(stderr).toContain(part);
+  });
+
+  test.each(['yaml', 'json'])('100 levels are the most, in %s', async (extension) => {
+    const nested = (levels) =>
+      project({
+        [`reports.${extension}`]: `{"x-a": ${'['.repeat(levels - 1)}1${']'.repeat(levels - 1)}}`,
+      }).open();
+    expect((await nested(100)).keys()).toEqual([]);
+    expect((await failure(nested(101))).code).toBe('LIMIT_EXCEEDED');
+  });
+
+  test('100,000 keys are allowed', async () => {
+    const locator = await open(
+      `reports:\n  \${matrix.a}.\${matrix.b}: { module: echo, matrix: { a: ${list}, b: [${lines(100, (i) => `${i},`).replaceAll('\n', '')}] } }`,
+    );
+    expect([locator.keys().length, await paramsOf(locator, '999.99')]).toEqual([100_000, {}]);
+  });
+});
