@@ -5,34 +5,19 @@ import type { LocatorError } from '../errors/locator-error.js';
 import { clip, describeValue, printable } from '../errors/wording.js';
 import type { Validator } from '../prepare/schema/validators.js';
 import { blame } from '../read/source.js';
+import { copierOf } from './copier.js';
 import { paramsError, validateFully } from './validate.js';
 
 const { hasOwnProperty: hasOwn, toString: tagOf } = Object.prototype;
 const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
 
-/** Params of which every call needs its own copy. Flat ones, the usual kind, take a single spread. */
-class Template {
-  readonly #flat: Data;
-  readonly #nested: string[] | undefined;
-  /** Only a config object can bring instances; defaults must not be written into them. */
-  readonly hasInstances: boolean;
-
-  constructor(values: Data) {
-    let hasInstances = false;
-    this.#flat = copyData(values, (value) => {
-      hasInstances ||= isObject(value);
-      return value;
-    });
-    this.hasInstances = hasInstances;
-    const nested = Object.keys(values).filter((name) => isObject(values[name]));
-    this.#nested = nested.length > 0 ? nested : undefined;
-  }
-
-  copy(): Data {
-    const params = { ...this.#flat };
-    if (this.#nested !== undefined) for (const name of this.#nested) params[name] = copyData(params[name]);
-    return params;
-  }
+/** Only a config object can bring instances. Defaults must not be written into them. */
+function hasInstances(configured: Data): boolean {
+  let found = false;
+  copyData(configured, (value) => {
+    found ||= isObject(value);
+  });
+  return found;
 }
 
 /** One pass that fills in defaults and says whether all is well. */
@@ -47,26 +32,26 @@ function quickCheck(validators: readonly Validator[]): (params: Data) => boolean
 
 /** Merges an entry's params with a caller's and validates them. This is the path of every call. */
 export class Params {
-  readonly #configured: Template;
+  readonly #configured: () => Data;
   /** Unset if every call has to go the full way. */
   readonly #quick: ((params: Data) => boolean) | undefined;
   /** The outcome of a call without params, which is the same every time. */
-  #unchanged: Template | undefined;
+  #unchanged: (() => Data) | undefined;
 
   constructor(
     private readonly entry: Entry,
     configured: Data,
     private readonly validators: readonly Validator[],
   ) {
-    this.#configured = new Template(configured);
-    this.#quick = this.#configured.hasInstances ? undefined : quickCheck(validators);
+    this.#configured = copierOf(configured);
+    this.#quick = hasInstances(configured) ? undefined : quickCheck(validators);
   }
 
   /** Valid params that share no data with the config, the caller or another call. */
   resolve(given: unknown, coerce: boolean): Data {
     if (given === undefined) {
-      this.#unchanged ??= new Template(this.#resolveFully({}, false));
-      return this.#unchanged.copy();
+      this.#unchanged ??= copierOf(this.#resolveFully({}, false));
+      return this.#unchanged();
     }
     if (!isObject(given) || (given.constructor !== Object && tagOf.call(given) !== '[object Object]')) {
       throw this.#notAnObject(given);
@@ -76,7 +61,7 @@ export class Params {
 
   /** Gives up on nested values and on any violation. */
   #resolveFlat(given: Data): Data | undefined {
-    const params = this.#configured.copy();
+    const params = this.#configured();
     for (const name in given) {
       if (!hasOwn.call(given, name)) continue;
       const value = given[name];
@@ -89,7 +74,7 @@ export class Params {
   #resolveFully(given: Data, coerce: boolean): Data {
     const { entry } = this;
     try {
-      const draft = this.#configured.copy();
+      const draft = this.#configured();
       for (const [name, value] of Object.entries(copyData({ ...given })))
         if (value !== undefined) draft[name] = value;
       const { params, problems } = validateFully(entry, this.validators, { draft, given, coerce });

@@ -1,10 +1,11 @@
 import { Composer, type CST, type Document, isScalar, Lexer, Parser, type YAMLError } from 'yaml';
 import { LIMITS } from '../data/limits.js';
+import { expected } from '../errors/fault.js';
 import { clip, printable } from '../errors/wording.js';
 import { syntaxError } from './syntax-hints.js';
 import type { Text } from './text.js';
 import { leaf, type Tree, tooDeep } from './tree.js';
-import { toTree } from './yaml-tree.js';
+import { type Measured, toTree } from './yaml-tree.js';
 
 const OPTIONS = {
   schema: 'core',
@@ -22,13 +23,42 @@ const ADVICE: Partial<Record<YAMLError['code'], string>> = {
   BAD_SCALAR_START: 'Put quotes around it.',
 };
 
+/**
+ * Converts a finished entry ahead of the rest and empties its token. yaml's tokens and nodes take over a hundred
+ * times the memory of the text, and this way only those of one entry are alive. Errors are left for the final pass.
+ */
+function convertEarly(text: Text, token: CST.Token, early: Map<number, Measured>): void {
+  if (token.type !== 'block-map' && token.type !== 'flow-collection') return;
+  const [document] = new Composer(OPTIONS).compose([
+    { type: 'document', offset: token.offset, start: [], value: token },
+  ]);
+  if (!document?.contents || document.errors.length > 0) return;
+  try {
+    early.set(token.offset, toTree(text, document.contents));
+    token.items = [];
+  } catch (error) {
+    expected(error);
+  }
+}
+
 /** Feeds the parser by hand, to stop at runaway nesting before it fills the heap or the stack. */
-function* tokens(text: Text): Generator<CST.Token> {
+function* tokens(text: Text, early: Map<number, Measured>): Generator<CST.Token> {
   const parser = new Parser();
+  let lastFinished: CST.Token | undefined;
+  /** The offset of the latest anchor, alias or tag. Those mean something only in the whole document. */
+  let lastReference = -1;
   for (const lexeme of new Lexer().lex(text.content)) {
-    yield* parser.next(lexeme);
+    if (lexeme[0] === '&' || lexeme[0] === '*' || lexeme[0] === '!') lastReference = parser.offset;
+    for (const token of parser.next(lexeme)) yield token;
     // Besides the open collections, the stack holds the document and a scalar.
     if (parser.stack.length > LIMITS.depth + 2) throw tooDeep(text, parser.offset - lexeme.length);
+
+    // The parser may still add a comment to the entry before the current one, but not to the one before that.
+    const section = parser.stack[2];
+    const finished = section?.type === 'block-map' ? section.items.at(-3)?.value : undefined;
+    if (finished && finished !== lastFinished && lastReference < finished.offset)
+      convertEarly(text, finished, early);
+    lastFinished = finished;
   }
   yield* parser.end();
 }
@@ -39,8 +69,9 @@ function isEmpty({ contents }: Document.Parsed): boolean {
 
 /** Parses one YAML 1.2 document, with merge keys. */
 export function parseYaml(text: Text): Tree {
+  const early = new Map<number, Measured>();
   let found: Document.Parsed | undefined;
-  for (const document of new Composer(OPTIONS).compose(tokens(text), true, text.content.length)) {
+  for (const document of new Composer(OPTIONS).compose(tokens(text, early), true, text.content.length)) {
     const problem = document.errors[0] ?? document.warnings.find(({ code }) => /TAG|COLLECTION/.test(code));
     if (problem) {
       const reason = `${printable(clip(problem.message))}. ${ADVICE[problem.code] ?? ''}`.trim();
@@ -53,5 +84,5 @@ export function parseYaml(text: Text): Tree {
     }
     found = document;
   }
-  return found?.contents ? toTree(text, found.contents) : leaf(null, 0);
+  return found?.contents ? toTree(text, found.contents, early).tree : leaf(null, 0);
 }

@@ -9,13 +9,21 @@ import { addPair, emptyMap, leaf, type MapTree, type Spot, staysText, type Tree,
 /** Long text counts as one value per this many characters, or aliases of it could fill the heap unnoticed. */
 const CHARACTERS_PER_VALUE = 32;
 
+/** A tree, with the number of values and of levels in it. */
+export interface Measured {
+  tree: Tree;
+  values: number;
+  height: number;
+}
+
 /**
  * Turns yaml's nodes into data. An alias shares its anchor's data, and what it would amount to if written
  * out is only counted: one anchor can serve thousands of entries, and a bomb is refused at once.
+ * `early` has the collections that are converted already, by their offsets.
  */
-export function toTree(text: Text, root: ParsedNode): Tree {
+export function toTree(text: Text, root: ParsedNode, early?: ReadonlyMap<number, Measured>): Measured {
   /** Undefined while the anchored node is still open. */
-  const anchors = new Map<string, { tree: Tree; values: number; height: number } | undefined>();
+  const anchors = new Map<string, Measured | undefined>();
   let values = 0;
   let deepest = 0;
 
@@ -58,7 +66,12 @@ export function toTree(text: Text, root: ParsedNode): Tree {
     const [offset] = node.range;
     values++;
     if (isScalar(node)) return leaf(scalar(node, couldBeKey), offset);
-    reach(depth + 1, offset);
+    const done = node.items.length === 0 ? early?.get(offset) : undefined;
+    reach(depth + (done?.height ?? 1), offset);
+    if (done) {
+      values += done.values - 1;
+      return done.tree;
+    }
     if (isMap(node)) return map(node, depth + 1);
     const items = node.items.map((item) => convert(item, depth + 1));
     return { data: items.map((item) => item.data), spot: [offset, offset, items.map((item) => item.spot)] };
@@ -112,5 +125,5 @@ export function toTree(text: Text, root: ParsedNode): Tree {
     throw text.error(offset, '"<<" merges a map or a list of maps, such as *defaults.');
   }
 
-  return convert(root, 0);
+  return { tree: convert(root, 0), values, height: deepest };
 }

@@ -1,0 +1,52 @@
+// The workload that every contender gets: the same keys, classes and params.
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+
+export const SCHEMA = {
+  type: 'object',
+  properties: {
+    year: { type: 'integer' },
+    state: { type: 'string' },
+    style: { enum: ['portrait', 'landscape'] },
+    draft: { type: 'boolean' },
+  },
+  required: ['year', 'state'],
+  additionalProperties: false,
+};
+
+const flow = (value) => JSON.stringify(value).replaceAll('"', '').replace(/[:,]/g, '$& ');
+
+/** `count` entries, which take turns among `classes` modules. */
+export function entries(count, classes) {
+  return Array.from({ length: count }, (_, i) => ({
+    key: `report${i}`,
+    module: `./reports/report${i % classes}.cjs`,
+    params: {
+      year: 2000 + (i % 25),
+      state: `S${i % 50}`,
+      style: i % 2 ? 'portrait' : 'landscape',
+      draft: false,
+    },
+  }));
+}
+
+/** Writes a project. Each of our entries is written out in full, with its own inline copy of the schema. */
+export function writeProject(dir, count, classes) {
+  const write = (name, text) => writeFileSync(join(dir, name), text);
+  mkdirSync(join(dir, 'reports'), { recursive: true });
+  write('package.json', '{}');
+  for (let i = 0; i < classes; i++) {
+    write(
+      `reports/report${i}.cjs`,
+      `module.exports = class Report${i} { constructor(params) { this.params = params; } };`,
+    );
+  }
+  const all = entries(count, classes);
+  const ours = ({ key, module, params }) =>
+    `  ${key}:\n    module: ${module}\n    params: ${flow(params)}\n    schema: ${flow(SCHEMA)}\n`;
+  const theirs = ({ key, module }) =>
+    `  ${key}:\n    class: ${module}\n    shared: false\n    arguments: ['%${key}%']\n`;
+  const parameters = all.map(({ key, params }) => `  ${key}: ${flow(params)}\n`).join('');
+  write('reports.yaml', `reports:\n${all.map(ours).join('')}`);
+  write('services.yaml', `parameters:\n${parameters}services:\n${all.map(theirs).join('')}`);
+}

@@ -1,0 +1,140 @@
+// Runs each contender in its own process, in turns, and prints medians: node run.js [warm] [start]
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { cpus, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { render } from '../../dist/index.js';
+import { writeProject } from './catalogue.js';
+
+const top = mkdtempSync(join(tmpdir(), 'report-locator-bench-'));
+process.on('exit', () => rmSync(top, { recursive: true }));
+
+function project(count, classes = count) {
+  const dir = mkdtempSync(join(top, 'project-'));
+  writeProject(dir, count, classes);
+  return dir;
+}
+
+function runOnce({ cwd, script, args = [], before }) {
+  before?.();
+  const start = performance.now();
+  const output = execFileSync(process.execPath, [fileURLToPath(new URL(script, import.meta.url)), ...args], {
+    cwd,
+  });
+  return { ms: performance.now() - start, ...JSON.parse(output) };
+}
+
+/** Name → the median of each figure. An unrecorded first round fills the caches. */
+function measure(contenders, rounds) {
+  const runs = new Map(Object.keys(contenders).map((name) => [name, []]));
+  for (let round = 0; round <= rounds; round++) {
+    process.stderr.write('.');
+    for (const [name, results] of runs) results.push(runOnce(contenders[name]));
+  }
+  process.stderr.write('\n');
+  const summary = (results, figure) => {
+    const sorted = results
+      .slice(1)
+      .map((result) => result[figure])
+      .sort((a, b) => a - b);
+    return {
+      median: sorted[sorted.length >> 1],
+      range: `${Math.round(sorted[0])}–${Math.round(sorted.at(-1))}`,
+    };
+  };
+  return Object.fromEntries(
+    [...runs].map(([name, results]) => [
+      name,
+      Object.fromEntries(Object.keys(results[0]).map((figure) => [figure, summary(results, figure)])),
+    ]),
+  );
+}
+
+async function show(title, results, figure, ratios) {
+  const rows = Object.entries(results).map(([contender, figures]) => ({
+    contender,
+    [figure]: Math.round(figures[figure].median),
+    range: figures[figure].range,
+    ...(figures.mb && { 'peak MB': Math.round(figures.mb.median) }),
+  }));
+  const verdicts = ratios.map(([ours, theirs, target, of = figure]) => {
+    const ratio = results[ours][of].median / results[theirs][of].median;
+    return {
+      ours,
+      against: theirs,
+      of,
+      ratio: ratio.toFixed(2),
+      target,
+      met: ratio <= target ? 'yes' : 'NO',
+    };
+  });
+  console.log(`${await render({ title, rows })}\n\n${await render(verdicts)}\n`);
+}
+
+async function warm(classes) {
+  const peers = [
+    'inversify, toDynamicValue',
+    'inversify, toResolvedValue',
+    'inversify, toResolvedValue, JIT',
+    'awilix, proxy',
+    'awilix, classic',
+    'tsyringe',
+    'node-dependency-injection',
+  ];
+  const names = [
+    'report-locator',
+    ...peers,
+    'report-locator, override',
+    'by hand, override',
+    'report-locator, async',
+    'by hand, async',
+  ];
+  const cwd = project(900, classes);
+  const results = measure(
+    Object.fromEntries(names.map((name) => [name, { cwd, script: 'warm.js', args: [name, classes] }])),
+    7,
+  );
+  const [fastest] = peers.sort((a, b) => results[a].ns.median - results[b].ns.median);
+  await show(`A warm call, over 900 keys and ${classes} class(es)`, results, 'ns', [
+    ['report-locator', fastest, 0.8],
+    ['report-locator, override', 'by hand, override', 1.25],
+    ['report-locator, async', 'by hand, async', 1.25],
+  ]);
+}
+
+async function start() {
+  const [few, many, huge, fresh] = [project(3), project(900), project(9000), project(900)];
+  const ours = (cwd, ...args) => ({ cwd, script: 'start/report-locator.js', args });
+  const results = measure(
+    {
+      'bare node': { cwd: few, script: 'start/bare.cjs' },
+      '3, cached': ours(few),
+      '3, awilix': { cwd: few, script: 'start/awilix.cjs' },
+      '900, cached': ours(many),
+      '900, awilix': { cwd: many, script: 'start/awilix.cjs' },
+      '900, cache off': ours(many, 'off'),
+      '900, cache empty': {
+        ...ours(fresh),
+        before: () => rmSync(join(fresh, 'node_modules'), { recursive: true, force: true }),
+      },
+      '900, node-dependency-injection': { cwd: many, script: 'start/node-dependency-injection.cjs' },
+      '9000, cached': ours(huge),
+      '9000, cache off': ours(huge, 'off'),
+    },
+    15,
+  );
+  await show('From process start to the first report, by number of entries', results, 'ms', [
+    ['900, cached', '900, awilix', 0.7],
+    ['900, cache off', '900, node-dependency-injection', 0.9],
+    ['3, cached', '3, awilix', 1.15],
+    ...['cached', 'cache off'].flatMap((how) =>
+      ['ms', 'mb'].map((of) => [`9000, ${how}`, `900, ${how}`, 10, of]),
+    ),
+  ]);
+}
+
+const parts = process.argv.length > 2 ? process.argv.slice(2) : ['warm', 'start'];
+console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}\n`);
+if (parts.includes('warm')) for (const classes of [1, 900]) await warm(classes);
+if (parts.includes('start')) await start();
