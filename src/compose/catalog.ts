@@ -71,7 +71,10 @@ export function compose(sources: readonly Source[], discovered: Discovered, env:
     };
     for (const entry of found.entries) add(entry, 'generated');
     for (const template of writtenEntries(sources, kind)) {
-      for (const entry of expand(template)) add(entry, template.fields.matrix ? 'generated' : 'written');
+      const layer = template.fields.matrix ? 'generated' : 'written';
+      if (layer === 'written' && !template.key?.includes('${'))
+        add(template as Entry & { key: string }, layer);
+      else for (const entry of expand(template)) add(entry, layer);
     }
     return complete(all, env, found.errors.length > 0);
   }

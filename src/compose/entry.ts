@@ -14,8 +14,8 @@ export interface Entry extends Subject {
   /** Where its key was written. */
   place: Place;
   fields: Fields;
-  params: ReadonlyMap<string, Placed>;
-  inject: ReadonlyMap<string, Placed<string>>;
+  params: ByName<unknown>;
+  inject: ByName<string>;
   /** What `${matrix.…}` refers to, innermost first. */
   combinations: readonly Combination[];
   /** A class or function given to `register`, in place of a module. */
@@ -24,17 +24,38 @@ export interface Entry extends Subject {
   blocked?: LocatorError | undefined;
 }
 
-const NONE: ReadonlyMap<string, never> = new Map<string, never>();
+/** Values by name from several maps, of which later ones win. They are merged when first asked for. */
+export class ByName<T> {
+  #merged: Map<string, Placed<T>> | undefined;
 
-function byName<T>(place: Place, field: string, values: Readonly<Record<string, T>> | null | undefined) {
-  if (!values) return NONE;
-  const parent = inside(place, field, values);
-  const named = new Map<string, Placed<T>>();
-  for (const name of Object.keys(values)) {
-    const value = values[name];
-    if (value !== undefined && name !== '__proto__') named.set(name, inside(parent, name, value));
+  constructor(private readonly layers: readonly Placed<Readonly<Record<string, T>>>[] = []) {}
+
+  get all(): ReadonlyMap<string, Placed<T>> {
+    this.#merged ??= new Map(
+      this.layers.flatMap((layer) =>
+        Object.entries(layer.value)
+          .filter(([name, value]) => value !== undefined && name !== '__proto__')
+          .map(([name, value]) => [name, inside(layer, name, value)] as const),
+      ),
+    );
+    return this.#merged;
   }
-  return named;
+
+  overlaidWith(over: ByName<T>): ByName<T> {
+    if (this.layers.length === 0 || over.layers.length === 0) return over.layers.length === 0 ? this : over;
+    // A layer that comes twice counts where it comes last.
+    return new ByName([...this.layers.filter((layer) => !over.layers.includes(layer)), ...over.layers]);
+  }
+}
+
+const NONE = new ByName<never>();
+
+function byName<T>(
+  place: Place,
+  field: string,
+  values: Readonly<Record<string, T>> | null | undefined,
+): ByName<T> {
+  return values ? new ByName([inside(place, field, values)]) : NONE;
 }
 
 /** An entry from one place in a config whose shape has been checked. */
@@ -55,7 +76,8 @@ export function readEntry(
     };
   }
   const fields: Record<string, Placed> = {};
-  for (const [name, field] of Object.entries(value)) {
+  for (const name of Object.keys(value)) {
+    const field = value[name as keyof typeof value];
     if (field !== undefined && name !== 'params' && name !== 'inject')
       fields[name] = inside(place, name, field);
   }
@@ -71,11 +93,6 @@ export function readEntry(
   };
 }
 
-function mergeNames<T>(under: ReadonlyMap<string, T>, over: ReadonlyMap<string, T>): ReadonlyMap<string, T> {
-  if (under.size === 0 || over.size === 0) return over.size === 0 ? under : over;
-  return new Map([...under, ...over]);
-}
-
 /** The one merge rule: behind `include`, `extends` and the override of a generated key. */
 export function overlay(under: Entry | undefined, over: Entry): Entry {
   if (!under) return over;
@@ -83,8 +100,8 @@ export function overlay(under: Entry | undefined, over: Entry): Entry {
   return {
     ...over,
     fields: { ...under.fields, ...cleared, ...over.fields },
-    params: mergeNames(under.params, over.params),
-    inject: mergeNames(under.inject, over.inject),
+    params: under.params.overlaidWith(over.params),
+    inject: under.inject.overlaidWith(over.inject),
     combinations: [...new Set([...over.combinations, ...under.combinations])],
     registered: over.fields.module ? undefined : under.registered,
     blocked: over.blocked ?? under.blocked,
@@ -98,5 +115,5 @@ export function inherit(parent: Entry, child: Entry): Entry {
 
 /** The services that an entry names, as written. */
 export function servicesNamed({ inject, fields: { input } }: Entry): Placed<string>[] {
-  return [...inject.values(), ...(input ? [inside(input, 'service', input.value.service)] : [])];
+  return [...inject.all.values(), ...(input ? [inside(input, 'service', input.value.service)] : [])];
 }

@@ -83,7 +83,7 @@ export class Services {
     const entry = this.entries.get(key);
     if (!entry || this.provided.has(key) || this.#heights.has(key)) return;
     let height = 0;
-    for (const name of entry.inject.values()) {
+    for (const name of entry.inject.all.values()) {
       height = Math.max(height, 1 + (this.#heights.get(this.keyNamed(name, entry, [...chain, key])) ?? 0));
     }
     this.#heights.set(key, height);
@@ -104,7 +104,7 @@ export class Services {
 
   /** Prepares `entry` and makes the services that it injects. */
   async makerOf(entry: Entry): Promise<Maker> {
-    const keys = [...entry.inject].map(([name, place]) => [name, this.keyNamed(place, entry)] as const);
+    const keys = [...entry.inject.all].map(([name, place]) => [name, this.keyNamed(place, entry)] as const);
     const plan = await makePlan(entry, this.context);
     const made = await Promise.all(keys.map(async ([name, key]) => [name, await this.get(key)]));
     return new Maker(plan, made.length > 0 ? Object.fromEntries(made) : undefined);

@@ -44,7 +44,7 @@ export function validateFully(
 ): { params: Data; problems: Problem[] } {
   function origin([name = '', ...steps]: Path): Provenance & { place?: Place } {
     if (valueAt(given, [name]) !== undefined) return { from: 'caller' };
-    const configured = entry.params.get(String(name));
+    const configured = entry.params.all.get(String(name));
     return configured ? trace(configured, steps, entry) : { from: 'code' };
   }
 
@@ -67,7 +67,7 @@ export function validateFully(
 
   const problems = explainViolations(errors, params, origin).map((violation) => {
     const { place } = origin(violation.path);
-    const injected = entry.inject.has(formatPath(violation.path)) && violation.message === 'is required.';
+    const injected = entry.inject.all.has(formatPath(violation.path)) && violation.message === 'is required.';
     const advice = injected ? ' Services are injected after validation, so leave it out of the schema.' : '';
     return {
       path: formatPath(violation.path),

@@ -83,7 +83,7 @@ async function checkEntry(entry: Entry, registry: Registry): Promise<LocatorErro
 
   const target = (await attempt(() => checkedTarget(entry, context)))?.target;
   const draft: Data = {};
-  for (const [name, value] of entry.params) {
+  for (const [name, value] of entry.params.all) {
     await attempt(() => {
       draft[name] = fill(value, entry, env);
     });
@@ -95,7 +95,7 @@ async function checkEntry(entry: Entry, registry: Registry): Promise<LocatorErro
   ].flatMap((some) => some ?? []);
 
   // A service has no caller, so its params must be complete as they are.
-  const complete = entry.kind === 'service' && Object.keys(draft).length === entry.params.size;
+  const complete = entry.kind === 'service' && Object.keys(draft).length === entry.params.all.size;
   const values = { draft, given: {}, coerce: false };
   const { problems } = validateFully(entry, validators, values, complete ? undefined : beyondMending);
   errors.push(...problems.map((problem) => paramsError(entry, [problem])));

@@ -53,8 +53,8 @@ async function typed(key: string, registry: Registry, dir: string): Promise<Type
     key,
     origin: originOf(entry, target, dir),
     positional: Boolean(entry.fields.positional),
-    supplied: [...new Set([...entry.params.keys(), ...Object.keys(defaults)])].sort(),
-    injected: [...entry.inject.keys()].sort(),
+    supplied: [...new Set([...entry.params.all.keys(), ...Object.keys(defaults)])].sort(),
+    injected: [...entry.inject.all.keys()].sort(),
   };
 }
 

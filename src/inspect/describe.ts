@@ -18,7 +18,7 @@ export async function describe(registry: Registry, key: string): Promise<Descrip
   const entry = registry.entry(key);
   const target = await loadTarget(entry, env, loader);
   const schemas = await schemasOf(entry, target, registry.context);
-  const params = [...entry.params];
+  const params = [...entry.params.all];
   const origins = params.map(([name, { source, path }]) => {
     const { file, line } = source.position(path, true);
     return [name, { file, line }];

@@ -36,8 +36,8 @@ async function meaning(entry: Entry | undefined, { context: { env, files } }: Re
     [
       Boolean(fields.abstract?.value),
       entry.blocked?.code,
-      byName(entry.params),
-      byName(entry.inject),
+      byName(entry.params.all),
+      byName(entry.inject.all),
       schemas,
     ],
   ];

@@ -34,7 +34,7 @@ export async function checkedTarget(entry: Entry, context: Context): Promise<Pic
 export function positionalOf(entry: Entry, env: Environment): string[] | undefined {
   const { positional } = entry.fields;
   const names = positional?.value.map((name, index) => fillText(inside(positional, index, name), entry, env));
-  for (const [name, place] of names ? entry.inject : []) {
+  for (const [name, place] of names ? entry.inject.all : []) {
     if (names?.includes(name)) continue;
     throw blame(place, entry)('CONFIG_INVALID', `injects ${quote(name)}, but "positional" does not list it.`);
   }
@@ -59,7 +59,7 @@ export async function makePlan(entry: Entry, context: Context): Promise<Plan> {
   const { env } = context;
   const { target, bases } = await checkedTarget(entry, context);
   const configured = Object.fromEntries(
-    [...entry.params].map(([name, value]) => [name, fill(value, entry, env)]),
+    [...entry.params.all].map(([name, value]) => [name, fill(value, entry, env)]),
   );
   const positional = positionalOf(entry, env);
   const validators = [...(await schemasOf(entry, target, context)), ...onlyPositional(entry, positional)];

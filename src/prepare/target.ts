@@ -68,7 +68,7 @@ export async function loadTarget(entry: Entry, env: Environment, loader: Loader)
   const { fields, registered } = entry;
   const fail = discreetBlame(fields.export ?? fields.module ?? entry.place, entry, env);
   const hasArguments =
-    entry.params.size > 0 || entry.inject.size > 0 || fields.positional || fields.factory?.value;
+    entry.params.all.size > 0 || entry.inject.all.size > 0 || fields.positional || fields.factory?.value;
   const mayBeReady = entry.kind === 'service' && !hasArguments;
 
   let module: Loaded | undefined;

@@ -82,7 +82,8 @@ export interface Placed<T = unknown> extends Place {
 
 /** A part of a placed value. */
 export function inside<T>({ source, path }: Place, step: string | number, value: T): Placed<T> {
-  return { source, path: [...path, step], value };
+  // A spread would leave room to grow in each of many thousand paths.
+  return { source, path: path.concat(step), value };
 }
 
 export function blame({ source, path }: Place, subject?: Subject): Blame {

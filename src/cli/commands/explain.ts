@@ -51,11 +51,11 @@ export async function explain(key: string, flags: CommonFlags & { json?: boolean
       ...Object.entries({ factory, positional, input, extends: parent }).flatMap(([name, one]) =>
         one ? row(name, one) : [],
       ),
-      ...[...entry.inject].map(([name, service]) => row(`inject.${name}`, service)),
+      ...[...entry.inject.all].map(([name, service]) => row(`inject.${name}`, service)),
     ];
     const sections = {
       Entry: fields,
-      Params: [...entry.params].map(([name, value]) => row(name, value)),
+      Params: [...entry.params.all].map(([name, value]) => row(name, value)),
       Accepts: description.schemas.flatMap(accepted),
     };
     const tables = Object.entries(sections).flatMap(([title, rows]) =>
