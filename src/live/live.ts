@@ -1,6 +1,7 @@
 import type { Entry } from '../compose/entry.js';
 import { disposedError } from '../create/lifetime.js';
 import type { Maker } from '../create/maker.js';
+import { KeyTable } from '../data/key-table.js';
 import { mapLimited } from '../data/promises.js';
 import { expected, throwAll } from '../errors/fault.js';
 import { messageOf } from '../errors/wording.js';
@@ -17,7 +18,7 @@ function warn(error: unknown): void {
 /** Holds the registry in force, and replaces it in one step. */
 export class Live {
   /** The current registry's `ready`, one step nearer for the warm path; empty once disposed. */
-  ready: ReadonlyMap<string, Maker>;
+  ready: KeyTable<Maker>;
   #current: Registry;
   readonly #registered = new Map<string, Entry>();
   readonly #preloaded = new Set<string>();
@@ -90,7 +91,7 @@ export class Live {
 
   dispose(): Promise<void> {
     this.#watcher?.stop();
-    this.ready = new Map();
+    this.ready = new KeyTable();
     this.#disposal ??= this.setup.lifetime.end();
     return this.#disposal;
   }
@@ -122,7 +123,7 @@ export class Live {
       const { ready } = this.current;
       if (number < this.#inForce) return;
       catchUp();
-      const due = next.keys().filter((key) => !next.ready.has(key) && (ready.has(key) || isPreloaded(key)));
+      const due = next.keys().filter((key) => !next.ready.get(key) && (ready.get(key) || isPreloaded(key)));
       if (due.length === 0) break;
       await prepareAll(next, due, isPreloaded);
     }

@@ -4,6 +4,7 @@ import { fillText } from '../compose/variables.js';
 import type { Maker } from '../create/maker.js';
 import { methodOf, type Services } from '../create/services.js';
 import { concreteKeys, isConcrete, unknownKey, whyUnknown } from '../create/unknown-key.js';
+import { KeyTable } from '../data/key-table.js';
 import type { Data } from '../data/plain.js';
 import { once } from '../data/promises.js';
 import type { LocatorError } from '../errors/locator-error.js';
@@ -24,7 +25,7 @@ export interface Reading {
 /** One reading of the config and all that has been prepared from it. A call stays with the one it started on. */
 export class Registry {
   /** The keys that can be created without waiting. */
-  readonly ready = new Map<string, Maker>();
+  readonly ready = new KeyTable<Maker>();
   /** The config's reports, and over them the registered ones. */
   readonly reports: Map<string, Entry>;
   readonly #preparing = new Map<string, Promise<Maker>>();
@@ -106,7 +107,7 @@ export class Registry {
     }
     this.#replaced.set(key, configured);
     this.reports.set(key, entry);
-    this.ready.delete(key);
+    this.ready.set(key, undefined);
     this.#preparing.delete(key);
   }
 }
