@@ -28,12 +28,12 @@ export function locatorOf(live: Live): Locator {
   return {
     async createReport(key: string, params?: unknown, options?: CreateOptions) {
       const maker = live.ready.get(key) ?? (await live.current.prepare(key));
-      return maker.make(maker.params.resolve(params, options?.coerce === true), false);
+      return maker.make(maker.resolve(params, options?.coerce === true), false);
     },
     createReportSync(key: string, params?: unknown, options?: CreateOptions) {
       const maker = live.ready.get(key);
       if (maker === undefined) throw notPreloaded(live, key);
-      return maker.make(maker.params.resolve(params, options?.coerce === true), true);
+      return maker.make(maker.resolve(params, options?.coerce === true), true);
     },
     preload: (keys) => live.preload(typeof keys === 'string' ? [keys] : keys && [...keys]),
     async generate(key: string, params?: unknown, options?: GenerateOptions) {

@@ -1,8 +1,6 @@
-import { truncateSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { numbers, OVERSIZED, writeOversized } from './support/oversized.js';
 import { failure, open, paramsOf, project } from './support/project.js';
-
-const lines = (count, line) => Array.from({ length: count }, (_, i) => line(i)).join('\n');
 
 describe('keys from the web', () => {
   test.each(
@@ -97,38 +95,19 @@ describe('params from the web', () => {
 });
 
 describe('limits, under a 256 MB heap', () => {
-  const list = `[${lines(1000, (i) => `${i},`).replaceAll('\n', '')}]`;
-  const chain = (count, file) =>
-    Object.fromEntries(
-      Array.from({ length: count }, (_, i) => [
-        i ? `${i}.yaml` : 'reports.yaml',
-        i < count - 1 ? file(i + 1) : '{}',
-      ]),
-    );
-
-  // biome-ignore format: a table
-  test.each([
-    ['an alias bomb', `x-0: &a0 [1]\n${lines(30, (i) => `x-${i + 1}: &a${i + 1} [${`*a${i},`.repeat(9)}]`)}`, '5,000,000 values'],
-    ['a bomb of merges', `x-0: &a0 { a: 1 }\n${lines(30, (i) => `x-${i + 1}: &a${i + 1} { a: *a${i}, b: { <<: *a${i} } }`)}`, '5,000,000 values'],
-    ['a bomb of long text', `x-a: &a ${'a'.repeat(2 ** 20)}\nx-b: [${'*a,'.repeat(5000)}]`, '5,000,000 values'],
-    ['an anchor that merges itself', 'x-a: &a { <<: *a }', 'refers to itself'],
-    ['a billion combinations', `reports:\n  r: { module: m, matrix: { a: ${list}, b: ${list}, c: ${list} } }`, '1,000,000,000 combinations'],
-    ['too many keys from several entries', `reports:\n${lines(101, (i) => `  r${i}.\${matrix.a}: { module: m, matrix: { a: ${i ? '*l' : `&l ${list}`} } }`)}`, '100,000 keys'],
-    ['deep brackets', `x-a: ${'['.repeat(5_000_000)}`, '100 levels'],
-    ['deep lists', `x-a:\n${'- '.repeat(2_000_000)}`, '100 levels'],
-    ['deep JSON', { 'reports.json': '['.repeat(5_000_000) }, '100 levels'],
-    ['depth through aliases', `x-0: &a0 []\n${lines(200, (i) => `x-${i + 1}: &a${i + 1} [*a${i}]`)}`, '100 levels'],
-    ['includes that fan out', chain(40, (next) => `include: [${next}.yaml, ${next}.yaml]`), 'fan out'],
-    ['a long chain of includes', chain(150, (next) => `include: [${next}.yaml]`), 'nested more than 100'],
-    ['a long chain of extends', `reports:\n${lines(5000, (i) => `  r${i}: { extends: r${i + 1} }`)}`, 'nested more than 100'],
-    ['a long chain of extends, from its end', `reports:\n  r0: m\n${lines(200, (i) => `  r${i + 1}: { extends: r${i} }`)}`, 'nested more than 100'],
-    ['a long chain of inject', `reports: { a: { module: echo, inject: { s: s0 } } }\nservices:\n${lines(5000, (i) => `  s${i}: { module: echo, inject: { s: s${i + 1} } }`)}`, 'nested more than 100'],
-    ['a huge file', 2 ** 31, 'the limit is 10 MiB'],
-  ])('%s', async (_, content, part) => {
-    const app = project(typeof content === 'object' ? content : { 'reports.yaml': String(content) });
-    if (typeof content === 'number') truncateSync(app.path('reports.yaml'), content);
-    const { code, stderr } = await app.node(['--max-old-space-size=256', 'node_modules/report-locator/dist/bin.js', 'run', 'a']);
-    expect([code, stderr]).toEqual([1, expect.stringMatching(/^\S+\.(yaml|json)(:\d+:\d+)?: LIMIT_EXCEEDED/)]);
+  test.each(OVERSIZED)('%s', async (_, content, part) => {
+    const app = project();
+    writeOversized(app.dir, content);
+    const { code, stderr } = await app.node([
+      '--max-old-space-size=256',
+      'node_modules/report-locator/dist/bin.js',
+      'run',
+      'a',
+    ]);
+    expect([code, stderr]).toEqual([
+      1,
+      expect.stringMatching(/^\S+\.(yaml|json)(:\d+:\d+)?: LIMIT_EXCEEDED/),
+    ]);
     expect(stderr).toContain(part);
   });
 
@@ -143,7 +122,7 @@ describe('limits, under a 256 MB heap', () => {
 
   test('100,000 keys are allowed', async () => {
     const locator = await open(
-      `reports:\n  \${matrix.a}.\${matrix.b}: { module: echo, matrix: { a: ${list}, b: [${lines(100, (i) => `${i},`).replaceAll('\n', '')}] } }`,
+      `reports:\n  \${matrix.a}.\${matrix.b}: { module: echo, matrix: { a: ${numbers(1000)}, b: ${numbers(100)} } }`,
     );
     expect([locator.keys().length, await paramsOf(locator, '999.99')]).toEqual([100_000, {}]);
   });

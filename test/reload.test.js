@@ -212,6 +212,18 @@ describe('watch', () => {
     expect(heard).toEqual([undefined, 'CONFIG_NOT_FOUND', undefined]);
   });
 
+  test('a failure is told once, also when it hides a change in another file', async () => {
+    const app = project({ 'reports.yaml': 'include: [more.yaml]', 'more.yaml': version(1) });
+    const heard = [];
+    const locator = await app.open({ watch: true, onReload: (error) => heard.push(error?.code) });
+    app.write({ 'reports.yaml': 'include: [', 'more.yaml': version(2) });
+    await eventually(() => expect(heard).not.toEqual([]));
+    await sleep(700);
+    app.write({ 'reports.yaml': 'include: [more.yaml]' });
+    await serves(locator, 2);
+    expect(heard).toEqual(['CONFIG_SYNTAX', undefined]);
+  });
+
   test('no call fails while the file is rewritten, broken and mended', async () => {
     const app = project({ 'reports.yaml': version(1), 'other.js': ECHO.replace('Echo', 'Other') });
     const heard = [];

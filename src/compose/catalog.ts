@@ -1,5 +1,5 @@
 import type { ReportConfig, ServiceConfig } from '../config.js';
-import { LIMITS } from '../data/limits.js';
+import { LIMITS, TOO_MANY_KEYS } from '../data/limits.js';
 import { formatPosition } from '../errors/fault.js';
 import type { LocatorError } from '../errors/locator-error.js';
 import { blame, inside, type Source } from '../read/source.js';
@@ -63,8 +63,7 @@ export function compose(sources: readonly Source[], discovered: Discovered, env:
       const layers = all.get(entry.key) ?? {};
       if (layers[layer]) throw clash(layers[layer], entry);
       if (!all.has(entry.key) && ++keys > LIMITS.keys) {
-        const reason = `the config has more than ${LIMITS.keys.toLocaleString('en')} keys, which is the limit.`;
-        throw blame(entry.place)('LIMIT_EXCEEDED', reason);
+        throw blame(entry.place)('LIMIT_EXCEEDED', TOO_MANY_KEYS);
       }
       layers[layer] = entry;
       all.set(entry.key, layers);

@@ -1,4 +1,4 @@
-import { LIMITS } from '../data/limits.js';
+import { LIMITS, MOST_ERRORS } from '../data/limits.js';
 import { expected, throwAll } from '../errors/fault.js';
 import type { LocatorError } from '../errors/locator-error.js';
 import { quote, suggest } from '../errors/wording.js';
@@ -28,7 +28,7 @@ export function complete(all: ReadonlyMap<string, Layers>, env: Environment, dis
   const chain: string[] = [];
 
   function block(entry: Entry, error: LocatorError, fatal: boolean): Entry {
-    if (fatal) errors.push(error);
+    if (fatal && errors.push(error) >= MOST_ERRORS) throwAll(errors);
     return { ...entry, blocked: error };
   }
 

@@ -1,6 +1,6 @@
 import { basename, resolve } from 'node:path';
 import type { Config } from '../config.js';
-import { LIMITS } from '../data/limits.js';
+import { LIMITS, MOST_ERRORS } from '../data/limits.js';
 import { isPlain } from '../data/plain.js';
 import { type Blame, expected, throwAll } from '../errors/fault.js';
 import type { LocatorError } from '../errors/locator-error.js';
@@ -90,8 +90,8 @@ export async function gather(root: Source, files: Files, env: Environment): Prom
           throw blame(name)('LIMIT_EXCEEDED', reason);
         }
       } catch (error) {
-        if (expected(error).code === 'LIMIT_EXCEEDED' || errors.length >= 100) throw error;
-        errors.push(expected(error));
+        if (expected(error).code === 'LIMIT_EXCEEDED') throw error;
+        if (errors.push(expected(error)) >= MOST_ERRORS) break;
       }
     }
     done.set(source.file, node);

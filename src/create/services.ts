@@ -114,10 +114,7 @@ export class Services {
     const entry = this.entries.get(key) as Entry;
     this.checkInjections(key);
     const maker = await this.makerOf(entry);
-    const instance = (await maker.make(maker.params.resolve(undefined, false), false)) as Record<
-      symbol,
-      unknown
-    > &
+    const instance = (await maker.make(maker.resolve(undefined, false), false)) as Record<symbol, unknown> &
       Data;
     const { dispose } = entry.fields;
     const method = dispose

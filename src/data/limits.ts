@@ -9,3 +9,8 @@ export const LIMITS = {
   /** In one file, with its aliases written out. */
   values: 5_000_000,
 } as const;
+
+export const TOO_MANY_KEYS = 'there are more than 100,000 keys, which is the limit.';
+
+/** A config that cannot be loaded is refused with its first so many errors; the rest would help nobody. */
+export const MOST_ERRORS = 1000;

@@ -98,11 +98,12 @@ async function checkEntry(entry: Entry, registry: Registry): Promise<LocatorErro
   const complete = entry.kind === 'service' && Object.keys(draft).length === entry.params.all.size;
   const values = { draft, given: {}, coerce: false };
   const { problems } = validateFully(entry, validators, values, complete ? undefined : beyondMending);
-  errors.push(...problems.map((problem) => paramsError(entry, [problem])));
+  for (const problem of problems) errors.push(paramsError(entry, [problem]));
 
   for (const name of servicesNamed(entry)) await attempt(() => services.keyNamed(name, entry));
   await attempt(() => checkInput(entry, registry));
-  const { dispose } = entry.fields;
+  const { dispose, description } = entry.fields;
+  if (description) await attempt(() => fillText(description, entry, 'as written'));
   if (target && dispose) await attempt(() => checkMethod(target, dispose, entry.key ?? '', entry, registry));
   return errors;
 }

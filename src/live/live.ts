@@ -83,9 +83,8 @@ export class Live {
       const next = await load(this.setup, files, previous);
       await this.#adopt(previous, next, number);
     } finally {
-      // After a failure, the mend may come in a file that only the failed reading knows.
-      if (number === this.#started)
-        this.#watcher?.follow([...this.#current.context.files.seen, ...files.seen]);
+      // After a failure, the mend may come in a file of the last good config or of the failed one.
+      if (number === this.#started) this.#watcher?.follow(files.seen, number !== this.#inForce);
     }
   }
 

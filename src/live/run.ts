@@ -12,7 +12,7 @@ interface Runnable {
 export async function run(registry: Registry, key: string, given: unknown, options: GenerateOptions) {
   const maker = registry.ready.get(key) ?? (await registry.prepare(key));
   const { entry, target } = maker.plan;
-  const params = maker.params.resolve(given, options.coerce === true);
+  const params = maker.resolve(given, options.coerce === true);
   const fetchesInput = options.input === undefined && entry.fields.input;
   // The constructor may change its params, and services are added to them; the input method sees neither.
   const report = (await maker.make(fetchesInput ? copyData(params) : params, false)) as Runnable;

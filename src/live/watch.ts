@@ -25,9 +25,10 @@ export class Watcher {
     this.#schedule();
   }
 
-  /** Sets the paths to follow, each with the content that it is thought to have. */
-  follow(files: Iterable<[string, Content]>): void {
-    this.#files = new Map(Array.from(files, ([file, content]) => [file, { content }]));
+  /** Follows `files`, each from the content it was read with. Those followed so far stay only if `keep` is set. */
+  follow(files: ReadonlyMap<string, Content>, keep = false): void {
+    if (!keep) this.#files = new Map();
+    for (const [file, content] of files) this.#files.set(file, { content });
   }
 
   stop(): void {

@@ -3,11 +3,13 @@ import type { Entry } from '../compose/entry.js';
 import type { Environment } from '../compose/environment.js';
 import { fill, fillText } from '../compose/variables.js';
 import type { Data } from '../data/plain.js';
+import type { Blame } from '../errors/fault.js';
 import { quote } from '../errors/wording.js';
 import type { BaseClass } from '../options.js';
 import { blame, inside } from '../read/source.js';
 import { requireBase } from './base.js';
 import type { Context } from './context.js';
+import { isClass } from './exports.js';
 import { schemasOf } from './schema/schemas.js';
 import type { Validator } from './schema/validators.js';
 import { loadTarget, type Target } from './target.js';
@@ -27,7 +29,9 @@ export async function checkedTarget(entry: Entry, context: Context): Promise<Pic
   const target = await loadTarget(entry, context.env, context.loader);
   const bases = (entry.kind === 'report' && (await context.basesFor?.(target.module))) || [];
   if (target.use !== 'new') return { target, bases };
-  requireBase((target.value as BaseClass).prototype, bases, `export ${quote(target.name)}`, target.fail);
+  const advice = isClass(target.value) ? '' : ' If it returns a report, set "factory: true".';
+  const fail: Blame = (code, reason) => target.fail(code, reason + advice);
+  requireBase((target.value as BaseClass).prototype, bases, `export ${quote(target.name)}`, fail);
   return { target, bases: [] };
 }
 

@@ -1,5 +1,5 @@
 import { Composer, type CST, type Document, isScalar, Lexer, Parser, type YAMLError } from 'yaml';
-import { LIMITS } from '../data/limits.js';
+import { LIMITS, TOO_MANY_KEYS } from '../data/limits.js';
 import { expected } from '../errors/fault.js';
 import { clip, printable } from '../errors/wording.js';
 import { syntaxError } from './syntax-hints.js';
@@ -53,9 +53,12 @@ function* tokens(text: Text, early: Map<number, Measured>): Generator<CST.Token>
     // Besides the open collections, the stack holds the document and a scalar.
     if (parser.stack.length > LIMITS.depth + 2) throw tooDeep(text, parser.offset - lexeme.length);
 
-    // The parser may still add a comment to the entry before the current one, but not to the one before that.
     const section = parser.stack[2];
-    const finished = section?.type === 'block-map' ? section.items.at(-3)?.value : undefined;
+    if (section?.type !== 'block-map') continue;
+    const surplus = section.items[LIMITS.keys]?.key;
+    if (surplus) throw text.error(surplus.offset, TOO_MANY_KEYS, 'LIMIT_EXCEEDED');
+    // The parser may still add a comment to the entry before the current one, but not to the one before that.
+    const finished = section.items.at(-3)?.value;
     if (finished && finished !== lastFinished && lastReference < finished.offset)
       convertEarly(text, finished, early);
     lastFinished = finished;

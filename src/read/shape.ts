@@ -1,3 +1,4 @@
+import { MOST_ERRORS } from '../data/limits.js';
 import { formatPath } from '../data/path.js';
 import { copyData, isPlain, Unbounded } from '../data/plain.js';
 import { fault } from '../errors/fault.js';
@@ -6,9 +7,6 @@ import { explainViolations, formatViolation } from '../errors/violations.js';
 import { clip, describeValue } from '../errors/wording.js';
 import { validate } from '../generated/config-shape.js';
 import { type CodeOrigin, Source } from './source.js';
-
-/** Beyond this many, a file is no config at all, and listing the rest would help nobody. */
-const MOST_ERRORS = 1000;
 
 /** Every way in which a config departs from `config/reports.schema.json`, in the order of the file. */
 export function shapeErrors(source: Source): LocatorError[] {

@@ -35,7 +35,7 @@ const IN_ANY_SCALAR: Hint[] = [
 
 const WHERE_A_KEY_COULD_BE: Hint[] = [
   [new RegExp(`(?<=:)${ODD_SPACE}`), SAY_SPACE],
-  [/(?<=^[\p{L}\p{N}_$.-]+ ?)：/u, SAY_COLON],
+  [/：(?<=^[\p{L}\p{N}_$.-]+ ?：)/u, SAY_COLON],
   ...IN_ANY_SCALAR,
 ];
 

@@ -1,10 +1,11 @@
-// Runs each contender in its own process, in turns, and prints medians: node run.js [warm] [start]
+// Runs each contender in its own process, in turns, and prints medians: node run.js [warm] [start] [limits]
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { render } from '../../dist/index.js';
+import { OVERSIZED, writeOversized } from '../support/oversized.js';
 import { writeProject } from './catalogue.js';
 
 const top = mkdtempSync(join(tmpdir(), 'report-locator-bench-'));
@@ -16,12 +17,16 @@ function project(count, classes = count) {
   return dir;
 }
 
-function runOnce({ cwd, script, args = [], before }) {
+function runOnce({ cwd, script, args = [], flags = [], before }) {
   before?.();
   const start = performance.now();
-  const output = execFileSync(process.execPath, [fileURLToPath(new URL(script, import.meta.url)), ...args], {
-    cwd,
-  });
+  const output = execFileSync(
+    process.execPath,
+    [...flags, fileURLToPath(new URL(script, import.meta.url)), ...args],
+    {
+      cwd,
+    },
+  );
   return { ms: performance.now() - start, ...JSON.parse(output) };
 }
 
@@ -69,7 +74,8 @@ async function show(title, results, figure, ratios) {
       met: ratio <= target ? 'yes' : 'NO',
     };
   });
-  console.log(`${await render({ title, rows })}\n\n${await render(verdicts)}\n`);
+  console.log(`${await render({ title, rows })}\n`);
+  if (verdicts.length > 0) console.log(`${await render(verdicts)}\n`);
 }
 
 async function warm(classes) {
@@ -134,7 +140,22 @@ async function start() {
   ]);
 }
 
-const parts = process.argv.length > 2 ? process.argv.slice(2) : ['warm', 'start'];
+async function limits() {
+  const contenders = OVERSIZED.map(([name, content]) => {
+    const cwd = mkdtempSync(join(top, 'oversized-'));
+    writeOversized(cwd, content);
+    return [name, { cwd, script: 'refuse.js', flags: ['--max-old-space-size=256'] }];
+  });
+  await show(
+    'From process start to LIMIT_EXCEEDED, under a 256 MB heap',
+    measure(Object.fromEntries(contenders), 3),
+    'ms',
+    [],
+  );
+}
+
+const parts = process.argv.length > 2 ? process.argv.slice(2) : ['warm', 'start', 'limits'];
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}\n`);
 if (parts.includes('warm')) for (const classes of [1, 900]) await warm(classes);
 if (parts.includes('start')) await start();
+if (parts.includes('limits')) await limits();
