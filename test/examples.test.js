@@ -1,0 +1,50 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { createLocator } from 'report-locator';
+import { expect, test } from 'vitest';
+import schema from '../config/reports.schema.json' with { type: 'json' };
+import { exec, project, ROOT } from './support/project.js';
+
+test('the example reports, on real data', async () => {
+  const locator = await createLocator({ cwd: ROOT });
+  expect(await locator.display('airports-by-state', { top: 3 }, { format: 'csv' })).toBe(
+    'state,airports\nAK,263\nTX,209\nCA,205',
+  );
+  expect(locator.keys().filter((key) => /^airports\.[A-Z]{2}\./.test(key))).toHaveLength(100);
+  expect((await locator.generate('airports.TX.landscape')).rows).toHaveLength(209);
+  expect((await locator.display('rainfall', {}, { format: 'html' })).match(/<rect /g)).toHaveLength(12);
+});
+
+test('editing one line swaps portrait for landscape', async () => {
+  const yaml = readFileSync(join(ROOT, 'config/reports.yaml'), 'utf8').replace(
+    '../reports',
+    join(ROOT, 'reports'),
+  );
+  const heading = async (text) =>
+    (await (await project({ 'reports.yaml': text }).open()).display('airports', {}, { format: 'csv' })).split(
+      '\n',
+    )[0];
+  expect(await heading(yaml)).toBe('iata,name');
+  expect(await heading(yaml.replace('portrait.ts', 'landscape.ts'))).toBe(
+    'iata,name,city,latitude,longitude',
+  );
+});
+
+test('the examples and their generated types compile', async () => {
+  const flags =
+    '--ignoreConfig --noEmit --strict --module nodenext --types node config/reports.d.ts reports/data.ts'.split(
+      ' ',
+    );
+  expect(
+    await exec(process.execPath, ['node_modules/typescript/bin/tsc', ...flags], { cwd: ROOT }),
+  ).toMatchObject({ code: 0, stdout: '' });
+});
+
+test('every field of the config schema has a description for editors', () => {
+  const undescribed = (part) =>
+    Object.entries(part.properties ?? {}).flatMap(([name, field]) => {
+      const resolved = field.$ref ? schema.definitions[field.$ref.split('/').pop()] : field;
+      return [...(resolved.description ? [] : [name]), ...undescribed(resolved)];
+    });
+  expect([schema, ...Object.values(schema.definitions)].flatMap(undescribed)).toEqual([]);
+});
