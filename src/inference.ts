@@ -39,12 +39,16 @@ type Arguments<T> = T extends abstract new (
 
 type First<A> = A extends [] ? unknown : A extends [(infer P)?, ...unknown[]] ? P : unknown;
 
+/** Makes the compiler show the properties, not how they were derived. */
+type Flat<P> = { [K in keyof P]: P[K] } & {};
 type Without<P, Names> = { [K in keyof P as K extends Names ? never : K]: P[K] };
 type Optional<P, Names> = { [K in keyof P as K extends Names ? K : never]?: P[K] | undefined };
 
 /** Each member of a union on its own, so that discriminated params stay discriminated. */
 type ForCaller<P, Supplied, Injected extends string> = P extends object
-  ? Without<P, Supplied | Injected> & Optional<P, Exclude<Supplied, Injected>> & { [K in Injected]?: never }
+  ? Flat<
+      Without<P, Supplied | Injected> & Optional<P, Exclude<Supplied, Injected>> & { [K in Injected]?: never }
+    >
   : AnyParams;
 
 type ParamsOf<P, Supplied, Injected extends string> = unknown extends P

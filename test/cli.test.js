@@ -52,7 +52,7 @@ describe('run', () => {
     [['run', 'a', '-f', 'cvs'], 2, 'Did you mean "csv"?'],
     [['run', 'a', '-p', 'year=1'], 1, 'year must be >= 2000'],
     [['run', 'a', '-o', 'rows.js/x'], 1, 'cannot write'],
-    [['run', 'broken'], 1, 'thrown at broken.js:2:25'],
+    [['run', 'broken'], 1, 'thrown at broken.js:2\n'],
     [['list', '-c', 'gone.yaml'], 1, 'CONFIG_NOT_FOUND'],
   ])('%j exits with %i', async (args, code, part) => {
     const result = await project(FILES).cli(...args);

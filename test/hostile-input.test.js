@@ -85,6 +85,20 @@ describe('params from the web', () => {
     expect(Object.keys(await paramsOf(open('reports: { a: ./echo.js }'), 'a', shared))).toEqual(['a', 'b']);
   });
 
+  test('a validator that throws is a LocatorError everywhere', async () => {
+    const locator = await open(`reports:
+      loop: { module: echo, schema: { $ref: "#" } }
+      unique: { module: echo, schema: { properties: { x: { uniqueItems: true } } } }`);
+    const calls = [['loop'], ['loop', { x: 1 }], ['unique', { x: [{ valueOf: 1 }, { valueOf: 2 }] }]];
+    const errors = await Promise.all(calls.map((call) => failure(locator.createReport(...call))));
+    expect([...errors, ...(await locator.check())].map(({ code, line }) => `${line} ${code}`)).toEqual([
+      '2 SCHEMA_INVALID',
+      '2 PARAMS_INVALID',
+      '3 PARAMS_INVALID',
+      '2 SCHEMA_INVALID',
+    ]);
+  });
+
   test('a circular config object', async () => {
     const config = { reports: {} };
     config.reports.a = { params: config };

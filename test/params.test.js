@@ -94,6 +94,15 @@ describe('merging', () => {
     expect(await paramsOf(locator, 'a', { x: 1 })).toEqual({ x: 1 });
   });
 
+  test.each([
+    [{ dependentRequired: { x: ['y'] } }, 'y', 'is required when x is given.'],
+    [{ propertyNames: { minLength: 2 } }, 'x', 'is not an allowed name.'],
+    [one(false), 'x', 'must be left out: the schema allows no value.'],
+    [{ unevaluatedProperties: false }, 'x', 'is not known.'],
+  ])('%j names the param', async (schema, path, message) => {
+    expect((await failure(paramsOf(withSchema(schema), 'a', { x: 1 }))).issues).toEqual([{ path, message }]);
+  });
+
   test('the branches of anyOf read as one sentence', async () => {
     const locator = await withSchema(one({ anyOf: [{ type: 'integer' }, { const: 'all' }] }));
     expect((await failure(locator.createReport('a', { x: true }))).issues).toEqual([

@@ -132,6 +132,18 @@ test.each([
   });
 });
 
+test("the declarations need neither Node's types nor skipLibCheck", async () => {
+  const app = project({
+    'tsconfig.json': { compilerOptions: { module: 'nodenext', strict: true, noEmit: true, types: [] } },
+    'main.cts':
+      'import { createLocator } from "report-locator"; createLocator().then((locator) => locator.keys());',
+  });
+  expect(await app.node([join(ROOT, 'node_modules/typescript/bin/tsc')])).toMatchObject({
+    code: 0,
+    stdout: '',
+  });
+});
+
 test('the output does not depend on order or place, and --check sees a stale file', async () => {
   const one = project({
     'reports.yaml': 'reports: { a: m.ts, b: { module: m.ts, params: { x: 1, y: 2 } } }',

@@ -26,17 +26,20 @@ function snippet({ line, column, excerpt }: Position): string[] {
   return [`  ${line} | ${before}${after}`, `  ${gutter} | ${' '.repeat(stringWidth(before))}^`];
 }
 
-/** Where in the user's code `cause` was thrown: the first stack frame that is not Node's, a loader's or ours. */
+/**
+ * Where in the user's code `cause` was thrown: the first stack frame that is not Node's, a loader's or ours.
+ * Without the column, which transpiling does not keep.
+ */
 function thrownAt(cause: unknown): string | undefined {
   const stack = cause instanceof Error ? (cause.stack ?? '') : '';
   const frames = stack.matchAll(
-    /^(?:\s+at (?:.*? \(|async )?)?((?:file:|\/|[A-Z]:\\).*?):(\d+(?::\d+)?)\)?$/gm,
+    /^(?:\s+at (?:.*? \(|async )?)?((?:file:|\/|[A-Z]:\\).*?):(\d+)(?::\d+)?\)?$/gm,
   );
   const ours = fileURLToPath(new URL('.', import.meta.url)).replace(/chunks[\\/]$/, '');
-  for (const [, location = '', position] of frames) {
+  for (const [, location = '', line] of frames) {
     const file = location.startsWith('file:') ? fileURLToPath(location) : location;
     if (!file.startsWith(ours) && !/[\\/]node_modules[\\/]jiti[\\/]/.test(file))
-      return `${shortPath(file)}:${position}`;
+      return `${shortPath(file)}:${line}`;
   }
   return undefined;
 }
@@ -46,7 +49,7 @@ export function problemsOf(errors: readonly LocatorError[]): Findings[] {
   return groupFindings(errors.flatMap(findingsOf));
 }
 
-export function formatProblem([first, ...alike]: Findings, stream: NodeJS.WriteStream): string {
+function formatProblem([first, ...alike]: Findings, stream: NodeJS.WriteStream): string {
   const { code, reason, at, subject, cause } = first;
   const where = at && formatPosition(at);
   const who =

@@ -27,6 +27,19 @@ export function complete(all: ReadonlyMap<string, Layers>, env: Environment, dis
   const errors: LocatorError[] = [];
   const chain: string[] = [];
 
+  function otherKey(name: string): string {
+    if (!advice.has(name) && advice.size < MOST_SUGGESTIONS) {
+      advice.set(
+        name,
+        suggest(
+          name,
+          [...all.keys()].filter((key) => key !== name),
+        ),
+      );
+    }
+    return advice.get(name) ?? '';
+  }
+
   function block(entry: Entry, error: LocatorError, fatal: boolean): Entry {
     if (fatal && errors.push(error) >= MOST_ERRORS) throwAll(errors);
     return { ...entry, blocked: error };
@@ -47,8 +60,7 @@ export function complete(all: ReadonlyMap<string, Layers>, env: Environment, dis
       return block(entry, fail('CYCLE', `extends goes round in a circle: ${cycle}.`), true);
     }
     if (!all.has(name)) {
-      if (!advice.has(name) && advice.size < MOST_SUGGESTIONS) advice.set(name, suggest(name, all.keys()));
-      const reason = `extends ${quote(env.conceal(name))}, but no ${entry.kind} has that key.${advice.get(name) ?? ''}`;
+      const reason = `extends ${quote(env.conceal(name))}, but no ${entry.kind} has that key.${otherKey(name)}`;
       return block(entry, fail('CONFIG_INVALID', reason), !discoverFailed);
     }
     if (chain.length + (depths.get(name) ?? 0) > LIMITS.depth) {
@@ -68,8 +80,8 @@ export function complete(all: ReadonlyMap<string, Layers>, env: Environment, dis
     let entry = (written ? overlay(under, extend(written, key)) : under) as Entry;
     chain.pop();
     if (!entry.fields.module && !entry.fields.abstract?.value && !entry.blocked) {
-      if (!advice.has(key) && advice.size < MOST_SUGGESTIONS) advice.set(key, overrideAdvice(key, all));
-      const reason = `has no module. Add "module", or "abstract: true" if it is only a template.${advice.get(key) ?? ''}`;
+      // It is often an override whose key is misspelt.
+      const reason = `has no module. Add "module", or "abstract: true" for a template.${generated ? '' : otherKey(key)}`;
       entry = block(entry, blame(entry.place, entry)('CONFIG_INVALID', reason), !discoverFailed);
     }
     entries.set(key, entry);
@@ -80,11 +92,4 @@ export function complete(all: ReadonlyMap<string, Layers>, env: Environment, dis
   for (const key of all.keys()) inOrder.set(key, resolve(key));
   throwAll(errors);
   return inOrder;
-}
-
-/** An entry without a module is often an override whose key is misspelt. */
-function overrideAdvice(key: string, all: ReadonlyMap<string, Layers>): string {
-  if (all.get(key)?.generated) return '';
-  const others = [...all.keys()].filter((other) => other !== key);
-  return suggest(key, others);
 }

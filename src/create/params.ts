@@ -59,7 +59,7 @@ export class Params {
     return this.#resolveFlat(given as Data) ?? this.#resolveFully(given as Data, coerce);
   }
 
-  /** Gives up on nested values and on any violation. */
+  /** Gives up on nested values and on any trouble, which the full way then meets again and explains. */
   #resolveFlat(given: Data): Data | undefined {
     const params = this.#configured();
     for (const name in given) {
@@ -68,7 +68,11 @@ export class Params {
       if (isObject(value) || name === '__proto__') return undefined;
       if (value !== undefined) params[name] = value;
     }
-    return this.#quick?.(params) ? params : undefined;
+    try {
+      return this.#quick?.(params) ? params : undefined;
+    } catch {
+      return undefined;
+    }
   }
 
   #resolveFully(given: Data, coerce: boolean): Data {
@@ -81,9 +85,6 @@ export class Params {
       if (problems.length > 0) throw paramsError(entry, problems);
       return params;
     } catch (error) {
-      // ajv follows a recursive schema into instances, which may be circular, and which we do not copy.
-      const endless = error instanceof RangeError && error.message.includes('call stack');
-      if (endless) throw this.#invalid('', 'are circular or too deep for this schema.');
       if (!(error instanceof Unbounded)) throw error;
       const path = printable(clip(formatPath(error.path)));
       if (error.circular) throw this.#invalid(path, `${error.message}.`);

@@ -8,7 +8,7 @@ import type { LocatorError } from '../errors/locator-error.js';
 import { explainViolations, formatViolation, type Provenance, wantedTypes } from '../errors/violations.js';
 import { bullets } from '../errors/wording.js';
 import type { Validator } from '../prepare/schema/validators.js';
-import type { Place } from '../read/source.js';
+import { blame, type Place } from '../read/source.js';
 import { convertText, isUntyped } from './convert.js';
 
 /** One thing wrong with the params. `at` is set if the value was configured. */
@@ -57,13 +57,31 @@ export function validateFully(
     return true;
   }
 
-  let params: Data;
-  let errors: ErrorObject[];
+  function validate(): { params: Data; errors: ErrorObject[] } {
+    try {
+      const params = withDefaults(draft, validators);
+      return {
+        params,
+        errors: validators.flatMap(({ check }) => (check(params) ? [] : select(check.errors ?? []))),
+      };
+    } catch (error) {
+      // A custom keyword threw, or the schema went round in a circle: its own, or that of an instance.
+      const code = Object.keys(given).length > 0 ? 'PARAMS_INVALID' : 'SCHEMA_INVALID';
+      const why =
+        error instanceof RangeError
+          ? 'they or the schema refer to themselves without end.'
+          : 'a keyword threw; see the cause.';
+      throw blame(entry.fields.schema ?? entry.place, entry)(
+        code,
+        `the params cannot be validated: ${why}`,
+        error,
+      );
+    }
+  }
+
+  let { params, errors } = validate();
   // A converted value may select another branch of the schema, with other defaults and other wishes.
-  do {
-    params = withDefaults(draft, validators);
-    errors = validators.flatMap(({ check }) => (check(params) ? [] : select(check.errors ?? [])));
-  } while (errors.filter(convert).length > 0);
+  while (errors.filter(convert).length > 0) ({ params, errors } = validate());
 
   const problems = explainViolations(errors, params, origin).map((violation) => {
     const { place } = origin(violation.path);

@@ -100,7 +100,8 @@ function aboutValue(errors: ErrorObject[], value: unknown, origin: Provenance): 
 function alternatives(errors: readonly ErrorObject[]): [ErrorObject, ...ErrorObject[]][] {
   const groups: [ErrorObject, ...ErrorObject[]][] = [];
   for (const error of errors) {
-    if (error.keyword === 'if') continue;
+    // Each of these comes with another error that says it better.
+    if (error.keyword === 'if' || error.propertyName !== undefined) continue;
     const branches: ErrorObject[] = [];
     const isBranch = (other?: ErrorObject) =>
       other?.instancePath === error.instancePath && other.schemaPath.startsWith(`${error.schemaPath}/`);
@@ -127,9 +128,14 @@ export function explainViolations(
       const advice = suggest(unknown, Object.keys(parentSchema?.properties ?? {}), 'Known here');
       return { path: [...path, unknown], message: `is not known.${advice}`, onKey: true };
     }
-    if (group.length === 1 && keyword === 'required') {
-      return { path: [...path, params.missingProperty], message: 'is required.' };
+    if (group.length === 1 && params.missingProperty !== undefined) {
+      const when = params.property === undefined ? '' : ` when ${params.property} is given`;
+      return { path: [...path, params.missingProperty], message: `is required${when}.` };
     }
+    if (keyword === 'propertyNames') {
+      return { path: [...path, params.propertyName], message: 'is not an allowed name.', onKey: true };
+    }
+    if (keyword === 'false schema') return { path, message: 'must be left out: the schema allows no value.' };
     return { path, message: aboutValue(group, valueAt(root, path), provenance(path)) };
   });
   return [...new Map(violations.map((one) => [`${formatPath(one.path)} ${one.message}`, one])).values()];

@@ -1,5 +1,5 @@
 import type { Entry } from '../compose/entry.js';
-import type { Data } from '../data/plain.js';
+import { validateFully } from '../create/validate.js';
 import { mapLimited } from '../data/promises.js';
 import { expected, throwAll } from '../errors/fault.js';
 import type { Registry } from '../live/registry.js';
@@ -47,8 +47,13 @@ async function typed(key: string, registry: Registry, dir: string): Promise<Type
   const { context } = registry;
   const entry = registry.entry(key);
   const target = await loadTarget(entry, context.env, context.loader);
-  const defaults: Data = {};
-  for (const { fill } of await schemasOf(entry, target, context)) fill?.(defaults);
+  const nothing = { draft: {}, given: {}, coerce: false };
+  const { params: defaults } = validateFully(
+    entry,
+    await schemasOf(entry, target, context),
+    nothing,
+    () => [],
+  );
   return {
     key,
     origin: originOf(entry, target, dir),

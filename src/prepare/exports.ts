@@ -41,29 +41,31 @@ export function member(owner: unknown, name: string): unknown {
   return name in Function.prototype && !membersOf(owner).includes(name) ? undefined : owner[name];
 }
 
-/** `commonJs` is true if `namespace.default` is a `module.exports`, or the file to find that out for. */
-export function exportsOf(namespace: unknown, commonJs?: string | true): Exports {
-  const view = (holder: unknown, whole?: unknown): Exports => {
-    const own = whole === undefined ? Object.keys(holder ?? {}) : ['default', ...membersOf(holder)];
-    const names = [...new Set(own)].filter((name) => !/^(?:__esModule|module\.exports)$/.test(name));
-    const get = (name: string) => {
-      if (name === 'default' && whole !== undefined) return whole;
-      return names.includes(name) ? (holder as Data)[name] : undefined;
-    };
-    return { names, get, implicitDefault: whole !== undefined };
+function exportsFrom(holder: unknown, implicitDefault = false): Exports {
+  const names = new Set(implicitDefault ? ['default', ...membersOf(holder)] : Object.keys(holder ?? {}));
+  for (const marker of ['__esModule', 'module.exports']) names.delete(marker);
+  const get = (name: string) => {
+    if (name === 'default' && implicitDefault) return holder;
+    return names.has(name) ? (holder as Data)[name] : undefined;
   };
-  if (typeof namespace === 'function') return view(namespace, namespace);
-  const inner = hasMembers(namespace) && 'default' in namespace ? namespace.default : undefined;
-  if (!hasMembers(inner)) return view(namespace);
-  // Compiled from an ES module, or a real one that jiti passed on.
-  if (inner.__esModule || Reflect.get(inner, Symbol.toStringTag) === 'Module') {
-    if (commonJs === true || isCommonJs(inner, commonJs) || 'default' in inner) return view(inner);
-  }
-  return commonJs === true || isCommonJs(inner, commonJs) ? view(inner, inner) : view(namespace);
+  return { names: [...names], get, implicitDefault };
 }
 
-function isCommonJs(exports: unknown, file: string | undefined): boolean {
-  return file !== undefined && createRequire(file).cache[file]?.exports === exports;
+/** For what `require` or jiti gives: a `module.exports`, which may stand for an ES module. */
+export function commonJsExports(exports: unknown): Exports {
+  const wasEsm =
+    hasMembers(exports) && (exports.__esModule || Reflect.get(exports, Symbol.toStringTag) === 'Module');
+  return exportsFrom(exports, !wasEsm);
+}
+
+/** For what `import()` gives. If that was CommonJS, `file` shows it, and its `default` is the `module.exports`. */
+export function importedExports(namespace: unknown, file?: string): Exports {
+  if (typeof namespace === 'function') return commonJsExports(namespace);
+  const inner = hasMembers(namespace) && 'default' in namespace ? namespace.default : undefined;
+  if (!hasMembers(inner)) return exportsFrom(namespace);
+  const doubled = inner.__esModule && 'default' in inner;
+  const required = file !== undefined && createRequire(file).cache[file]?.exports === inner;
+  return doubled || required ? commonJsExports(inner) : exportsFrom(namespace);
 }
 
 export function isClass(value: unknown): boolean {

@@ -4,7 +4,7 @@ import { clip, messageOf, printable, quote, some } from '../errors/wording.js';
 import type { LocatorOptions } from '../options.js';
 import type { Cache } from '../read/cache.js';
 import { Allowlist, realPath } from './allow.js';
-import { type Exports, exportsOf } from './exports.js';
+import { commonJsExports, type Exports, importedExports } from './exports.js';
 import { asPath, type Request, type Resolved, resolveModule } from './resolve.js';
 
 export interface Loaded extends Partial<Resolved> {
@@ -34,7 +34,7 @@ export class Loader {
     const resolved = listed === undefined ? await this.#resolve(request, fail) : undefined;
     try {
       return await once(this.#loaded, resolved?.url ?? `listed:${listed}`, async () =>
-        resolved ? this.#import(resolved) : { exports: exportsOf(await modules[listed as string]?.()) },
+        resolved ? this.#import(resolved) : { exports: importedExports(await modules[listed as string]?.()) },
       );
     } catch (error) {
       const why = printable(clip(messageOf(error).trim().replace(/\s+/g, ' '), 1000));
@@ -46,10 +46,7 @@ export class Loader {
   async asTranspiled(module: Loaded): Promise<Exports> {
     if (module.transpiled || !module.file || !/\.[cm]?tsx?$/.test(module.file)) return module.exports;
     const { transpile } = await import('./transpile.js');
-    return transpile(realPath(module.file), this.cache).then(
-      (exports) => exportsOf({ default: exports }, true),
-      () => module.exports,
-    );
+    return transpile(realPath(module.file), this.cache).then(commonJsExports, () => module.exports);
   }
 
   async #resolve(request: Request, fail: Blame): Promise<Resolved> {
@@ -77,12 +74,12 @@ export class Loader {
     const { importModule } = this.options;
     try {
       const namespace = await (importModule ? importModule(url) : import(url));
-      return { ...resolved, exports: exportsOf(namespace, file && realPath(file)) };
+      return { ...resolved, exports: importedExports(namespace, file && realPath(file)) };
     } catch (error) {
       const { needsTranspiling, transpile } = await import('./transpile.js');
       if (file === undefined || !(await needsTranspiling(url, realPath(file), error))) throw error;
       const exports = await transpile(realPath(file), this.cache);
-      return { ...resolved, exports: exportsOf({ default: exports }, true), transpiled: true };
+      return { ...resolved, exports: commonJsExports(exports), transpiled: true };
     }
   }
 }

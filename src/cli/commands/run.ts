@@ -4,7 +4,7 @@ import { FORMATS } from '../../display/render.js';
 import { expected, findingsOf } from '../../errors/fault.js';
 import { LocatorError } from '../../errors/locator-error.js';
 import { describeValue, quote } from '../../errors/wording.js';
-import { locatorOf } from '../../locator.js';
+import { locatorOf } from '../../live/facade.js';
 import { Text } from '../../read/text.js';
 import { Failure } from '../failure.js';
 import { type CommonFlags, withConfig } from '../open.js';
