@@ -32,10 +32,17 @@ test('YAML and JSON spellings of a config agree', async () => {
   const app = project();
   await holds(
     fc.asyncProperty(params, fc.constantFrom('block', 'flow'), async (configured, collectionStyle) => {
-      const config = { reports: { a: { module: './echo.js', params: configured } } };
+      // With entries after it, `a` is converted while the parser is still at work, and `d` at the end.
+      const entry = () => ({ module: './echo.js', params: plain(configured) });
+      const config = { reports: { a: entry(), b: 'echo', c: 'echo', d: entry() } };
       app.write({ 'a.yaml': stringify(config, { collectionStyle }), 'a.json': config });
-      for (const file of ['a.yaml', 'a.json'])
-        expect(await paramsOf(app.open({ config: file }), 'a')).toEqual(configured);
+      for (const file of ['a.yaml', 'a.json']) {
+        const locator = app.open({ config: file });
+        expect([await paramsOf(locator, 'a'), await paramsOf(locator, 'd')]).toEqual([
+          configured,
+          configured,
+        ]);
+      }
     }),
   );
 });
