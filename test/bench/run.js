@@ -91,6 +91,8 @@ async function warm(classes) {
   const names = [
     'report-locator',
     ...peers,
+    'floor, lookup and new',
+    'floor, with a copy',
     'report-locator, override',
     'by hand, override',
     'report-locator, async',

@@ -30,6 +30,16 @@ async function byHand() {
   };
 }
 
+/** The least that any locator must do: find the entry and construct, with or without a copy of the params. */
+function floor(pass) {
+  const table = Object.create(null);
+  for (const entry of all) table[entry.key] = entry;
+  return (key) => {
+    const { Class, params } = table[key];
+    return new Class(pass(params));
+  };
+}
+
 async function inversify(bind, options) {
   const container = new (await import('inversify')).Container(options);
   all.forEach(({ Class, params }, i) => {
@@ -71,6 +81,8 @@ const CONTENDERS = {
     await new YamlFileLoader(container).load(resolve('services.yaml'));
     return (key) => container.get(key);
   },
+  'floor, lookup and new': () => floor((params) => params),
+  'floor, with a copy': () => floor(({ year, state, style, draft }) => ({ year, state, style, draft })),
   'report-locator, override': () =>
     ours().then((locator) => (key, year) => locator.createReportSync(key, { year })),
   'by hand, override': () => byHand().then((create) => (key, year) => create(key, { year })),
