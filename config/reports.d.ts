@@ -1,8 +1,8 @@
 // Written by "report-locator types". Do not edit: run that again.
 import type { ReportOf } from "report-locator";
-import type { Landscape as Export3 } from "../reports/airports/landscape.js";
 import type { Portrait as Export1 } from "../reports/airports/portrait.js";
 import type { AirportsByState as Export2 } from "../reports/airports-by-state.js";
+import type { Landscape as Export3 } from "../reports/airports/landscape.js";
 import type { Rainfall as Export4 } from "../reports/rainfall.js";
 
 type Type1 = ReportOf<typeof Export1, "state", never>;
