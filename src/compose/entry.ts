@@ -113,7 +113,25 @@ export function inherit(parent: Entry, child: Entry): Entry {
   return overlay({ ...parent, fields: { ...parent.fields, abstract: undefined } }, child);
 }
 
+/** Whether an entry can be asked for. */
+export function isConcrete(entry: Entry | undefined): entry is Entry {
+  return entry !== undefined && !entry.fields.abstract?.value;
+}
+
+/** The two names in an entry's `input`, each with its place. */
+export function inputNames({
+  fields: { input },
+}: Entry): Record<'service' | 'method', Placed<string>> | undefined {
+  return (
+    input && {
+      service: inside(input, 'service', input.value.service),
+      method: inside(input, 'method', input.value.method),
+    }
+  );
+}
+
 /** The services that an entry names, as written. */
-export function servicesNamed({ inject, fields: { input } }: Entry): Placed<string>[] {
-  return [...inject.all.values(), ...(input ? [inside(input, 'service', input.value.service)] : [])];
+export function servicesNamed(entry: Entry): Placed<string>[] {
+  const input = inputNames(entry);
+  return [...entry.inject.all.values(), ...(input ? [input.service] : [])];
 }

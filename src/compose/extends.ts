@@ -1,9 +1,10 @@
 import { LIMITS, MOST_ERRORS } from '../data/limits.js';
+import { cycleReason } from '../errors/cycle.js';
 import { expected, throwAll } from '../errors/fault.js';
 import type { LocatorError } from '../errors/locator-error.js';
 import { quote, suggest } from '../errors/wording.js';
 import { blame } from '../read/source.js';
-import { type Entry, inherit, overlay } from './entry.js';
+import { type Entry, inherit, isConcrete, overlay } from './entry.js';
 import type { Environment } from './environment.js';
 import { fillText } from './variables.js';
 
@@ -56,8 +57,7 @@ export function complete(all: ReadonlyMap<string, Layers>, env: Environment, dis
       return block(entry, expected(error), expected(error).code !== 'ENV_MISSING');
     }
     if (chain.includes(name)) {
-      const cycle = [...chain.slice(chain.indexOf(name)), name].join(' → ');
-      return block(entry, fail('CYCLE', `extends goes round in a circle: ${cycle}.`), true);
+      return block(entry, fail('CYCLE', cycleReason('extends', chain, name)), true);
     }
     if (!all.has(name)) {
       const reason = `extends ${quote(env.conceal(name))}, but no ${entry.kind} has that key.${otherKey(name)}`;
@@ -79,7 +79,7 @@ export function complete(all: ReadonlyMap<string, Layers>, env: Environment, dis
     const under = generated && extend(generated, key);
     let entry = (written ? overlay(under, extend(written, key)) : under) as Entry;
     chain.pop();
-    if (!entry.fields.module && !entry.fields.abstract?.value && !entry.blocked) {
+    if (!entry.fields.module && isConcrete(entry) && !entry.blocked) {
       // It is often an override whose key is misspelt.
       const reason = `has no module. Add "module", or "abstract: true" for a template.${generated ? '' : otherKey(key)}`;
       entry = block(entry, blame(entry.place, entry)('CONFIG_INVALID', reason), !discoverFailed);

@@ -2,6 +2,7 @@ import { basename, resolve } from 'node:path';
 import type { Config } from '../config.js';
 import { LIMITS, MOST_ERRORS } from '../data/limits.js';
 import { isPlain } from '../data/plain.js';
+import { cycleReason } from '../errors/cycle.js';
 import { type Blame, expected, throwAll } from '../errors/fault.js';
 import type { LocatorError } from '../errors/locator-error.js';
 import { shortPath } from '../errors/wording.js';
@@ -63,8 +64,10 @@ export async function gather(root: Source, files: Files, env: Environment): Prom
     const fail = discreetBlame(name, undefined, env);
     const file = pathOf(name, undefined, env);
     if (chain.includes(file)) {
-      const cycle = [...chain.slice(chain.indexOf(file)), file].map((link) => shortPath(link ?? ''));
-      throw fail('CYCLE', `include goes round in a circle: ${cycle.join(' → ')}.`);
+      throw fail(
+        'CYCLE',
+        cycleReason('include', chain, file, (link) => shortPath(link ?? '')),
+      );
     }
     if (chain.length + (done.get(file)?.height ?? 0) > LIMITS.depth) {
       throw fail('LIMIT_EXCEEDED', `includes are nested more than ${LIMITS.depth} deep, which is the limit.`);

@@ -1,9 +1,10 @@
-import type { Entry } from '../compose/entry.js';
+import { type Entry, isConcrete } from '../compose/entry.js';
 import type { Environment } from '../compose/environment.js';
 import { discreetBlame } from '../compose/include.js';
 import { fillText } from '../compose/variables.js';
 import { LIMITS } from '../data/limits.js';
 import type { Data } from '../data/plain.js';
+import { cycleReason } from '../errors/cycle.js';
 import { quote, suggest } from '../errors/wording.js';
 import type { Context } from '../prepare/context.js';
 import { member, membersOf } from '../prepare/exports.js';
@@ -11,7 +12,7 @@ import { makePlan } from '../prepare/plan.js';
 import { blame, type Placed } from '../read/source.js';
 import type { Lifetime } from './lifetime.js';
 import { Maker } from './maker.js';
-import { isConcrete, whyUnknown } from './unknown-key.js';
+import { whyUnknown } from './unknown-key.js';
 
 /** Holds a service's instance. A reload hands the slot of an unchanged service on, whether it is filled or not. */
 interface Slot {
@@ -65,8 +66,7 @@ export class Services {
     const key = fillText(name, entry, env);
     if (!this.has(key)) throw discreetBlame(name, entry, env)('UNKNOWN_KEY', this.whyUnknown(key));
     if (chain.includes(key)) {
-      const cycle = [...chain.slice(chain.indexOf(key)), key].join(' → ');
-      throw blame(name, entry)('CYCLE', `inject goes round in a circle: ${cycle}.`);
+      throw blame(name, entry)('CYCLE', cycleReason('inject', chain, key));
     }
     if (chain.length + (this.#heights.get(key) ?? 0) > LIMITS.depth) {
       throw blame(name, entry)(

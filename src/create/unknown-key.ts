@@ -1,12 +1,7 @@
-import type { Entry } from '../compose/entry.js';
+import { type Entry, isConcrete } from '../compose/entry.js';
 import { fault, type Position } from '../errors/fault.js';
 import type { LocatorError } from '../errors/locator-error.js';
 import { bullets, describeValue, quote, suggest } from '../errors/wording.js';
-
-/** Whether an entry can be asked for. */
-export function isConcrete(entry: Entry | undefined): entry is Entry {
-  return entry !== undefined && !entry.fields.abstract?.value;
-}
 
 export function concreteKeys(entries: ReadonlyMap<string, Entry>): string[] {
   return [...entries.keys()].filter((key) => isConcrete(entries.get(key)));

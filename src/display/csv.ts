@@ -1,5 +1,5 @@
 import { NUMERAL } from '../errors/violations.js';
-import { printable } from '../errors/wording.js';
+import { printableKeepingLayout } from '../errors/wording.js';
 import type { Grid } from './dataset.js';
 
 /** What a spreadsheet takes for the start of a formula, in full-width forms too. */
@@ -8,7 +8,7 @@ const FORMULA = /^(?:[\t\r]|\s*[=+\-@＝＋－＠])/;
 function field(text: string): string {
   const isNegativeNumber = text.startsWith('-') && NUMERAL.test(text);
   const inert = FORMULA.test(text) && !isNegativeNumber ? `'${text}` : text;
-  const safe = inert.replace(/\r(?!\n)|[^\t\r\n]+/g, printable);
+  const safe = printableKeepingLayout(inert);
   // Semicolons and tabs are separators too, in some locales.
   return /[",;\t\r\n]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
 }

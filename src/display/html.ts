@@ -1,4 +1,4 @@
-import { printable } from '../errors/wording.js';
+import { printableKeepingLayout } from '../errors/wording.js';
 import type { Grid } from './dataset.js';
 
 const ENTITIES: Record<string, string> = {
@@ -10,9 +10,7 @@ const ENTITIES: Record<string, string> = {
 };
 
 function escapeHtml(text: string): string {
-  return text
-    .replace(/\r(?!\n)|[^\t\r\n]+/g, printable)
-    .replace(/[&<>"']/g, (char) => ENTITIES[char] ?? char);
+  return printableKeepingLayout(text).replace(/[&<>"']/g, (char) => ENTITIES[char] ?? char);
 }
 
 export function preformatted(text: string): string {

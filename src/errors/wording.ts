@@ -9,6 +9,11 @@ export function printable(text: string): string {
   );
 }
 
+/** Like `printable`, but tabs and line ends stay, for formats that can hold them. */
+export function printableKeepingLayout(text: string): string {
+  return text.replace(/\r(?!\n)|[^\t\r\n]+/g, printable);
+}
+
 export function clip(text: string, length = 120): string {
   return text.length > length ? `${text.slice(0, length)}…` : text;
 }

@@ -1,10 +1,10 @@
 import type { ErrorObject } from 'ajv';
-import { type Entry, servicesNamed } from '../compose/entry.js';
+import { type Entry, isConcrete, servicesNamed } from '../compose/entry.js';
 import { fill, fillText } from '../compose/variables.js';
-import { isConcrete } from '../create/unknown-key.js';
 import { paramsError, validateFully } from '../create/validate.js';
 import type { Data } from '../data/plain.js';
 import { mapLimited } from '../data/promises.js';
+import { cycleLinks } from '../errors/cycle.js';
 import { expected, fault, findingsOf } from '../errors/fault.js';
 import type { LocatorError } from '../errors/locator-error.js';
 import type { Registry } from '../live/registry.js';
@@ -71,7 +71,7 @@ async function checkEntry(entry: Entry, registry: Registry): Promise<LocatorErro
 
 /** A cycle is met once from each service on it, each time told from there. */
 function identity(error: LocatorError): string {
-  const links = error.code === 'CYCLE' && /circle: (.*)\.$/s.exec(error.message)?.[1]?.split(' → ');
+  const links = cycleLinks(error);
   return links ? [...new Set(links)].sort().join('\n') : error.message;
 }
 

@@ -1,10 +1,10 @@
-import type { Entry } from '../compose/entry.js';
+import { type Entry, inputNames } from '../compose/entry.js';
 import { fillText } from '../compose/variables.js';
 import { methodOf } from '../create/services.js';
 import type { Registry } from '../live/registry.js';
 import { isClass } from '../prepare/exports.js';
 import { loadTarget, type Target } from '../prepare/target.js';
-import { inside, type Placed } from '../read/source.js';
+import type { Placed } from '../read/source.js';
 
 /** Whether the code of a class or its ancestors mentions `name`, or adds properties that it does not name. */
 function couldAdd(type: unknown, name: string): boolean {
@@ -36,10 +36,10 @@ export function checkMethod(
 
 export async function checkInput(entry: Entry, registry: Registry): Promise<void> {
   const { services, context } = registry;
-  const { input } = entry.fields;
+  const input = inputNames(entry);
   if (!input) return;
-  const method = inside(input, 'method', input.value.method);
-  const key = fillText(inside(input, 'service', input.value.service), entry, context.env);
+  const { method } = input;
+  const key = fillText(input.service, entry, context.env);
   const service = services.entries.get(key);
   if (services.provided.has(key)) methodOf(services.provided.get(key), method, key, entry, context.env);
   else if (service) {

@@ -1,5 +1,5 @@
 import { baseEntry, compose } from '../compose/catalog.js';
-import type { Entry } from '../compose/entry.js';
+import { type Entry, isConcrete } from '../compose/entry.js';
 import { Environment } from '../compose/environment.js';
 import { gather, readConfig, topField } from '../compose/include.js';
 import { Services } from '../create/services.js';
@@ -22,7 +22,7 @@ async function pinSchemaFiles(entries: Iterable<Entry>, { env, files }: Context)
   const done = new Set<unknown>();
   for (const entry of entries) {
     const { schema } = entry.fields;
-    if (!schema || entry.fields.abstract?.value) continue;
+    if (!schema || !isConcrete(entry)) continue;
     try {
       const own = schemaFile(entry, env);
       const file = own ?? schema.source.file;

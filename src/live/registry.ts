@@ -1,16 +1,16 @@
 import type { Catalog } from '../compose/catalog.js';
-import { type Entry, inherit } from '../compose/entry.js';
+import { type Entry, inherit, inputNames, isConcrete } from '../compose/entry.js';
 import { fillText } from '../compose/variables.js';
 import type { Maker } from '../create/maker.js';
 import { methodOf, type Services } from '../create/services.js';
-import { concreteKeys, isConcrete, unknownKey, whyUnknown } from '../create/unknown-key.js';
+import { concreteKeys, unknownKey, whyUnknown } from '../create/unknown-key.js';
 import { KeyTable } from '../data/key-table.js';
 import type { Data } from '../data/plain.js';
 import { once } from '../data/promises.js';
 import type { LocatorError } from '../errors/locator-error.js';
 import { quote, suggest } from '../errors/wording.js';
 import type { Context } from '../prepare/context.js';
-import { blame, inside, type Source } from '../read/source.js';
+import { blame, type Source } from '../read/source.js';
 
 /** What was read, beyond the entries. */
 export interface Reading {
@@ -74,17 +74,11 @@ export class Registry {
 
   /** The function that supplies the input of `generate`, if the entry has one. Makes its service. */
   async inputOf(entry: Entry): Promise<((params: Data) => unknown) | undefined> {
-    const { input } = entry.fields;
+    const input = inputNames(entry);
     if (!input) return undefined;
-    const key = this.services.keyNamed(inside(input, 'service', input.value.service), entry);
+    const key = this.services.keyNamed(input.service, entry);
     const service = await this.services.get(key);
-    const method = methodOf(
-      service,
-      inside(input, 'method', input.value.method),
-      key,
-      entry,
-      this.context.env,
-    );
+    const method = methodOf(service, input.method, key, entry, this.context.env);
     return (params) => method.call(service, params);
   }
 

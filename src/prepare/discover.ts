@@ -8,8 +8,8 @@ import { fillText } from '../compose/variables.js';
 import { mapLimited } from '../data/promises.js';
 import { expected } from '../errors/fault.js';
 import type { LocatorError } from '../errors/locator-error.js';
-import { quote, shortPath } from '../errors/wording.js';
-import { look, nearestPath } from '../read/disk.js';
+import { shortPath } from '../errors/wording.js';
+import { look, suggestPath } from '../read/disk.js';
 import { inside, type Placed, type Source } from '../read/source.js';
 import { isReportBase, Report } from '../report.js';
 import { type BasesFor, hasNamesake, isOfBase, requireBase } from './base.js';
@@ -57,9 +57,7 @@ async function specifiers(
     const excludes = pattern.startsWith('!');
     const { files, missing } = await match(excludes ? pattern.slice(1) : pattern, baseDir);
     if (missing && !excludes) {
-      const near = nearestPath(missing);
-      const advice = near ? ` Did you mean ${quote(shortPath(near))}?` : '';
-      const reason = `discover finds no ${shortPath(missing)}.${advice}`;
+      const reason = `discover finds no ${shortPath(missing)}.${suggestPath(missing)}`;
       errors.push(discreetBlame(place, undefined, env)('MODULE_NOT_FOUND', reason));
     }
     for (const file of files) {

@@ -1,6 +1,6 @@
 import { readdirSync, type Stats, statSync } from 'node:fs';
 import { basename, dirname, join, parse } from 'node:path';
-import { nearest } from '../errors/wording.js';
+import { nearest, quote, shortPath } from '../errors/wording.js';
 
 /** What is at `path`, through symlinks; undefined for anything that cannot be reached. */
 export function look(path: string): Stats | undefined {
@@ -32,4 +32,10 @@ export function nearestPath(path: string): string | undefined {
     names.find((other) => other.toLowerCase() === name.toLowerCase()) ??
     stems.get(nearest(parse(name).name, stems.keys()) ?? '');
   return match && join(dir, match);
+}
+
+/** A sentence to append: the nearest path, if there is one. */
+export function suggestPath(path: string): string {
+  const match = nearestPath(path);
+  return match ? ` Did you mean ${quote(shortPath(match))}?` : '';
 }

@@ -2,9 +2,9 @@ import { readFileSync, statSync } from 'node:fs';
 import { LIMITS } from '../data/limits.js';
 import { once } from '../data/promises.js';
 import { type Blame, fault } from '../errors/fault.js';
-import { messageOf, quote, shortPath } from '../errors/wording.js';
+import { messageOf, shortPath } from '../errors/wording.js';
 import type { Cache } from './cache.js';
-import { nearestPath } from './disk.js';
+import { suggestPath } from './disk.js';
 import { parse } from './parse.js';
 import type { Source } from './source.js';
 
@@ -55,9 +55,8 @@ export class Files {
 
     const { code } = bytes as NodeJS.ErrnoException;
     if (code === 'LIMIT_EXCEEDED') throw bytes;
-    const match = code === 'ENOENT' ? nearestPath(file) : undefined;
     const why = code === 'ENOENT' ? 'there is no such file' : messageOf(bytes);
-    const advice = match ? ` Did you mean ${quote(shortPath(match))}?` : '';
+    const advice = code === 'ENOENT' ? suggestPath(file) : '';
     throw named('CONFIG_NOT_FOUND', `cannot read ${shortPath(file)}: ${why}.${advice}`, bytes);
   }
 
