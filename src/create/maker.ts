@@ -75,11 +75,13 @@ export class Maker extends Params {
 
   #checked(made: unknown): unknown {
     const { target, bases } = this.plan;
-    const name = quote(target.name);
     if (made === undefined || made === null) {
-      throw target.fail('EXPORT_INVALID', `the factory ${name} returned ${describeValue(made)}.`);
+      throw target.fail(
+        'EXPORT_INVALID',
+        `the factory ${quote(target.name)} returned ${describeValue(made)}.`,
+      );
     }
-    if (bases.length > 0) requireBase(made, bases, `what ${name} returned`, target.fail);
+    if (bases.length > 0) requireBase(made, bases, `what ${quote(target.name)} returned`, target.fail);
     return made;
   }
 

@@ -78,10 +78,8 @@ function print(all: readonly Typed[]): string {
       if (!sure) lines.imports.push('// @ts-ignore: without declarations, the types fall back to loose ones');
       lines.imports.push(`import type { ${first} as ${imports.get(id)} } from ${literal(from)};`);
     }
-    return `(typeof ${imports.get(id)})${steps.map((step) => `[${literal(step)}]`).join('')}`.replace(
-      /^\((.*)\)$/,
-      '$1',
-    );
+    const type = `typeof ${imports.get(id)}`;
+    return steps.length === 0 ? type : `(${type})${steps.map((step) => `[${literal(step)}]`).join('')}`;
   }
 
   const members = all.map(({ key, origin, positional, supplied, injected }) => {
