@@ -1,4 +1,4 @@
-import Database from 'better-sqlite3';
+import Database from 'libsql';
 import { describe, expect, test } from 'vitest';
 import { expectError, failure, gate, open, paramsOf, project } from './support/project.js';
 
@@ -189,9 +189,9 @@ test('a real SQLite database, wired from config alone, serves a report and is cl
     {
       'reports.yaml': `services:
   db:
-    module: better-sqlite3
+    module: libsql
     positional: [file, options]
-    params: { file: "\${configDir}/sales.db", options: { readonly: true } }
+    params: { file: "\${configDir}/sales.db", options: { timeout: 1234 } }
     dispose: close
 reports:
   sales: { module: ./sales.js, inject: { db: db }, params: { year: 2025 } }`,
@@ -203,17 +203,17 @@ reports:
         }
       }`,
     },
-    { link: ['better-sqlite3'] },
+    { link: ['libsql'] },
   );
-  new Database(app.path('sales.db'))
-    .exec(`create table sales (region, year, amount);
-      insert into sales values ('EU', 2025, 3), ('EU', 2025, 4), ('US', 2025, 5), ('US', 2024, 100)`)
-    .close();
+  const setUp = new Database(app.path('sales.db'));
+  setUp.exec(`create table sales (region, year, amount);
+      insert into sales values ('EU', 2025, 3), ('EU', 2025, 4), ('US', 2025, 5), ('US', 2024, 100)`);
+  setUp.close();
 
   const locator = await app.open();
   expect(await locator.display('sales', {}, { format: 'csv' })).toBe('region,total\nEU,7\nUS,5');
   const db = await locator.getService('db');
-  expect([db.open, db.readonly]).toEqual([true, true]);
+  expect([db.open, db.prepare('pragma busy_timeout').get().timeout]).toEqual([true, 1234]);
   await locator.dispose();
   expect(db.open).toBe(false);
 });
