@@ -1,9 +1,15 @@
-export type { Config, JsonSchema, ReportConfig, ServiceConfig } from './config.js';
-export type { Column, Dataset, Format, RenderOptions } from './display/dataset.js';
-export { render } from './display/render.js';
 export { type ErrorCode, type Issue, LocatorError } from './errors/locator-error.js';
-export type { ReportOf } from './inference.js';
+export type { Config, JsonSchema, ReportConfig, ServiceConfig } from './load/config.js';
+export type { LocatorOptions } from './load/options.js';
 export { createLocator } from './locator.js';
-export type { LocatorOptions } from './options.js';
-export { Report } from './report.js';
-export type { CreateOptions, Description, DisplayOptions, GenerateOptions, Locator } from './types.js';
+export type { Column, Dataset, Format, RenderOptions } from './output/dataset.js';
+export { render } from './output/render.js';
+export type { ReportOf } from './runtime/inference.js';
+export { Report } from './runtime/report.js';
+export type {
+  CreateOptions,
+  Description,
+  DisplayOptions,
+  GenerateOptions,
+  Locator,
+} from './runtime/types.js';

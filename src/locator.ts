@@ -1,8 +1,8 @@
-import { locatorOf } from './live/facade.js';
-import { Live } from './live/live.js';
-import { setUp } from './live/setup.js';
-import type { LocatorOptions } from './options.js';
-import type { Locator, ReportTypes, UntypedReports } from './types.js';
+import { Live } from './load/live.js';
+import type { LocatorOptions } from './load/options.js';
+import { setUp } from './load/setup.js';
+import { locatorOf } from './runtime/locator.js';
+import type { Locator, ReportTypes, UntypedReports } from './runtime/types.js';
 
 /** Finds and reads the config. Report modules are imported later, each when its key is first used. */
 export async function createLocator<Reports extends ReportTypes<Reports> = UntypedReports>(

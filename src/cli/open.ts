@@ -1,6 +1,6 @@
 import { messageOf } from '../errors/wording.js';
-import { Live } from '../live/live.js';
-import { setUp } from '../live/setup.js';
+import { Live } from '../load/live.js';
+import { setUp } from '../load/setup.js';
 import { tell } from './terminal.js';
 
 export interface CommonFlags {

@@ -1,4 +1,4 @@
-import { isInstance } from '../data/brand.js';
+import { isInstance } from './brand.js';
 
 /** What kind of thing went wrong. The codes are stable; the wording of messages is not. */
 export type ErrorCode =

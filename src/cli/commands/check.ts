@@ -1,6 +1,6 @@
-import { toJson } from '../../display/json.js';
 import { expected, type Findings } from '../../errors/fault.js';
-import { check as findProblems } from '../../inspect/check.js';
+import { toJson } from '../../output/json.js';
+import { check as findProblems } from '../../tools/check.js';
 import { type CommonFlags, withConfig } from '../open.js';
 import { formatProblems, problemsOf } from '../problems.js';
 import { print, progress, tell } from '../terminal.js';

@@ -1,11 +1,11 @@
-import { fill } from '../../compose/variables.js';
-import { type Data, isPlain } from '../../data/plain.js';
-import { toJson } from '../../display/json.js';
-import { render } from '../../display/render.js';
 import { formatPosition } from '../../errors/fault.js';
 import { printable } from '../../errors/wording.js';
-import { describe } from '../../inspect/describe.js';
-import type { Placed } from '../../read/source.js';
+import { fill } from '../../load/compose/templates.js';
+import type { Placed } from '../../load/read/source.js';
+import { toJson } from '../../output/json.js';
+import { render } from '../../output/render.js';
+import { describe } from '../../runtime/describe.js';
+import { type Data, isPlain } from '../../runtime/values.js';
 import { type CommonFlags, withConfig } from '../open.js';
 import { print } from '../terminal.js';
 

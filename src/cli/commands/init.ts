@@ -1,9 +1,9 @@
 import { lstatSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { shortPath } from '../../errors/wording.js';
-import { specifierOf } from '../../prepare/resolve.js';
-import { look } from '../../read/disk.js';
-import { findConfig } from '../../read/find.js';
+import { specifierOf } from '../../load/modules/resolve.js';
+import { look } from '../../load/read/disk.js';
+import { findConfig } from '../../load/read/find.js';
 import { Failure } from '../failure.js';
 import type { CommonFlags } from '../open.js';
 import { save } from '../save.js';

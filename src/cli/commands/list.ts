@@ -1,5 +1,5 @@
-import { render } from '../../display/render.js';
-import { shown } from '../../inspect/describe.js';
+import { render } from '../../output/render.js';
+import { shown } from '../../runtime/describe.js';
 import { type CommonFlags, withConfig } from '../open.js';
 import { print, tell } from '../terminal.js';
 

@@ -1,11 +1,11 @@
 import { extname, resolve } from 'node:path';
-import { type Data, isPlain } from '../../data/plain.js';
-import { FORMATS } from '../../display/render.js';
 import { expected, findingsOf } from '../../errors/fault.js';
 import { LocatorError } from '../../errors/locator-error.js';
 import { describeValue, quote } from '../../errors/wording.js';
-import { locatorOf } from '../../live/facade.js';
-import { Text } from '../../read/text.js';
+import { Text } from '../../load/read/text.js';
+import { FORMATS } from '../../output/render.js';
+import { locatorOf } from '../../runtime/locator.js';
+import { type Data, isPlain } from '../../runtime/values.js';
 import { Failure } from '../failure.js';
 import { type CommonFlags, withConfig } from '../open.js';
 import { save } from '../save.js';
@@ -20,7 +20,7 @@ interface Flags extends CommonFlags {
 
 /** With the config's JSON parser, which rounds no large integer and drops no duplicate key. */
 async function fromJson(json: string): Promise<Data> {
-  const { parseJson } = await import('../../read/parse-json.js');
+  const { parseJson } = await import('../../load/read/parse-json.js');
   let data: unknown;
   try {
     ({ data } = parseJson(new Text('--params', json)));

@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { shortPath } from '../../errors/wording.js';
-import { declarations, HEADER } from '../../inspect/declarations.js';
+import { declarations, HEADER } from '../../tools/declarations.js';
 import { Failure } from '../failure.js';
 import { type CommonFlags, withConfig } from '../open.js';
 import { save } from '../save.js';
