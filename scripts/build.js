@@ -1,38 +1,66 @@
-// Builds dist/: generated sources, then declarations (tsc), then JavaScript (esbuild).
+// Builds dist/: generated sources, then declarations (tsc), then JavaScript (rolldown).
 import { execFileSync } from 'node:child_process';
-import { chmodSync, readFileSync, rmSync } from 'node:fs';
-import { resolve } from 'node:path';
-import { build } from 'esbuild';
+import { chmodSync, cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { build as minify } from 'esbuild';
+import { build } from 'rolldown';
 import { generate } from './generate.js';
+import { writeNotices } from './notices.js';
 
 rmSync('dist', { recursive: true, force: true });
 generate();
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' });
+// The same declarations, in a folder that is CommonJS.
+cpSync('dist/types', 'dist/cjs/types', { recursive: true });
+const { imports, dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+writeFileSync('dist/cjs/package.json', JSON.stringify({ type: 'commonjs', imports }));
 
-// Node pays for each file it loads. esbuild makes a chunk for each set of entry points that share code; if all
-// of them import the index, all that a start needs is one chunk. Dependencies stay outside.
-const index = JSON.stringify(resolve('src/index.ts'));
-const oneCore = {
-  name: 'one-core',
-  setup: (bundler) =>
-    bundler.onLoad({ filter: /\.ts$/ }, ({ path }) => ({
-      contents: readFileSync(path, 'utf8').replace(/^(?:#!.*\n)?/, (shebang) => `${shebang}import ${index};`),
-      loader: 'ts',
-    })),
+const COMPILER = 'node_modules/typescript-5/lib/typescript.js';
+const copied = new Set([COMPILER]);
+
+/** We use cosmiconfig's search alone. Its loaders require `typescript`, which would stop a user's bundler. */
+const withoutLoaders = {
+  name: 'cosmiconfig-without-loaders',
+  load: (id) => (/cosmiconfig[\\/]dist[\\/]loaders\.js$/.test(id) ? 'module.exports = {};' : null),
 };
 
-await build({
-  entryPoints: { index: 'src/index.ts', bin: 'src/cli/bin.ts' },
-  outdir: 'dist',
-  chunkNames: 'chunks/[name]-[hash]',
-  bundle: true,
-  splitting: true,
-  format: 'esm',
-  platform: 'node',
-  target: 'node20.19',
-  packages: 'external',
-  external: ['#jsonc'],
-  ignoreAnnotations: true,
-  plugins: [oneCore],
-});
+// Node pays for each file it loads, so what every start needs is joined: one chunk for each half.
+const groups = [
+  { name: 'runtime', test: /src[\\/](?:errors|runtime|output)[\\/](?!table|index|.*keywords)/, priority: 2 },
+  { name: 'load', test: /src[\\/]locator\.ts/, priority: 1 },
+];
+
+async function bundle(format, dir, input, esmOnly) {
+  const external = [...Object.keys(dependencies), ...Object.keys(imports)].filter(
+    (name) => !esmOnly.includes(name),
+  );
+  const { output } = await build({
+    input,
+    platform: 'node',
+    external: (id) => external.some((name) => id === name || id.startsWith(`${name}/`)),
+    plugins: [withoutLoaders],
+    preserveEntrySignatures: 'allow-extension',
+    transform: { target: 'node20.19' },
+    output: {
+      format,
+      dir,
+      chunkFileNames: 'chunks/[name]-[hash].js',
+      codeSplitting: { groups },
+      minifyInternalExports: false,
+    },
+  });
+  for (const id of output.flatMap((chunk) => chunk.moduleIds ?? []))
+    if (id.includes('node_modules')) copied.add(id);
+}
+
+const library = {
+  index: 'src/index.ts',
+  runtime: 'src/runtime/index.ts',
+  keywords: 'src/runtime/validation/keywords.ts',
+};
+await bundle('esm', 'dist', { ...library, portable: 'src/portable.ts', bin: 'src/cli/bin.ts' }, []);
+// Jest cannot require an ES module, so the two dependencies that are nothing else are copied in.
+await bundle('cjs', 'dist/cjs', library, ['import-meta-resolve', 'string-width']);
+// As a dependency it would be six times the size, and bring a second `tsc` into the user's project.
+await minify({ entryPoints: [COMPILER], outfile: 'dist/typescript.cjs', minify: true, logLevel: 'error' });
+writeNotices(copied);
 chmodSync('dist/bin.js', 0o755);

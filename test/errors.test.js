@@ -1,6 +1,6 @@
 import { LocatorError } from 'report-locator';
 import { expect, test } from 'vitest';
-import { expectError, failure, open, project } from './support/project.js';
+import { BUILT, expectError, failure, loadedOnly, open, project } from './support/project.js';
 
 const FILES = {
   'two.js': 'export class Sales {}\nexport class Costs {}\nexport const answer = 42;',
@@ -45,7 +45,7 @@ test.each([
   const app = project({ ...FILES, 'reports.yaml': yaml });
   const error = await failure(async () => (await app.open({ env: {} })).createReport('a'));
   expectError(error, code, position, part);
-  expect(error.file).toBe(app.path('reports.yaml'));
+  expect(error.file).toBe(app.fileOf('reports.yaml'));
   expect(error.message).toContain(`reports.yaml:${position}: `);
 });
 
@@ -81,9 +81,10 @@ test('DISPOSED, from all that does work', async () => {
   await locator.preload();
   await locator.dispose();
   const names = ['createReport', 'createReportSync', 'generate', 'display', 'getService', 'describe'];
-  for (const name of [...names, 'preload', 'check', 'reload']) {
+  for (const name of [...names, 'stream', 'preload', ...(BUILT ? [] : ['check', 'reload'])]) {
     expectError(await failure(() => locator[name]('a')), 'DISPOSED', undefined, 'has been disposed');
   }
+  if (BUILT) return;
   expectError(
     await failure(() => locator.register('b', class {})),
     'DISPOSED',
@@ -92,7 +93,7 @@ test('DISPOSED, from all that does work', async () => {
   );
 });
 
-test('all shape errors come at once, also from included files', async () => {
+loadedOnly('all shape errors come at once, also from included files', async () => {
   const error = await failure(
     open('include: [b.yaml]\nreprots: {}\nbaseDir: 3', { 'b.yaml': 'reports: []' }),
   );
@@ -100,7 +101,7 @@ test('all shape errors come at once, also from included files', async () => {
   expect(error.message).toMatch(/3 problems.*reports\.yaml:2:1.*reports\.yaml:3:10.*b\.yaml:1:1/s);
 });
 
-test('what generate or display throws passes through', async () => {
+loadedOnly('what generate or display throws passes through', async () => {
   const thrown = new TypeError('mine');
   const fail = () => {
     throw thrown;

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { expectError, failure, frozen, open, paramsOf, project } from './support/project.js';
+import { expectError, failure, frozen, loadedOnly, open, paramsOf, project } from './support/project.js';
 
 const withSchema = (schema, params = {}, files = {}, options = {}) =>
   open({ reports: { a: { module: './echo.js', schema, params } } }, files, options);
@@ -89,7 +89,7 @@ describe('merging', () => {
     ]);
   });
 
-  test('a caller may mend a configured value that is invalid', async () => {
+  loadedOnly('a caller may mend a configured value that is invalid', async () => {
     const locator = await withSchema(one({ type: 'integer' }), { x: 'no' });
     expect(await paramsOf(locator, 'a', { x: 1 })).toEqual({ x: 1 });
   });
@@ -146,7 +146,7 @@ describe('text from a coerced call', () => {
     expect((await failure(locator.createReport('a', { x }, { coerce: true }))).code).toBe('PARAMS_INVALID');
   });
 
-  test("without coerce nothing is converted, and coerce does not reach the config's text", async () => {
+  loadedOnly("without coerce nothing is converted, and coerce does not reach the config's text", async () => {
     const locator = await withSchema(one({ type: 'integer' }), { x: '1' });
     expect((await failure(locator.createReport('a', { x: '2' }))).message).toContain('{ coerce: true }');
     expect((await failure(locator.createReport('a', {}, { coerce: true }))).message).toContain(
@@ -221,7 +221,7 @@ describe('schemas', () => {
     expect(await paramsOf(locator, 'a', { x: 1 })).toEqual({ x: 1 });
   });
 
-  test.each([
+  loadedOnly.each([
     ['properties:\n  x: { minimun: 1 }', '2:8', 'Did you mean "minimum"?'],
     ['$defs:\n  unused: { tpye: string }', '2:13', 'Did you mean "type"?'],
     ['year: { type: integer }', '1:1', 'belong under "properties"'],
@@ -230,7 +230,7 @@ describe('schemas', () => {
     ['format: emial', '1:9', 'Did you mean "email"?'],
     ['pattern: "("', '1:10', 'not a regular expression'],
     ['$async: true', '1:1', 'not a keyword'],
-    ['$schema: http://json-schema.org/draft-04/schema#', '1:10', 'draft-07, 2019-09 or 2020-12'],
+    ['$schema: http://json-schema.org/draft-03/schema#', '1:10', 'draft-07, 2019-09 or 2020-12'],
     ['$ref: https://example.com/a.json', '1:7', 'never the network'],
     ['$ref: "#/$defs/gone"', '1:7', 'leads nowhere'],
     ['$ref: gone.json', '1:7', 'no such file'],
@@ -248,14 +248,14 @@ describe('schemas', () => {
     expect(await paramsOf(locator, 'a')).toEqual({ x: 1 });
   });
 
-  test('a faulty static schema is named, at the line of its module', async () => {
+  loadedOnly('a faulty static schema is named, at the line of its module', async () => {
     const locator = await open('reports:\n  a: ./s.js', {
       's.js': 'export class Sales { static schema = { tpye: "object" } }',
     });
     expectError(await failure(locator.createReport('a')), 'SCHEMA_INVALID', '2:6', 'in Sales.schema, tpye');
   });
 
-  test('the ajv option adds formats and keywords; identical schemas are compiled once', async () => {
+  loadedOnly('the ajv option adds formats and keywords; identical schemas are compiled once', async () => {
     let calls = 0;
     const ajv = (instance) => {
       calls++;

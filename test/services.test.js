@@ -1,6 +1,6 @@
 import Database from 'libsql';
 import { describe, expect, test } from 'vitest';
-import { expectError, failure, gate, open, paramsOf, project } from './support/project.js';
+import { BUILT, expectError, failure, gate, loadedOnly, open, paramsOf, project } from './support/project.js';
 
 /** A locator whose services all come from `make`, which the config knows as the module `make`. */
 const withServices = (yaml, make, options) =>
@@ -29,7 +29,7 @@ describe('making services', () => {
     expect(await locator.getService('db')).toEqual({ ok: true });
   });
 
-  test('a cycle shows its chain from either end at once; a shared dependency is none', async () => {
+  loadedOnly('a cycle shows its chain from either end at once; a shared dependency is none', async () => {
     const locator = await withServices(
       `services:
   a: { module: make, inject: { x: b } }
@@ -60,7 +60,7 @@ reports:
     await locator.preload();
     expect(locator.createReportSync('strict').params.db).toBe(db);
     expect((await paramsOf(locator, 'loose', { db: 'mine' })).db).toBe(db);
-    expect(await locator.check()).toEqual([]);
+    if (!BUILT) expect(await locator.check()).toEqual([]);
   });
 
   test.each([
@@ -73,7 +73,7 @@ reports:
     expect((await locator.getService('s')).ready).toBe(true);
   });
 
-  test('a ready object refuses params, and an unknown service is UNKNOWN_KEY', async () => {
+  loadedOnly('a ready object refuses params, and an unknown service is UNKNOWN_KEY', async () => {
     const locator = await open('services: { pool: { module: s.js, params: { x: 1 } } }', {
       's.js': 'export default {}',
     });
@@ -108,7 +108,7 @@ reports:
     expect((await failure(locator.preload())).code).toBe('CREATE_FAILED');
   });
 
-  test('a missing method, and a report without generate', async () => {
+  loadedOnly('a missing method, and a report without generate', async () => {
     const locator = await withServices(yaml, () => ({ Rows() {} }), { services });
     expectError(await failure(locator.generate('a')), 'EXPORT_INVALID', '3:59', 'Did you mean "Rows"?');
     locator.register('b', class Plain {});

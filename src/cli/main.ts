@@ -1,9 +1,8 @@
-import { inspect } from 'node:util';
-import { Command, CommanderError } from 'commander';
-import { LocatorError } from '../errors/locator-error.js';
+import { Command, CommanderError, Option } from 'commander';
 import { VERSION } from '../generated/version.js';
+import { unlessStuck } from '../load/stuck.js';
 import { Failure } from './failure.js';
-import { printableLines, tell } from './terminal.js';
+import { tell } from './terminal.js';
 
 const collect = (value: string, earlier: string[] = []) => [...earlier, value];
 
@@ -13,23 +12,34 @@ function commands(finish: (code: number) => void): Command {
     .description('Run and inspect the reports of a reports.yaml.')
     .version(VERSION)
     .option('-c, --config <file>', 'the config file (default: search from the working directory)')
+    .option('--options <module>', 'a module whose default export is the options of createLocator')
+    .option('--env-file <file>', 'variables to add to the environment; may be repeated', collect)
     .configureHelp({ showGlobalOptions: true })
     .exitOverride();
   const withCommon = <Flags>(flags: Flags) => ({ ...program.opts(), ...flags });
 
   program
     .command('run')
-    .description('generate and display a report')
-    .argument('<key>', 'the key of the report')
+    .description('generate and display reports')
+    .argument('<keys...>', 'the keys of the reports; * matches any text')
     .option(
       '-p, --param <name=value>',
       'a parameter, converted as the schema asks; repeat a name for a list',
       collect,
     )
     .option('--params <json>', 'parameters as a JSON object; -p wins over it')
-    .option('-f, --format <format>', 'table, csv, json or html (default: by the extension of -o, else table)')
-    .option('-o, --output <file>', 'write to a file instead of stdout')
-    .action(async (key, flags) => (await import('./commands/run.js')).run(key, withCommon(flags)));
+    .option('--context <json>', 'the context of the call, as JSON')
+    .option(
+      '-f, --format <format>',
+      "table, csv, json, html or the report's own (default: by -o, else table)",
+    )
+    .option('-o, --output <file>', 'write to a file instead of stdout; {key} stands for the key')
+    .option('--bom', 'CSV: start with a byte-order mark, for Excel')
+    .option('--delimiter <character>', 'CSV: what separates fields; \\t is a tab (default: ",")')
+    .option('--no-escape-formulas', "CSV: put no ' before text that a spreadsheet would run")
+    .action(async (keys, flags) =>
+      finish(await (await import('./commands/run.js')).run(keys, withCommon(flags))),
+    );
   program
     .command('list')
     .description('show keys, modules and descriptions')
@@ -53,6 +63,13 @@ function commands(finish: (code: number) => void): Command {
     .option('--check', 'write nothing; fail if the file is stale')
     .action(async (flags) => (await import('./commands/types.js')).types(withCommon(flags)));
   program
+    .command('build')
+    .description('write the catalogue as a module that any bundler follows')
+    .option('-o, --output <file>', 'the file to write (default: reports.gen.ts or .mjs beside the config)')
+    .addOption(new Option('--check', 'write nothing; fail if the output is stale').conflicts('watch'))
+    .option('--watch', 'build again whenever the config, a schema or a report changes')
+    .action(async (flags) => (await import('./commands/build.js')).build(withCommon(flags)));
+  program
     .command('init')
     .description('write a starter config and report; overwrites nothing')
     .action(async () => (await import('./commands/init.js')).init(program.opts()));
@@ -63,16 +80,17 @@ function commands(finish: (code: number) => void): Command {
 export async function main(args: readonly string[]): Promise<number> {
   let exitCode = 0;
   try {
-    await commands((code) => {
+    const program = commands((code) => {
       exitCode = code;
-    }).parseAsync(args, { from: 'user' });
+    });
+    await unlessStuck(
+      () => program.parseAsync(args, { from: 'user' }),
+      () => new Failure('the command never finished: it awaits a promise that nothing will settle.'),
+    );
     return exitCode;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-    if (error instanceof LocatorError)
-      await tell((await import('./problems.js')).formatProblems([error], process.stderr));
-    // Anything else comes from a report or a service, whose author wants the stack.
-    else await tell(printableLines(error instanceof Failure ? `error: ${error.message}` : inspect(error)));
+    await tell((await import('./problems.js')).formatError(error));
     return error instanceof Failure ? error.exitCode : 1;
   }
 }

@@ -1,4 +1,5 @@
 import { fileURLToPath } from 'node:url';
+import { inspect } from 'node:util';
 import stringWidth from 'string-width';
 import {
   type Findings,
@@ -8,8 +9,10 @@ import {
   groupFindings,
   type Position,
 } from '../errors/fault.js';
-import type { LocatorError } from '../errors/locator-error.js';
-import { printable, shortPath } from '../errors/wording.js';
+import { LocatorError } from '../errors/locator-error.js';
+import { printable } from '../errors/wording.js';
+import { shortPath } from '../load/read/paths.js';
+import { Failure } from './failure.js';
 import { paint, printableLines } from './terminal.js';
 
 const AROUND = 60;
@@ -72,4 +75,11 @@ export function formatProblems(errors: readonly LocatorError[], stream: NodeJS.W
   return problemsOf(errors)
     .map((problem) => formatProblem(problem, stream))
     .join('\n\n');
+}
+
+/** Whatever was thrown, for stderr. */
+export function formatError(error: unknown): string {
+  if (error instanceof LocatorError) return formatProblems([error], process.stderr);
+  // Anything else comes from a report or a service, whose author wants the stack.
+  return printableLines(error instanceof Failure ? `error: ${error.message}` : inspect(error));
 }

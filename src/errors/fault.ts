@@ -1,14 +1,14 @@
 import { type ErrorCode, type Issue, LocatorError } from './locator-error.js';
-import { bullets, quote, shortPath } from './wording.js';
+import { bullets, quote } from './wording.js';
 
 export interface Position {
   file?: string | undefined;
-  line?: number;
-  column?: number;
+  line?: number | undefined;
+  column?: number | undefined;
   /** The text of that line. */
-  excerpt?: string;
-  /** Stands in for the file when the data came from code. */
-  label?: string;
+  excerpt?: string | undefined;
+  /** What messages say for the file: a shorter path, or where in code the data came from. */
+  label?: string | undefined;
 }
 
 /** Whom an error is about. */
@@ -39,9 +39,8 @@ export type Findings = readonly [Finding, ...Finding[]];
 
 const findings = new WeakMap<LocatorError, Findings>();
 
-export function formatPosition({ file, line, column, label }: Position): string {
-  if (file === undefined) return label ?? '';
-  return line === undefined ? shortPath(file) : `${shortPath(file)}:${line}:${column}`;
+export function formatPosition({ file, line, column, label = file ?? '' }: Position): string {
+  return line === undefined ? label : `${label}:${line}:${column}`;
 }
 
 export function formatSubject({ kind, key }: Subject): string {
@@ -55,7 +54,8 @@ function sentence({ at, subject, reason }: Finding): string {
 function build(message: string, all: Findings): LocatorError {
   const [{ code, at, subject, key = subject?.key, cause }] = all;
   const issues = all.flatMap((finding) => finding.issues ?? []);
-  const error = new LocatorError(code, message, { ...at, key, issues, cause });
+  const { file, line, column } = at ?? {};
+  const error = new LocatorError(code, message, { file, line, column, key, issues, cause });
   findings.set(error, all);
   return error;
 }
@@ -64,6 +64,10 @@ function build(message: string, all: Findings): LocatorError {
 export function fault(code: ErrorCode, reason: string, circumstances: Circumstances = {}): LocatorError {
   const finding = { ...circumstances, code, reason };
   return build(sentence(finding), [finding]);
+}
+
+export function blameAt(at: Position, subject?: Subject): Blame {
+  return (code, reason, cause) => fault(code, reason, { at, subject, cause });
 }
 
 /** The separate problems that an error stands for. */

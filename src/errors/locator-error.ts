@@ -17,6 +17,7 @@ export type ErrorCode =
   | 'SCHEMA_INVALID'
   | 'PARAMS_INVALID'
   | 'CREATE_FAILED'
+  | 'OUTPUT_INVALID'
   | 'NOT_PRELOADED'
   | 'DISPOSED';
 
@@ -34,13 +35,15 @@ export class LocatorError extends Error {
   readonly code: ErrorCode;
   /** The report or service concerned. */
   readonly key: string | undefined;
-  /** The absolute path of the file at fault. */
+  /** The file at fault: an absolute path or, in a built catalogue, one from the package root. */
   readonly file: string | undefined;
   /** Counted from 1. */
   readonly line: number | undefined;
   /** Counted from 1. */
   readonly column: number | undefined;
   readonly issues: readonly Issue[];
+  /** The error behind this one. */
+  declare cause?: unknown;
 
   constructor(
     code: ErrorCode,

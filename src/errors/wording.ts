@@ -1,4 +1,3 @@
-import { isAbsolute, relative } from 'node:path';
 import { distance } from 'fastest-levenshtein';
 
 /** Makes control characters and direction overrides visible, so that they cannot act on a terminal or a log. */
@@ -45,17 +44,17 @@ export function bullets(items: readonly string[], most = 20): string {
   return shown.map((item) => `\n  - ${item.replaceAll('\n', '\n    ')}`).join('');
 }
 
-/** A path from the working directory if the file lies below it, since terminals and editors link those. */
-export function shortPath(file: string): string {
-  const path = relative(process.cwd(), file);
-  return path.startsWith('..') || isAbsolute(path) ? file : path || '.';
-}
-
-/** The message of whatever was thrown. */
-export function messageOf(thrown: unknown): string {
-  if (typeof thrown === 'string') return thrown;
-  const message = (thrown as Partial<Error> | null | undefined)?.message;
-  return typeof message === 'string' ? message : describeValue(thrown);
+/** The message of whatever was thrown. An `AggregateError` may have none but those of its errors. */
+export function messageOf(thrown: unknown, depth = 0): string {
+  if (typeof thrown === 'string') return thrown || describeValue(thrown);
+  const { message, errors, cause, code, name } = Object(thrown) as Record<string, unknown>;
+  const own = typeof message === 'string' ? message : '';
+  const inner = Array.isArray(errors) && (!own || name === 'AggregateError') ? errors : own ? [] : [cause];
+  const details = inner.flatMap((one) => (one === undefined || depth > 2 ? [] : messageOf(one, depth + 1)));
+  const text = [own, some([...new Set(details)], 5)].filter(Boolean).join(': ');
+  return (
+    text || [code, name].find((word): word is string => typeof word === 'string') || describeValue(thrown)
+  );
 }
 
 /** The candidate that `word` is most likely a misspelling of. Letter case costs nothing. */

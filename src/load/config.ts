@@ -1,5 +1,4 @@
-/** A JSON Schema: draft-07, 2019-09 or 2020-12. */
-export type JsonSchema = boolean | { readonly [keyword: string]: unknown };
+import type { JsonSchema } from '../runtime/types.js';
 
 /** The fields that reports and services have in common. */
 export interface EntryConfig {
@@ -19,6 +18,8 @@ export interface EntryConfig {
   inject?: Readonly<Record<string, string>> | null;
   /** The key of another entry to start from. */
   extends?: string;
+  /** Names of inherited `params` or `inject` to drop. */
+  unset?: readonly string[];
   /** Only a template for `extends`, not among the keys. */
   abstract?: boolean;
   /** Shown by `list` and `explain`. */
@@ -30,6 +31,10 @@ export interface EntryConfig {
 export interface ReportConfig extends EntryConfig {
   /** The service method that supplies the input of `generate`. */
   input?: { service: string; method: string };
+  /** The params that a caller may not give; `true` for all that are configured. */
+  fixed?: readonly string[] | true;
+  /** Whatever the app wants to know of a report: its menu group, roles, file name. */
+  meta?: Readonly<Record<string, unknown>> | null;
   /** Name → values. The entry stands for every combination. */
   matrix?: Readonly<Record<string, readonly unknown[]>>;
 }

@@ -1,22 +1,12 @@
 import type { Ajv } from 'ajv';
 import type { LocatorError } from '../errors/locator-error.js';
+import type { BuiltLocatorOptions } from '../runtime/types.js';
 import type { Config } from './config.js';
 
-/** Any class, abstract ones too. */
-export type BaseClass = (abstract new (...args: never) => unknown) & { readonly prototype: object };
-
 /** The options of `createLocator`. */
-export interface LocatorOptions {
+export interface LocatorOptions extends BuiltLocatorOptions {
   /** A path, a file URL, or the config itself (its paths start at `cwd`). Default: search from `cwd`. */
   config?: string | URL | Config | undefined;
-  /** Default: the process's working directory. */
-  cwd?: string | URL | undefined;
-  /** The values of `${NAME}`. Default: `process.env`. */
-  env?: Readonly<Record<string, string | undefined>> | undefined;
-  /** Key → ready object. Wins over the config, and is never disposed by the locator. */
-  services?: Readonly<Record<string, unknown>> | undefined;
-  /** The class that every report must extend. Wins over the config's `base`. */
-  base?: BaseClass | undefined;
   /** Folders (from `cwd`) and package names. When given, the config can import nothing else. */
   allow?: readonly (string | URL)[] | undefined;
   /** Specifier as written → `() => import(…)`, for bundled apps whose report files are not on disk. */

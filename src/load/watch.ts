@@ -7,8 +7,8 @@ const RECENT_MS = 2500;
 
 type Content = Buffer | Error;
 
-function same(a: Content | undefined, b: Content): boolean {
-  return Buffer.isBuffer(a) && Buffer.isBuffer(b) ? a.equals(b) : a instanceof Error && b instanceof Error;
+function same(a: Content, b: Content): boolean {
+  return Buffer.isBuffer(a) && Buffer.isBuffer(b) ? a.equals(b) : !Buffer.isBuffer(a) && !Buffer.isBuffer(b);
 }
 
 /**
@@ -21,7 +21,10 @@ export class Watcher {
   #unsettled = false;
   #stopped = false;
 
-  constructor(private readonly onChange: () => void) {
+  constructor(
+    private readonly onChange: () => void,
+    private readonly read: (path: string) => Content = readBytes,
+  ) {
     this.#schedule();
   }
 
@@ -49,7 +52,7 @@ export class Watcher {
         ? `${stats.dev} ${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}`
         : undefined;
       if (stamp !== undefined && stamp === known.stamp) continue;
-      const content = readBytes(file);
+      const content = this.read(file);
       changed ||= !same(known.content, content);
       Object.assign(known, { content, stamp });
     }

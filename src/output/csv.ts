@@ -1,20 +1,61 @@
-import { printableKeepingLayout } from '../errors/wording.js';
-import { NUMERAL } from '../runtime/validation/violations.js';
-import type { Grid } from './dataset.js';
+import { fault } from '../errors/fault.js';
+import { describeValue, printableKeepingLayout, quote } from '../errors/wording.js';
+import type { RowWriter } from './batches.js';
+import { cellText, fieldsOf, headingsOf, readersOf } from './rows.js';
+import type { Column, RenderOptions } from './types.js';
 
 /** What a spreadsheet takes for the start of a formula, in full-width forms too. */
 const FORMULA = /^(?:[\t\r]|\s*[=+\-@＝＋－＠])/;
+const NEGATIVE_NUMBER = /^-(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?$/i;
+/** Semicolons and tabs are separators too, in some locales. */
+const NEEDS_QUOTES = /[",;\t\r\n]/;
+/** Most cells are such text, which needs no further look. */
+const HARMLESS = /^(?:\w[\w .:/@+-]*)?$/;
 
-function field(text: string): string {
-  const isNegativeNumber = text.startsWith('-') && NUMERAL.test(text);
-  const inert = FORMULA.test(text) && !isNegativeNumber ? `'${text}` : text;
-  const safe = printableKeepingLayout(inert);
-  // Semicolons and tabs are separators too, in some locales.
-  return /[",;\t\r\n]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
+function fieldWriter({ delimiter = ',', escapeFormulas = true }: RenderOptions): (text: string) => string {
+  const isHarmless = HARMLESS.test(`a${delimiter}`) ? () => false : (text: string) => HARMLESS.test(text);
+  return (text) => {
+    if (isHarmless(text)) return text;
+    const isFormula = escapeFormulas && FORMULA.test(text) && !NEGATIVE_NUMBER.test(text);
+    const safe = printableKeepingLayout(isFormula ? `'${text}` : text);
+    return NEEDS_QUOTES.test(safe) || safe.includes(delimiter) ? `"${safe.replaceAll('"', '""')}"` : safe;
+  };
 }
 
-/** A heading line and the rows. The title is left out, since it would not fit the columns. */
-export function csv({ headings, cells }: Grid): string {
-  if (headings.length === 0) return '';
-  return [headings, ...cells].map((row) => row.map(field).join(',') || '""').join('\n');
+/**
+ * A heading line and the rows; the title would not fit the columns. Without `columns`, those are the fields of
+ * the `known` rows, which `fieldsOf` has seen to: all of a list, or the first of a stream.
+ */
+export function csv(
+  columns: readonly Column[] | undefined,
+  known: readonly object[],
+  options: RenderOptions,
+): RowWriter {
+  const { bom, delimiter = ',' } = options;
+  const headings = headingsOf(columns, known);
+  const readers = readersOf(headings);
+  const keys = new Set(headings.map(({ key }) => key));
+  const field = fieldWriter(options);
+  // A line of one empty field would look like no line.
+  const line = (fields: string[]) => (fields.length === 0 ? '' : fields.join(delimiter) || '""');
+
+  function streamed(given: unknown, index: number): object {
+    const row = fieldsOf(given);
+    if (!row)
+      throw fault('OUTPUT_INVALID', `csv needs rows, but item ${index + 1} is ${describeValue(given)}.`);
+    const further = columns ? undefined : Object.keys(row).find((key) => !keys.has(key));
+    if (further === undefined) return row;
+    const advice =
+      'Streamed rows take their columns from the first; return { columns, rows } to name them all.';
+    throw fault('OUTPUT_INVALID', `row ${index + 1} has the further field ${quote(further)}. ${advice}`);
+  }
+
+  return {
+    head: (bom ? '\ufeff' : '') + line(headings.map(({ key, label }) => field(cellText(label ?? key)))),
+    row(given, index) {
+      const row = known[index] ?? streamed(given, index);
+      return readers.length === 0 ? '' : `\n${line(readers.map((read) => field(cellText(read(row)))))}`;
+    },
+    tail: () => '',
+  };
 }

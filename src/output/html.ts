@@ -1,5 +1,5 @@
 import { printableKeepingLayout } from '../errors/wording.js';
-import type { Grid } from './dataset.js';
+import type { Grid } from './grid.js';
 
 const ENTITIES: Record<string, string> = {
   '&': '&amp;',

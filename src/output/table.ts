@@ -1,6 +1,6 @@
 import stringWidth from 'string-width';
 import { printable } from '../errors/wording.js';
-import type { Grid } from './dataset.js';
+import type { Grid } from './grid.js';
 
 /** Columns for a terminal: padded by the width that characters take there, numbers to the right. */
 export function table({ title, headings, numeric, cells }: Grid): string {

@@ -1,27 +1,26 @@
 import type { Blame } from '../errors/fault.js';
 import { quote } from '../errors/wording.js';
-import type { Entry } from '../load/compose/draft.js';
-import type { Loaded, Loader } from '../load/modules/loader.js';
-import type { BaseClass } from '../load/options.js';
+import type { Catalog, Module } from './catalog.js';
 import { selectExport } from './exports.js';
 import { loadTarget } from './target.js';
-import type { Environment } from './variables.js';
-
-/** The base class, as each copy that a report in `module` may rightly extend. */
-export type BasesFor = (module: Loaded | undefined) => Promise<BaseClass[]>;
+import type { BaseClass } from './types.js';
 
 /**
- * Where Node runs simple TypeScript by itself, the base may load natively while a report with an enum goes
- * through jiti and extends jiti's copy. That doubling is our doing, so both copies count.
+ * The base class (`given` wins over the config's), as each copy that a report in `module` may rightly extend.
+ * The base may load natively while a transpiled report extends the transpiler's copy; then both count.
  */
-export function configuredBase(entry: Entry, env: Environment, loader: Loader): BasesFor {
-  return async (module) => {
-    const base = await loadTarget(entry, env, loader);
-    if (base.use !== 'new') throw base.fail('EXPORT_INVALID', `export ${quote(base.name)} is not a class.`);
-    if (!module?.transpiled || !base.module) return [base.value as BaseClass];
-    const twin = selectExport(await loader.asTranspiled(base.module), base.name, false, base.fail);
-    return [base.value, twin.value] as BaseClass[];
-  };
+export async function basesFor(
+  module: Module | undefined,
+  catalog: Pick<Catalog, 'base' | 'module' | 'env'>,
+  given: BaseClass | undefined,
+): Promise<BaseClass[]> {
+  if (given) return [given];
+  if (!catalog.base) return [];
+  const base = await loadTarget(catalog.base, catalog);
+  if (base.use !== 'new') throw base.fail('EXPORT_INVALID', `export ${quote(base.name)} is not a class.`);
+  if (!module?.viewOf) return [base.value as BaseClass];
+  const twin = selectExport(await module.viewOf(base.module), base.name, false, base.fail);
+  return [base.value, twin.value] as BaseClass[];
 }
 
 /** Whether `instance` (or a class's prototype) is of the base class. */

@@ -1,35 +1,36 @@
-import type { Entry } from '../load/compose/draft.js';
-import { fill, fillText } from '../load/compose/templates.js';
-import type { JsonSchema } from '../load/config.js';
-import { schemasOf } from '../load/schema/schemas.js';
 import type { Registry } from './registry.js';
 import { loadTarget } from './target.js';
-import type { Description } from './types.js';
+import type { Description, Listing } from './types.js';
+import { inputSchemaOf, standardSchemaOf } from './validation/standard-schema.js';
 import { copyData } from './values.js';
+import { asWritten } from './variables.js';
 
-/** A text field for display: `${matrix.…}` is filled in, other variables are not. */
-export function shown(entry: Entry, name: 'module' | 'export' | 'description'): string | undefined {
-  const field = entry.fields[name];
-  return field && fillText(field, entry, 'as written');
+export function list(registry: Registry): Listing[] {
+  return registry.catalog.reports.keys().map((key) => {
+    const { description, meta = {} } = registry.entry(key);
+    return { key, description, meta: copyData(meta) };
+  });
 }
 
 export async function describe(registry: Registry, key: string): Promise<Description> {
-  const { env, loader } = registry.context;
+  const { catalog } = registry;
   const entry = registry.entry(key);
-  const target = await loadTarget(entry, env, loader);
-  const schemas = await schemasOf(entry, target, registry.context);
-  const params = [...entry.params.all];
-  const origins = params.map(([name, { source, path }]) => {
-    const { file, line } = source.position(path, true);
-    return [name, { file, line }];
-  });
+  const target = await loadTarget(entry, catalog);
+  const validators = await catalog.validators(entry, target);
+  const standard = standardSchemaOf(target);
+  const schemas = [...validators.map(({ schema }) => schema), standard && inputSchemaOf(standard)];
+  const params = Object.entries(entry.params);
   return {
     key,
-    description: shown(entry, 'description'),
-    module: shown(entry, 'module'),
-    export: shown(entry, 'export') ?? target.name,
-    params: Object.fromEntries(params.map(([name, value]) => [name, fill(value, entry, 'as written')])),
-    schemas: schemas.map(({ written }) => copyData(written) as JsonSchema),
-    origins: Object.fromEntries(origins),
+    description: entry.description,
+    module: entry.module,
+    export: entry.export?.written ?? target.name,
+    params: Object.fromEntries(params.map(([name, { value }]) => [name, asWritten(value)])),
+    schemas: copyData(schemas.filter((schema) => schema !== undefined)),
+    origins: Object.fromEntries(
+      params.map(([name, { nameAt }]) => [name, { file: nameAt.file, line: nameAt.line }]),
+    ),
+    ...(entry.meta && { meta: copyData(entry.meta) }),
+    ...(entry.fixed && { fixed: [...entry.fixed] }),
   };
 }

@@ -1,4 +1,3 @@
-import { createRequire } from 'node:module';
 import type { Blame } from '../errors/fault.js';
 import { quote, some, suggest } from '../errors/wording.js';
 import { type Data, isPlain } from './values.js';
@@ -58,14 +57,13 @@ export function commonJsExports(exports: unknown): Exports {
   return exportsFrom(exports, !wasEsm);
 }
 
-/** For what `import()` gives. If that was CommonJS, `file` shows it, and its `default` is the `module.exports`. */
-export function importedExports(namespace: unknown, file?: string): Exports {
+/** For what `import()` gives. Of CommonJS, its `default` is the `module.exports`; only the caller can tell. */
+export function importedExports(namespace: unknown, isCommonJs = (_exports: Data) => false): Exports {
   if (typeof namespace === 'function') return commonJsExports(namespace);
   const inner = hasMembers(namespace) && 'default' in namespace ? namespace.default : undefined;
   if (!hasMembers(inner)) return exportsFrom(namespace);
   const doubled = inner.__esModule && 'default' in inner;
-  const required = file !== undefined && createRequire(file).cache[file]?.exports === inner;
-  return doubled || required ? commonJsExports(inner) : exportsFrom(namespace);
+  return doubled || isCommonJs(inner) ? commonJsExports(inner) : exportsFrom(namespace);
 }
 
 export function isClass(value: unknown): boolean {

@@ -39,6 +39,13 @@ type Arguments<T> = T extends abstract new (
 
 type First<A> = A extends [] ? unknown : A extends [(infer P)?, ...unknown[]] ? P : unknown;
 
+/** What callers pass: the input of `static params` if that is a Standard Schema, else the constructor's argument. */
+type Accepted<T> = T extends { params: { '~standard': { types?: infer Types } } }
+  ? NonNullable<Types> extends { input: infer Input }
+    ? Input
+    : unknown
+  : First<Arguments<T>>;
+
 /** Makes the compiler show the properties, not how they were derived. */
 type Flat<P> = { [K in keyof P]: P[K] } & {};
 type Without<P, Names> = { [K in keyof P as K extends Names ? never : K]: P[K] };
@@ -59,20 +66,21 @@ type ParamsOf<P, Supplied, Injected extends string> = unknown extends P
 
 /**
  * The types of one key, as `report-locator types` writes them. `Export` is the type of the class or factory;
- * `Supplied` names the params that config or schema defaults give, and `Injected` those that are services.
+ * `Supplied` names the params that config or schema defaults give, and `Injected` those that a caller may not:
+ * services and `fixed` ones.
  */
 export type ReportOf<Export, Supplied extends string = never, Injected extends string = never> =
   IsAny<Export> extends true
     ? UntypedReport
     : {
         report: Known<Made<Unwrapped<Export>>>;
-        params: ParamsOf<First<Arguments<Unwrapped<Export>>>, Supplied, Injected>;
+        params: ParamsOf<Accepted<Unwrapped<Export>>, Supplied, Injected>;
       };
 
-export type InputOf<Report> = Report extends { generate(input: infer Input): unknown }
+export type InputOf<Report> = Report extends { generate(input: infer Input, context: never): unknown }
   ? Known<Input>
   : unknown;
 
-export type OutputOf<Report> = Report extends { generate(input: never): infer Output }
+export type OutputOf<Report> = Report extends { generate(input: never, context: never): infer Output }
   ? Known<Awaited<Output>>
   : unknown;

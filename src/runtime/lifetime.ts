@@ -10,11 +10,12 @@ export class Lifetime {
   readonly #making = new Set<Promise<unknown>>();
   readonly #owned: (() => unknown)[] = [];
   /** A factory may hand back an object that is the app's, or that is another service already. */
-  readonly #spokenFor: Set<unknown>;
+  readonly #spokenFor = new Set<unknown>();
   #over = false;
 
-  constructor(provided: Iterable<unknown>) {
-    this.#spokenFor = new Set(provided);
+  /** Never disposes of `instance`. */
+  spare(instance: unknown): void {
+    this.#spokenFor.add(instance);
   }
 
   /** Runs `make`, and has `end` wait for it. */

@@ -1,52 +1,60 @@
+import { blameAt } from '../errors/fault.js';
 import type { LocatorError } from '../errors/locator-error.js';
-import { registeredEntry } from '../load/compose/registered.js';
-import type { Live } from '../load/live.js';
-import { blame } from '../load/read/source.js';
+import { contentOf } from '../output/content.js';
 import { render } from '../output/render.js';
+import { toStream } from '../output/stream.js';
+import type { Core } from './core.js';
+import { describe, list } from './describe.js';
 import { run } from './run.js';
-import type { CreateOptions, DisplayOptions, GenerateOptions, Locator } from './types.js';
+import type { BuiltLocator, CreateOptions, DisplayOptions, GenerateOptions } from './types.js';
 
-function notPreloaded(live: Live, key: string): LocatorError {
-  const entry = live.current.entry(key);
-  return blame(entry.place, entry)(
-    'NOT_PRELOADED',
-    'is not prepared yet. Await preload() first, or use createReport().',
-  );
+/** Where a host lacks the symbol, transpilers use this one in its place. */
+const ASYNC_DISPOSE: typeof Symbol.asyncDispose = Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose');
+
+function notPreloaded(core: Core, key: string): LocatorError {
+  const entry = core.current.entry(key);
+  const reason = 'is not prepared yet. Await preload() first, or use createReport().';
+  return blameAt(entry.at, entry)('NOT_PRELOADED', reason);
 }
 
-/** The public face of a `Live`. Its methods need no `this`, so they can be passed around. */
-export function locatorOf(live: Live): Locator {
-  return {
+/** The argument of `preload`, as a list that the caller can no longer change. */
+export const keyList = (keys: readonly string[] | string | undefined) =>
+  typeof keys === 'string' ? [keys] : keys && [...keys];
+
+/** The public face of a `Core`. Its methods need no `this`, so they can be passed around. */
+export function locatorOf(core: Core): BuiltLocator {
+  const ready = (key: unknown) => (typeof key === 'string' ? core.ready[key] : undefined);
+  const locator: BuiltLocator = {
     async createReport(key: string, params?: unknown, options?: CreateOptions) {
-      const maker = live.ready.get(key) ?? (await live.current.prepare(key));
-      return maker.make(maker.resolve(params, options?.coerce === true), false);
+      return (ready(key) ?? (await core.current.prepare(key))).create(params, options, false);
     },
     createReportSync(key: string, params?: unknown, options?: CreateOptions) {
-      const maker = live.ready.get(key);
-      if (maker === undefined) throw notPreloaded(live, key);
-      return maker.make(maker.resolve(params, options?.coerce === true), true);
+      const maker = ready(key);
+      if (maker === undefined) throw notPreloaded(core, key);
+      return maker.create(params, options, true);
     },
-    preload: (keys) => live.preload(typeof keys === 'string' ? [keys] : keys && [...keys]),
+    preload: async (keys) => core.current.preload(keyList(keys) ?? locator.keys()),
     async generate(key: string, params?: unknown, options?: GenerateOptions) {
-      return (await run(live.current, key, params, options ?? {})).output;
+      return (await run(core.current, key, params, options ?? {})).output;
     },
     async display(key: string, params?: unknown, options?: DisplayOptions) {
-      const { report, output } = await run(live.current, key, params, options ?? {});
-      const { input: _input, coerce: _coerce, ...rest } = options ?? {};
-      // A `display` of its own should return text; whatever else it returns is rendered.
-      return render(typeof report.display === 'function' ? await report.display(output, rest) : output, rest);
+      const { show, format } = await run(core.current, key, params, options ?? {});
+      return render(await show(format), format);
     },
-    getService: async <Service>(key: string) => live.current.service(key) as Promise<Service>,
-    has: (key) => live.latest.has(key),
-    keys: () => live.latest.keys(),
+    async stream(key: string, params?: unknown, options?: DisplayOptions) {
+      const { show, format } = await run(core.current, key, params, options ?? {});
+      return toStream(await contentOf(await show(format), format, 'as it comes'));
+    },
+    getService: async <Service>(key: string) => core.current.service(key) as Promise<Service>,
+    has: (key) => core.latest.catalog.reports.get(key as string) !== undefined,
+    keys: () => core.latest.catalog.reports.keys(),
+    list: () => list(core.latest),
     get files() {
-      return live.latest.reading.sources.flatMap(({ file }) => file ?? []).reverse();
+      return [...core.latest.catalog.files];
     },
-    describe: async (key) => (await import('./describe.js')).describe(live.current, key),
-    check: async () => (await import('../tools/check.js')).check(live.current),
-    register: (key, classOrEntry) => live.register(key, registeredEntry(key, classOrEntry, live.setup.cwd)),
-    reload: () => live.reload(),
-    dispose: () => live.dispose(),
-    [Symbol.asyncDispose]: () => live.dispose(),
+    describe: async (key) => describe(core.current, key),
+    dispose: () => core.dispose(),
+    [ASYNC_DISPOSE]: () => locator.dispose(),
   };
+  return locator;
 }

@@ -2,8 +2,9 @@ import type { LocatorError } from '../errors/locator-error.js';
 import { describeValue, messageOf, quote } from '../errors/wording.js';
 import { requireBase } from './base.js';
 import { isClass } from './exports.js';
-import { Params } from './params.js';
+import type { Params } from './params.js';
 import type { Plan } from './plan.js';
+import type { CreateOptions } from './types.js';
 import type { Data } from './values.js';
 
 type Constructor = new (...args: unknown[]) => unknown;
@@ -12,11 +13,13 @@ function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
 }
 
-/**
- * Creates instances of one prepared entry: `make(resolve(…))`. Every way to get a report or a service ends here.
- * It extends `Params` rather than holding one, which saves a tenth of a warm call.
- */
-export class Maker extends Params {
+/** A context is passed on only if there is one, so that `arguments` and default values see no change. */
+export const withContext = (first: unknown, context: unknown) =>
+  context === undefined ? [first] : [first, context];
+
+/** Creates instances of one prepared entry. Every way to get a report or a service ends here. */
+export class Maker {
+  readonly #params: Params;
   /** Set in the usual case, which then takes no detour: a class with one argument and no services. */
   readonly #simple: Constructor | undefined;
   readonly #isClass: boolean;
@@ -26,16 +29,24 @@ export class Maker extends Params {
     /** Parameter name → service. */
     private readonly injected: Data | undefined,
   ) {
-    const { entry, target, configured, validators, positional } = plan;
-    super(entry, configured, validators);
+    const { target, params, positional } = plan;
+    this.#params = params;
     this.#isClass = target.use === 'new' && isClass(target.value);
     this.#simple = this.#isClass && !positional && !injected ? (target.value as Constructor) : undefined;
   }
 
-  /** An instance, or a promise of one if a factory returns that; with `sync`, the promise is an error. */
-  make(params: Data, sync: boolean): unknown {
+  /** An instance, or a promise of one if a schema or a factory is async; with `sync`, that is an error. */
+  create(given: unknown, options: CreateOptions | undefined, sync: boolean): unknown {
+    const params = this.#params.resolve(given, options?.coerce === true);
+    return params instanceof Promise
+      ? this.#makeLater(params, options?.context, sync)
+      : this.make(params, options?.context, sync);
+  }
+
+  /** `create`, for params that have been resolved. */
+  make(params: Data, context: unknown, sync: boolean): unknown {
     const Simple = this.#simple;
-    if (Simple === undefined) return this.#makeOther(params, sync);
+    if (Simple === undefined || context !== undefined) return this.#makeOther(params, context, sync);
     try {
       return new Simple(params);
     } catch (error) {
@@ -43,14 +54,25 @@ export class Maker extends Params {
     }
   }
 
-  #makeOther(params: Data, sync: boolean): unknown {
+  #makeLater(params: Promise<Data>, context: unknown, sync: boolean): Promise<unknown> {
+    if (!sync) return params.then((valid) => this.make(valid, context, false));
+    params.catch(() => undefined);
+    throw this.#isAsync('the static params schema of');
+  }
+
+  #makeOther(params: Data, context: unknown, sync: boolean): unknown {
     const { target, positional } = this.plan;
     if (target.use === 'as it is') return target.value;
     if (sync && Reflect.get(target.value as object, Symbol.toStringTag) === 'AsyncFunction')
-      throw this.#isAsync();
+      throw this.#isAsync('the factory');
 
-    const all = Object.assign(params, this.injected);
-    const args = positional?.map((name) => (Object.hasOwn(all, name) ? all[name] : undefined)) ?? [all];
+    // What a Standard Schema gives may be frozen, or an instance.
+    const all = this.injected
+      ? Object.assign(Object.isFrozen(params) ? { ...params } : params, this.injected)
+      : params;
+    const args =
+      positional?.map((name) => (Object.hasOwn(all, name) ? all[name] : undefined)) ??
+      withContext(all, context);
     while (args.length > 0 && args.at(-1) === undefined) args.pop();
     let made: unknown;
     try {
@@ -70,7 +92,7 @@ export class Maker extends Params {
     );
     if (!sync) return promise;
     promise.catch(() => undefined);
-    throw this.#isAsync();
+    throw this.#isAsync('the factory');
   }
 
   #checked(made: unknown): unknown {
@@ -91,11 +113,8 @@ export class Maker extends Params {
     return target.fail('CREATE_FAILED', `${who} threw: ${messageOf(error)}`, error);
   }
 
-  #isAsync(): LocatorError {
+  #isAsync(what: string): LocatorError {
     const { target } = this.plan;
-    return target.fail(
-      'NOT_PRELOADED',
-      `the factory ${quote(target.name)} is async. Use await createReport().`,
-    );
+    return target.fail('NOT_PRELOADED', `${what} ${quote(target.name)} is async. Use await createReport().`);
   }
 }

@@ -1,109 +1,99 @@
+import { blameAt } from '../errors/fault.js';
 import type { LocatorError } from '../errors/locator-error.js';
 import { clip, describeValue, printable } from '../errors/wording.js';
-import type { Entry } from '../load/compose/draft.js';
-import { blame } from '../load/read/source.js';
-import type { Validator } from '../load/schema/validators.js';
-import { copierOf } from './copier.js';
+import type { Entry } from './catalog.js';
 import { formatPath } from './path.js';
-import { paramsError, validateFully } from './validation/validation.js';
-import { copyData, type Data, Unbounded } from './values.js';
+import { paramsError, problemAt } from './validation/problems.js';
+import type { Call, Validation } from './validation/validation.js';
+import { copierOf, copyData, type Data, isObject, Unbounded } from './values.js';
 
 const { hasOwnProperty: hasOwn, toString: tagOf } = Object.prototype;
-const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
 
-/** Only a config object can bring instances. Defaults must not be written into them. */
-function hasInstances(configured: Data): boolean {
-  let found = false;
-  copyData(configured, (value) => {
-    found ||= isObject(value);
-  });
-  return found;
-}
+const isForm = (value: unknown): value is Iterable<[string, unknown]> =>
+  /^\[object (?:URLSearchParams|FormData)\]$/.test(tagOf.call(value));
 
-/** One pass that fills in defaults and says whether all is well. */
-function quickCheck(validators: readonly Validator[]): (params: Data) => boolean {
-  const [only] = validators;
-  if (only && validators.length === 1) return only.fill ?? only.check;
-  return (params) => {
-    for (const { fill } of validators) fill?.(params);
-    return validators.every(({ check }) => check(params));
-  };
+/** Fields by name, where a repeated name makes a list. */
+export function fromFields(fields: Iterable<readonly [string, unknown]>): Data {
+  const values = new Map<string, unknown[]>();
+  for (const [name, value] of fields) if (!values.get(name)?.push(value)) values.set(name, [value]);
+  return Object.fromEntries([...values].map(([name, all]) => [name, all.length > 1 ? all : all[0]]));
 }
 
 /** Merges an entry's params with a caller's and validates them. This is the path of every call. */
 export class Params {
   readonly #configured: () => Data;
-  /** Unset if every call has to go the full way. */
-  readonly #quick: ((params: Data) => boolean) | undefined;
-  /** The outcome of a call without params, which is the same every time. */
+  readonly #fixed: readonly string[] | undefined;
+  /** The outcome of a call without params, if that is the same every time. */
   #unchanged: (() => Data) | undefined;
 
   constructor(
     private readonly entry: Entry,
     configured: Data,
-    private readonly validators: readonly Validator[],
+    private readonly validation: Validation,
   ) {
     this.#configured = copierOf(configured);
-    this.#quick = hasInstances(configured) ? undefined : quickCheck(validators);
+    this.#fixed = entry.fixed;
   }
 
-  /** Valid params that share no data with the config, the caller or another call. */
-  resolve(given: unknown, coerce: boolean): Data {
-    if (given === undefined) {
-      this.#unchanged ??= copierOf(this.#resolveFully({}, false));
-      return this.#unchanged();
-    }
-    if (!isObject(given) || (given.constructor !== Object && tagOf.call(given) !== '[object Object]')) {
-      throw this.#notAnObject(given);
-    }
-    return this.#resolveFlat(given as Data) ?? this.#resolveFully(given as Data, coerce);
+  /** Valid params that share no data with the config, the caller or another call. A promise if a schema is async. */
+  resolve(given: unknown, coerce: boolean): Data | Promise<Data> {
+    if (given === undefined && this.#unchanged) return this.#unchanged();
+    const call = this.#callOf(given === undefined ? {} : given, coerce);
+    if (this.#fixed) this.#refuseFixed(this.#fixed, call.given);
+    const params = this.validation.run(this.#merge(call.given), call);
+    if (given === undefined && this.validation.isRepeatable) this.#unchanged = copierOf(params as Data);
+    return params;
   }
 
-  /** Gives up on nested values and on any trouble, which the full way then meets again and explains. */
-  #resolveFlat(given: Data): Data | undefined {
-    const params = this.#configured();
-    for (const name in given) {
-      if (!hasOwn.call(given, name)) continue;
-      const value = given[name];
-      if (isObject(value) || name === '__proto__') return undefined;
-      if (value !== undefined) params[name] = value;
+  #callOf(given: unknown, coerce: boolean): Call {
+    const configured = this.#configured;
+    if (isObject(given) && (given.constructor === Object || tagOf.call(given) === '[object Object]')) {
+      return { given: given as Data, text: coerce ? 'untyped' : 'typed', configured };
     }
-    try {
-      return this.#quick?.(params) ? params : undefined;
-    } catch {
-      return undefined;
-    }
-  }
-
-  #resolveFully(given: Data, coerce: boolean): Data {
-    const { entry } = this;
-    try {
-      const draft = this.#configured();
-      for (const [name, value] of Object.entries(copyData({ ...given })))
-        if (value !== undefined) draft[name] = value;
-      const { params, problems } = validateFully(entry, this.validators, { draft, given, coerce });
-      if (problems.length > 0) throw paramsError(entry, problems);
-      return params;
-    } catch (error) {
-      if (!(error instanceof Unbounded)) throw error;
-      const path = printable(clip(formatPath(error.path)));
-      if (error.circular) throw this.#invalid(path, `${error.message}.`);
-      throw blame(entry.place, entry)(
-        'LIMIT_EXCEEDED',
-        `the parameter ${path} ${error.message}, which is the limit.`,
-      );
-    }
-  }
-
-  #notAnObject(given: unknown): LocatorError {
-    const advice =
-      isObject(given) && 'entries' in given && !Array.isArray(given) ? ' Use Object.fromEntries().' : '';
-    return this.#invalid('', `must be an object, but are ${describeValue(given)}.${advice}`);
-  }
-
-  #invalid(path: string, message: string): LocatorError {
-    return paramsError(this.entry, [
-      { path, message, sentence: `${path || 'params'} ${message}`, at: undefined },
+    if (coerce && isForm(given)) return { given: fromFields(given), text: 'form', configured };
+    const hasEntries = isObject(given) && 'entries' in given && !Array.isArray(given);
+    const advice = isForm(given) ? ' Pass { coerce: true }.' : hasEntries ? ' Use Object.fromEntries().' : '';
+    throw paramsError(this.entry, [
+      problemAt([], `must be an object, but are ${describeValue(given)}.${advice}`),
     ]);
+  }
+
+  #refuseFixed(fixed: readonly string[], given: Data): void {
+    const problems = fixed
+      .filter((name) => hasOwn.call(given, name) && given[name] !== undefined)
+      .map((name) => problemAt([name], 'is fixed for this report, and cannot be given.'));
+    if (problems.length > 0) throw paramsError(this.entry, problems);
+  }
+
+  #merge(given: Data): Data {
+    const params = this.#configured();
+    let copy: Data | undefined;
+    for (const name in given) {
+      if (!hasOwn.call(given, name) || name === '__proto__') continue;
+      const value = given[name];
+      if (isObject(value)) {
+        copy ??= this.#copy(given);
+        params[name] = copy[name];
+      } else if (value !== undefined) params[name] = value;
+    }
+    return params;
+  }
+
+  #copy(given: Data): Data {
+    try {
+      return copyData({ ...given });
+    } catch (error) {
+      throw error instanceof Unbounded ? this.#unbounded(error) : error;
+    }
+  }
+
+  #unbounded({ circular, path, message }: Unbounded): LocatorError {
+    const { entry } = this;
+    const name = printable(clip(formatPath(path)));
+    if (circular) return paramsError(entry, [problemAt([name], `${message}.`)]);
+    return blameAt(entry.at, entry)(
+      'LIMIT_EXCEEDED',
+      `the parameter ${name} ${message}, which is the limit.`,
+    );
   }
 }

@@ -11,11 +11,6 @@ export function valueAt(root: unknown, path: Path): unknown {
   return value;
 }
 
-/** Replaces the value at `path`, which must exist. */
-export function replaceAt(root: unknown, path: Path, value: unknown): void {
-  Reflect.set(valueAt(root, path.slice(0, -1)) as object, path.at(-1) ?? '', value);
-}
-
 /** Reads a JSON Pointer into `root`. Steps into a list become numbers. */
 export function fromPointer(pointer: string, root: unknown): Path {
   const path: (string | number)[] = [];

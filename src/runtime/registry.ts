@@ -1,65 +1,41 @@
-import { KeyTable } from '../data/key-table.js';
-import type { LocatorError } from '../errors/locator-error.js';
-import { quote, suggest } from '../errors/wording.js';
-import type { Catalog } from '../load/compose/compose.js';
-import { type Entry, inherit, inputNames, isConcrete } from '../load/compose/draft.js';
-import { fillText } from '../load/compose/templates.js';
-import { blame, type Source } from '../load/read/source.js';
-import type { Context } from '../prepare/context.js';
-import type { Maker } from './maker.js';
-import { once } from './promises.js';
-import { methodOf, type Services } from './services.js';
-import { concreteKeys, unknownKey, whyUnknown } from './unknown-key.js';
+import { expected, throwAll } from '../errors/fault.js';
+import type { Catalog, Entry } from './catalog.js';
+import type { Core } from './core.js';
+import { type Maker, withContext } from './maker.js';
+import { mapLimited, once } from './promises.js';
+import { methodOf, Services } from './services.js';
+import { unknownKey, whyUnknown } from './unknown-key.js';
 import type { Data } from './values.js';
 
-/** What was read, beyond the entries. */
-export interface Reading {
-  /** From the lowest layer up to `root`. */
-  sources: readonly Source[];
-  root: Source;
-  base: Entry | undefined;
-  /** The files that `discover` could not load. */
-  skipped: readonly LocatorError[];
-}
+/**
+ * The keys that can be created without waiting. An object, since V8 finds a literal key in one faster than in a
+ * `Map`; without a prototype, so `constructor` and `__proto__` are keys like any other.
+ */
+export type Ready = Record<string, Maker | undefined>;
 
-/** One reading of the config and all that has been prepared from it. A call stays with the one it started on. */
-export class Registry {
-  /** The keys that can be created without waiting. */
-  readonly ready = new KeyTable<Maker>();
-  /** The config's reports, and over them the registered ones. */
-  readonly reports: Map<string, Entry>;
+/** One catalog and all that has been prepared from it. A call stays with the one it started on. */
+export class Registry<Source extends Catalog = Catalog> {
+  readonly ready: Ready = Object.create(null);
+  readonly services: Services;
   readonly #preparing = new Map<string, Promise<Maker>>();
-  /** The config's own entries under keys that `register` has taken. */
-  readonly #replaced = new Map<string, Entry | undefined>();
 
   constructor(
-    readonly reading: Reading,
-    catalog: Catalog,
-    readonly services: Services,
-    readonly context: Context,
+    readonly catalog: Source,
+    readonly core: Core,
   ) {
-    this.reports = catalog.reports;
+    this.services = new Services(catalog, core);
   }
 
-  has(key: unknown): boolean {
-    return isConcrete(this.reports.get(key as string));
-  }
-
-  keys(): string[] {
-    return concreteKeys(this.reports);
-  }
-
-  entry(key: unknown): Entry {
-    const entry = this.reports.get(key as string);
-    if (isConcrete(entry)) return entry;
-    const { root, skipped } = this.reading;
-    throw unknownKey(key, whyUnknown('report', key, this.reports), { file: root.file }, skipped);
+  entry(key: string): Entry {
+    const { reports } = this.catalog;
+    const entry = reports.get(key);
+    if (!entry) throw unknownKey(key, whyUnknown('report', key, reports), this.catalog);
+    return entry;
   }
 
   async service(key: string): Promise<unknown> {
-    if (!this.services.has(key))
-      throw unknownKey(key, this.services.whyUnknown(key), { file: this.reading.root.file });
-    return this.services.get(key);
+    if (this.services.has(key)) return this.services.get(key);
+    throw unknownKey(key, this.services.whyUnknown(key), { at: this.catalog.at, skipped: [] });
   }
 
   /** Prepares a report and makes the services that it injects. Concurrent callers share the work. */
@@ -67,41 +43,38 @@ export class Registry {
     const entry = this.entry(key);
     return once(this.#preparing, key, async () => {
       const maker = await this.services.makerOf(entry);
-      if (this.reports.get(key) === entry) this.ready.set(key, maker);
+      if (this.catalog.reports.get(key) === entry) this.ready[key] = maker;
       return maker;
     });
   }
 
+  /** Prepares `keys`, and where `withInput` says so makes their input services too. Reports all that fail. */
+  async preload(keys: readonly string[], withInput = (_key: string) => true): Promise<void> {
+    const outcomes = await mapLimited(keys, async (key) => {
+      try {
+        const { plan } = await this.prepare(key);
+        if (withInput(key)) await this.inputOf(plan.entry);
+        return [];
+      } catch (error) {
+        return [expected(error)];
+      }
+    });
+    throwAll([...new Set(outcomes.flat())]);
+  }
+
+  /** For a key whose entry has been replaced. */
+  forget(key: string): void {
+    this.ready[key] = undefined;
+    this.#preparing.delete(key);
+  }
+
   /** The function that supplies the input of `generate`, if the entry has one. Makes its service. */
-  async inputOf(entry: Entry): Promise<((params: Data) => unknown) | undefined> {
-    const input = inputNames(entry);
+  async inputOf(entry: Entry): Promise<((params: Data, context: unknown) => unknown) | undefined> {
+    const { input } = entry;
     if (!input) return undefined;
     const key = this.services.keyNamed(input.service, entry);
     const service = await this.services.get(key);
-    const method = methodOf(service, input.method, key, entry, this.context.env);
-    return (params) => method.call(service, params);
-  }
-
-  /** Adds or replaces a report. It may extend any other, or the configured one that it replaces. */
-  register(key: string, own: Entry): void {
-    const configured = this.#replaced.has(key) ? this.#replaced.get(key) : this.reports.get(key);
-    const field = own.fields.extends;
-    let entry = own;
-    if (field) {
-      const name = fillText(field, own, this.context.env);
-      const parent = name === key ? configured : this.reports.get(name);
-      if (!parent) {
-        const reason = `extends ${quote(field.value)}, but no report has that key.${suggest(name, this.reports.keys())}`;
-        throw blame(field, own)('CONFIG_INVALID', reason);
-      }
-      entry = inherit(parent, own);
-    }
-    if (!entry.fields.module && !entry.registered && isConcrete(entry)) {
-      throw blame(own.place, own)('CONFIG_INVALID', 'has no module.');
-    }
-    this.#replaced.set(key, configured);
-    this.reports.set(key, entry);
-    this.ready.set(key, undefined);
-    this.#preparing.delete(key);
+    const method = methodOf(service, input.method, key, entry, this.catalog.env);
+    return (params, context) => method.apply(service, withContext(params, context));
   }
 }

@@ -1,8 +1,9 @@
 import { isInstance } from '../errors/brand.js';
-import type { RenderOptions } from '../output/dataset.js';
 import { render } from '../output/render.js';
+import type { RenderOptions } from '../output/types.js';
 
 const BRAND = Symbol.for('report-locator.Report');
+const DEFAULT_DISPLAY = Symbol.for('report-locator.Report.display');
 
 /** An optional base class for reports. `instanceof Report` works across copies of this package. */
 export abstract class Report<Params = Record<string, unknown>, Input = unknown, Output = unknown> {
@@ -13,10 +14,14 @@ export abstract class Report<Params = Record<string, unknown>, Input = unknown, 
     this.params = params;
   }
 
-  /** Computes the report. `input` comes from the entry's `input` service, or from the caller. */
-  abstract generate(input: Input): Output | Promise<Output>;
+  /** Computes the report. `input` comes from the entry's `input` service, or from the caller; `context` from the call. */
+  abstract generate(input: Input, context?: unknown): Output | Promise<Output>;
 
-  /** Turns the output into text. The default is `render`. */
+  // The compiler ignores the type parameters of overloads when it compares an override with them. So callers
+  // of this method get text, and an override may still return something else.
+  /** Turns the output into text with `render`. An override may also return bytes, a stream or rows. */
+  display<Shown extends string = string>(output: Output): Shown | Promise<Shown>;
+  display<Shown extends string = string>(output: Output, options?: RenderOptions): Shown | Promise<Shown>;
   display(output: Output, options: RenderOptions = {}): string | Promise<string> {
     return render(output, options);
   }
@@ -28,10 +33,16 @@ export abstract class Report<Params = Record<string, unknown>, Input = unknown, 
 
   static {
     Object.defineProperty(Report.prototype, BRAND, { value: true });
+    Object.defineProperty(Report.prototype.display, DEFAULT_DISPLAY, { value: true });
   }
 }
 
 /** Whether `prototype` is that of `Report` itself, in any copy of this package. */
 export function isReportBase(prototype: object): boolean {
   return Object.hasOwn(prototype, BRAND);
+}
+
+/** Whether `method` is the `display` of `Report` itself, in any copy of this package. */
+export function isDefaultDisplay(method: object): boolean {
+  return Object.hasOwn(method, DEFAULT_DISPLAY);
 }

@@ -1,32 +1,15 @@
 import type { Blame } from '../errors/fault.js';
-import { describeValue, quote } from '../errors/wording.js';
-import type { Entry } from '../load/compose/draft.js';
-import { baseDirOf, discreetBlame } from '../load/compose/include.js';
-import { fillText } from '../load/compose/templates.js';
-import type { Loaded, Loader } from '../load/modules/loader.js';
-import type { Request } from '../load/modules/resolve.js';
-import type { Placed } from '../load/read/source.js';
+import type { LocatorError } from '../errors/locator-error.js';
+import { clip, describeValue, messageOf, printable, quote } from '../errors/wording.js';
+import type { Catalog, Entry, Module } from './catalog.js';
 import { isClass, type Selected, selectExport } from './exports.js';
-import type { Environment } from './variables.js';
 
 /** The thing an entry points at, and how to get an instance out of it. */
 export interface Target extends Selected {
   use: 'new' | 'call' | 'as it is';
-  /** Unset for a class given to `register`. */
-  module: Loaded | undefined;
+  module: Module;
   /** Blames the line that names the export. */
   fail: Blame;
-}
-
-export function requestOf(module: Placed<string>, entry: Entry, env: Environment): Request {
-  const { source } = module;
-  return { specifier: fillText(module, entry, env), baseDir: baseDirOf(source, entry, env), dir: source.dir };
-}
-
-export function loadModule(entry: Entry, env: Environment, loader: Loader): Promise<Loaded> {
-  const module = entry.fields.module as Placed<string>;
-  const written = fillText(module, entry, 'as written');
-  return loader.load(requestOf(module, entry, env), written, discreetBlame(module, entry, env));
 }
 
 function canConstruct(value: unknown): boolean {
@@ -40,7 +23,7 @@ function canConstruct(value: unknown): boolean {
 }
 
 function useOf({ name, value }: Selected, entry: Entry, mayBeReady: boolean, fail: Blame): Target['use'] {
-  const factory = entry.fields.factory?.value;
+  const { factory } = entry;
   if (typeof value === 'function') {
     if (factory && String(value).startsWith('class') && isClass(value)) {
       throw fail(
@@ -62,28 +45,26 @@ function useOf({ name, value }: Selected, entry: Entry, mayBeReady: boolean, fai
   );
 }
 
-/** Imports an entry's module and picks its export. Constructs nothing. */
-export async function loadTarget(entry: Entry, env: Environment, loader: Loader): Promise<Target> {
-  if (entry.blocked) throw entry.blocked;
-  const { fields, registered } = entry;
-  const fail = discreetBlame(fields.export ?? fields.module ?? entry.place, entry, env);
-  const hasArguments =
-    entry.params.all.size > 0 || entry.inject.all.size > 0 || fields.positional || fields.factory?.value;
-  const mayBeReady = entry.kind === 'service' && !hasArguments;
+/** The error for a module that exists, but threw `error` instead of loading. */
+export function loadFailure(specifier: string, error: unknown, fail: Blame): LocatorError {
+  const why = printable(clip(messageOf(error).trim().replace(/\s+/g, ' '), 1000));
+  return fail('MODULE_FAILED', `module ${quote(specifier)} failed to load: ${why}`, error);
+}
 
-  let module: Loaded | undefined;
-  let selected: Selected = {
-    name: Reflect.get(registered ?? {}, 'name'),
-    value: registered,
-    owner: undefined,
-  };
-  if (fields.module) {
-    const name = fields.export && fillText(fields.export, entry, env);
-    const label = `module ${quote(fillText(fields.module, entry, 'as written'))}`;
-    module = await loadModule(entry, env, loader);
-    selected = selectExport(module.exports, name, mayBeReady, (code, reason) =>
-      fail(code, `${label} ${reason}`),
-    );
-  }
+/** Imports an entry's module and picks its export. Constructs nothing. */
+export async function loadTarget(entry: Entry, catalog: Pick<Catalog, 'module' | 'env'>): Promise<Target> {
+  const module = await catalog.module(entry);
+  const fail = catalog.env.blameAt(entry.exportAt, entry);
+  const mayBeReady =
+    entry.kind === 'service' &&
+    !(Object.keys({ ...entry.params, ...entry.inject }).length > 0 || entry.positional || entry.factory);
+  const selected = selectExport(module.exports, entry.export?.value, mayBeReady, (code, reason) =>
+    fail(code, `module ${quote(entry.module ?? '')} ${reason}`),
+  );
   return { ...selected, use: useOf(selected, entry, mayBeReady, fail), module, fail };
+}
+
+/** A static property of the class or factory. */
+export function staticOf({ use, value }: Target, name: 'schema' | 'params'): unknown {
+  return use === 'as it is' ? undefined : Reflect.get(value as object, name);
 }

@@ -1,14 +1,21 @@
-import { LIMITS } from '../load/limits.js';
 import type { Path } from './path.js';
 
 export type Data = Record<string, unknown>;
 
+/** How deep data, and chains of `include`, `extends` and `inject`, may go. */
+export const MOST_LEVELS = 100;
+
+export const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
+
 /** Whether `value` is an object literal of any realm, as opposed to a list or an instance of a class. */
 export function isPlain(value: unknown): value is Data {
-  if (typeof value !== 'object' || value === null) return false;
+  if (!isObject(value)) return false;
   const prototype = Object.getPrototypeOf(value);
   return (prototype === null || Object.getPrototypeOf(prototype) === null) && !(Symbol.toStringTag in value);
 }
+
+/** Lists and plain objects are copied, and so are ours to change. Instances stay their owner's. */
+export const isCopied = (value: unknown): value is Data | unknown[] => Array.isArray(value) || isPlain(value);
 
 /** Assigns an own property, also one named `__proto__`. */
 export function setOwn(target: Data, name: string, value: unknown): void {
@@ -22,7 +29,7 @@ export class Unbounded extends Error {
     readonly circular: boolean,
     readonly path: Path,
   ) {
-    super(circular ? 'refers to itself' : `is nested more than ${LIMITS.depth} levels deep`);
+    super(circular ? 'refers to itself' : `is nested more than ${MOST_LEVELS} levels deep`);
   }
 }
 
@@ -49,13 +56,13 @@ export function copyData<T>(root: T, leaf?: CopyLeaf): T {
   }
 
   function copy(value: unknown): unknown {
-    if (!Array.isArray(value) && !isPlain(value)) return leaf ? leaf(value, path) : value;
+    if (!isCopied(value)) return leaf ? leaf(value, path) : value;
     const known = copies.get(value);
     if (known) {
       if (repeated > MOST_REPEATED) return known;
       repeated += Object.keys(known).length;
     } else if (copies.has(value)) throw new Unbounded(true, path);
-    if (path.length >= LIMITS.depth) throw new Unbounded(false, path);
+    if (path.length >= MOST_LEVELS) throw new Unbounded(false, path);
     copies.set(value, undefined);
     let result: unknown[] | Data;
     if (Array.isArray(value)) result = value.map(child);
@@ -69,4 +76,16 @@ export function copyData<T>(root: T, leaf?: CopyLeaf): T {
   }
 
   return copy(root) as T;
+}
+
+/** A function that returns a new copy of `values` on every call. */
+export function copierOf(values: Data): () => Data {
+  const original = copyData(values);
+  const nested = Object.keys(original).filter((name) => isCopied(original[name]));
+  if (nested.length === 0) return () => ({ ...original });
+  return () => {
+    const copy = { ...original };
+    for (const name of nested) copy[name] = copyData(original[name]);
+    return copy;
+  };
 }

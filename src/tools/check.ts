@@ -1,71 +1,74 @@
-import type { ErrorObject } from 'ajv';
 import { cycleLinks } from '../errors/cycle.js';
 import { expected, fault, findingsOf } from '../errors/fault.js';
 import type { LocatorError } from '../errors/locator-error.js';
-import { type Entry, isConcrete, servicesNamed } from '../load/compose/draft.js';
-import { fill, fillText } from '../load/compose/templates.js';
-import { schemaOf } from '../load/schema/schemas.js';
-import { checkedTarget, onlyPositional, positionalOf } from '../runtime/plan.js';
+import type { Selection } from '../load/changes.js';
+import type { LoadedRegistry } from '../load/live.js';
+import type { Settled } from '../load/settled.js';
+import { basesFor } from '../runtime/base.js';
+import { checkedTarget, onlyPositional } from '../runtime/plan.js';
 import { mapLimited } from '../runtime/promises.js';
-import type { Registry } from '../runtime/registry.js';
-import { paramsError, validateFully } from '../runtime/validation/validation.js';
+import { paramsError } from '../runtime/validation/problems.js';
 import type { Data } from '../runtime/values.js';
 import { checkInput, checkMethod } from './methods.js';
+import { fixedMistakes, unsetMistakes } from './names.js';
+import { configuredProblems, standardOf } from './values.js';
 
-const ABOUT_A_NAME = ['additionalProperties', 'unevaluatedProperties', 'propertyNames'];
-const BRANCHING = ['anyOf', 'oneOf', 'if'];
-
-/** Of the errors in params that are not all there yet, those that no further param could mend. */
-function beyondMending(errors: ErrorObject[]): ErrorObject[] {
-  const ofTheWhole = errors.filter(({ instancePath }) => instancePath === '');
-  const undecided = ofTheWhole.some(({ keyword }) => BRANCHING.includes(keyword));
-  const incomplete = ofTheWhole.some(({ params }) => 'missingProperty' in params);
-  return errors.filter(({ instancePath, keyword, schemaPath }) => {
-    if (undecided && incomplete) return /^#\/(?:properties\/|additionalProperties)/.test(schemaPath);
-    return instancePath !== '' || ABOUT_A_NAME.includes(keyword);
-  });
+export interface CheckOptions {
+  /** Default: all entries. */
+  only?: Selection | undefined;
+  onProgress?: (done: number, total: number) => void;
+  /** A variable that only `params` need may be unset, since it is read when the app runs. */
+  forBuild?: boolean;
 }
 
 /** Tries each part of an entry on its own, so that one fault hides no other. */
-async function checkEntry(entry: Entry, registry: Registry): Promise<LocatorError[]> {
-  const { services, context } = registry;
-  const { env } = context;
+async function checkEntry(
+  entry: Settled,
+  registry: LoadedRegistry,
+  forBuild: boolean,
+): Promise<LocatorError[]> {
+  const { services, catalog, core } = registry;
+  const { env, reading } = catalog;
   const errors: LocatorError[] = [];
-  async function attempt<T>(work: () => T | Promise<T>): Promise<T | undefined> {
+  async function attempt<T>(work: () => T | Promise<T>, excused?: string): Promise<T | undefined> {
     try {
       return await work();
     } catch (error) {
-      errors.push(expected(error));
+      if (expected(error).code !== excused) errors.push(expected(error));
       return undefined;
     }
   }
 
-  const target = (await attempt(() => checkedTarget(entry, context)))?.target;
-  const draft: Data = {};
-  for (const [name, value] of entry.params.all) {
-    await attempt(() => {
-      draft[name] = fill(value, entry, env);
-    });
+  const target = (await attempt(() => checkedTarget(entry, catalog, core.base)))?.target;
+  const values: Data = {};
+  for (const [name, param] of Object.entries(entry.params)) {
+    const value = await attempt(() => env.fill(param.value, entry), forBuild ? 'ENV_MISSING' : undefined);
+    if (value !== undefined) values[name] = value;
   }
-  const validators = [
-    await attempt(() => schemaOf(entry, undefined, context)),
-    await attempt(() => target && schemaOf(entry, target, context)),
-    await attempt(() => onlyPositional(entry, positionalOf(entry, env))),
-  ].flatMap((some) => some ?? []);
-
-  // A service has no caller, so its params must be complete as they are.
-  const complete = entry.kind === 'service' && Object.keys(draft).length === entry.params.all.size;
-  const values = { draft, given: {}, coerce: false };
-  const outcome = await attempt(() =>
-    validateFully(entry, validators, values, complete ? undefined : beyondMending),
+  const before = errors.length;
+  const schemas = [
+    await attempt(() => reading.schemas.own(entry)),
+    await attempt(() => target && reading.schemas.ofExport(entry, target)),
+  ].filter((one) => one !== undefined);
+  const schemasAreKnown = target !== undefined && errors.length === before;
+  const standard = target && (await standardOf(entry, target, reading.schemas));
+  const listed = (await attempt(() => onlyPositional(entry))) ?? [];
+  const problems = await attempt(() =>
+    configuredProblems(entry, values, [...schemas, ...listed], standard, env),
   );
-  for (const problem of outcome?.problems ?? []) errors.push(paramsError(entry, [problem]));
+  for (const problem of problems ?? []) errors.push(paramsError(entry, [problem]));
 
-  for (const name of servicesNamed(entry)) await attempt(() => services.keyNamed(name, entry));
+  if (schemasAreKnown && (!standard || standard.input)) {
+    const declared = [...schemas, ...(standard?.input ? [standard.input] : [])].map((one) => one.declared);
+    errors.push(...((await attempt(() => fixedMistakes(entry, declared))) ?? []));
+  }
+  errors.push(...unsetMistakes(entry));
+  for (const name of entry.servicesNamed) await attempt(() => services.keyNamed(name, entry));
   await attempt(() => checkInput(entry, registry));
-  const { dispose, description } = entry.fields;
-  if (description) await attempt(() => fillText(description, entry, 'as written'));
-  if (target && dispose) await attempt(() => checkMethod(target, dispose, entry.key ?? '', entry, registry));
+  await attempt(() => entry.description);
+  await attempt(() => entry.meta);
+  const { dispose } = entry;
+  if (target && dispose) await attempt(() => checkMethod(target, dispose, entry.key ?? '', entry, env));
   return errors;
 }
 
@@ -75,28 +78,25 @@ function identity(error: LocatorError): string {
   return links ? [...new Set(links)].sort().join('\n') : error.message;
 }
 
-/** Every problem of the reports and services, or of `only` some of them. Imports, but constructs nothing. */
-export async function check(
-  registry: Registry,
-  only?: { reports: ReadonlySet<string>; services: ReadonlySet<string> },
-  onProgress?: (done: number, total: number) => void,
-): Promise<LocatorError[]> {
-  const { services, reports, reading, context } = registry;
+/** Every problem of the reports and services. Imports, but constructs nothing. */
+export async function check(registry: LoadedRegistry, options: CheckOptions = {}): Promise<LocatorError[]> {
+  const { only, onProgress, forBuild = false } = options;
+  const { catalog, core } = registry;
   const entries = [
-    ...[...services.entries].filter(
-      ([key]) => !services.provided.has(key) && (only?.services.has(key) ?? true),
-    ),
-    ...[...reports].filter(([key]) => only?.reports.has(key) ?? true),
-  ].flatMap(([, entry]) => (isConcrete(entry) ? entry : []));
+    ...catalog.services
+      .all()
+      .filter(({ key = '' }) => !core.provided.has(key) && (only?.services.has(key) ?? true)),
+    ...catalog.reports.all().filter(({ key = '' }) => only?.reports.has(key) ?? true),
+  ];
 
   let done = 0;
   const found = await mapLimited(entries, async (entry) => {
-    const errors = await checkEntry(entry, registry);
+    const errors = await checkEntry(entry, registry, forBuild);
     onProgress?.(++done, entries.length);
     return errors;
   });
-  const ofBase = await context.basesFor?.(undefined).then(() => [], expected);
-  const general = only ? [] : [ofBase ?? [], reading.skipped].flat();
+  const ofBase = await basesFor(undefined, catalog, core.base).then(() => [], expected);
+  const general = only ? [] : [ofBase, catalog.skipped].flat();
   const distinct = new Map<string, LocatorError>();
   for (const finding of [...general, ...found.flat()].flatMap(findingsOf)) {
     const error = fault(finding.code, finding.reason, finding);

@@ -1,15 +1,12 @@
 import { expected, throwAll } from '../errors/fault.js';
-import type { Entry } from '../load/compose/draft.js';
-import { specifierOf } from '../load/modules/resolve.js';
+import type { LoadedCatalog } from '../load/catalog.js';
+import type { Loaded } from '../load/modules/loader.js';
 import { look } from '../load/read/disk.js';
-import { schemasOf } from '../load/schema/schemas.js';
-import { shown } from '../runtime/describe.js';
+import { specifierOf } from '../load/read/paths.js';
+import type { Settled } from '../load/settled.js';
 import { mapLimited } from '../runtime/promises.js';
-import type { Registry } from '../runtime/registry.js';
 import { loadTarget, type Target } from '../runtime/target.js';
-import { validateFully } from '../runtime/validation/validation.js';
-
-export const HEADER = '// Written by "report-locator types". Do not edit: run that again.';
+import { defaultedNames } from './values.js';
 
 /** Where the compiler finds the type of an export. `sure` is false where there may be no declarations. */
 interface Origin {
@@ -23,16 +20,18 @@ interface Typed {
   origin: Origin | undefined;
   positional: boolean;
   supplied: string[];
-  injected: string[];
+  /** What a caller may not pass: services, and what is `fixed`. */
+  withheld: string[];
+  fixed: string[];
 }
 
 /** Undefined where no type can be trusted: untyped JavaScript, or a class that the environment chooses. */
-function originOf(entry: Entry, { module, name }: Target, dir: string): Origin | undefined {
+function originOf(entry: Settled, { module, name }: Target, dir: string): Origin | undefined {
   const path = name.split('.');
-  const specifier = shown(entry, 'module') ?? '';
-  const varies = `${specifier} ${shown(entry, 'export')}`.replaceAll('${configDir}', '').includes('${');
-  if (!module || varies || !/^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(path[0] ?? '')) return undefined;
-  const { file, url, bare, exports } = module;
+  const specifier = entry.module ?? '';
+  const varies = `${specifier} ${entry.export?.written}`.replaceAll('${configDir}', '').includes('${');
+  if (varies || !/^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(path[0] ?? '')) return undefined;
+  const { file, url, bare, exports } = module as Loaded;
   if (bare || url?.startsWith('node:')) return { from: specifier, path, sure: false };
   if (file === undefined) return undefined;
 
@@ -43,28 +42,21 @@ function originOf(entry: Entry, { module, name }: Target, dir: string): Origin |
   return { from, path, sure: isSource && !exports.implicitDefault };
 }
 
-async function typed(key: string, registry: Registry, dir: string): Promise<Typed> {
-  const { context } = registry;
-  const entry = registry.entry(key);
-  const target = await loadTarget(entry, context.env, context.loader);
-  const nothing = { draft: {}, given: {}, coerce: false };
-  const { params: defaults } = validateFully(
-    entry,
-    await schemasOf(entry, target, context),
-    nothing,
-    () => [],
-  );
+async function typed(entry: Settled, catalog: LoadedCatalog, dir: string): Promise<Typed> {
+  const target = await loadTarget(entry, catalog);
+  const defaulted = defaultedNames(await catalog.validators(entry, target));
   return {
-    key,
+    key: entry.key ?? '',
     origin: originOf(entry, target, dir),
-    positional: Boolean(entry.fields.positional),
-    supplied: [...new Set([...entry.params.all.keys(), ...Object.keys(defaults)])].sort(),
-    injected: [...entry.inject.all.keys()].sort(),
+    positional: Boolean(entry.positional),
+    supplied: [...new Set([...Object.keys(entry.params), ...defaulted])].sort(),
+    withheld: [...new Set([...Object.keys(entry.inject), ...(entry.fixed ?? [])])].sort(),
+    fixed: entry.fixed ?? [],
   };
 }
 
 /** Keys of the same type share an alias, so the compiler's work grows with the classes rather than the keys. */
-function print(all: readonly Typed[]): string {
+function print(all: readonly Typed[], ourModule: string): string {
   const imports = new Map<string, string>();
   const aliases = new Map<string, string>();
   const lines = { imports: [] as string[], aliases: [] as string[] };
@@ -82,11 +74,15 @@ function print(all: readonly Typed[]): string {
     return steps.length === 0 ? type : `(${type})${steps.map((step) => `[${literal(step)}]`).join('')}`;
   }
 
-  const members = all.map(({ key, origin, positional, supplied, injected }) => {
+  const members = all.map(({ key, origin, positional, supplied, withheld, fixed }) => {
     let type = origin
-      ? `ReportOf<${exportType(origin)}, ${union(supplied)}, ${union(injected)}>`
+      ? `ReportOf<${exportType(origin)}, ${union(supplied)}, ${union(withheld)}>`
       : 'ReportOf<unknown>';
     if (origin && positional) type = `{ report: ReportOf<${exportType(origin)}>["report"]; params: object }`;
+    // Where the params are any object, the fixed ones are still ruled out.
+    if ((!origin || positional) && fixed.length > 0) {
+      type = `{ report: (${type})["report"]; params: Record<string, unknown> & { [K in ${union(fixed)}]?: never } }`;
+    }
     if (!aliases.has(type)) {
       aliases.set(type, `Type${aliases.size + 1}`);
       if (origin && !origin.sure && origin.path.length > 1)
@@ -95,9 +91,8 @@ function print(all: readonly Typed[]): string {
     }
     return `  ${literal(key)}: ${aliases.get(type)};`;
   });
-  const ours = all.length > 0 ? ['import type { ReportOf } from "report-locator";'] : [];
+  const ours = all.length > 0 ? [`import type { ReportOf } from ${literal(ourModule)};`] : [];
   return [
-    HEADER,
     ...ours,
     ...lines.imports,
     '',
@@ -110,9 +105,16 @@ function print(all: readonly Typed[]): string {
   ].join('\n');
 }
 
-/** The source of `export interface Reports`, for a file in `dir`. The same config always gives the same text. */
-export async function declarations(registry: Registry, dir: string): Promise<string> {
-  const all = await mapLimited(registry.keys().sort(), (key) => typed(key, registry, dir).catch(expected));
-  throwAll([...registry.reading.skipped, ...all.filter((one) => one instanceof Error)]);
-  return print(all as Typed[]);
+/**
+ * The source of `export interface Reports`, for a file in `dir` that takes our types `from` there. The same config
+ * always gives the same text.
+ */
+export async function declarations(catalog: LoadedCatalog, dir: string, from: string): Promise<string> {
+  const entries = catalog.reports
+    .keys()
+    .sort()
+    .map((key) => catalog.reports.get(key) as Settled);
+  const all = await mapLimited(entries, (entry) => typed(entry, catalog, dir).catch(expected));
+  throwAll([...catalog.skipped, ...all.filter((one) => one instanceof Error)]);
+  return print(all as Typed[], from);
 }

@@ -1,10 +1,9 @@
-import { type Entry, inputNames } from '../load/compose/draft.js';
-import { fillText } from '../load/compose/templates.js';
-import type { Placed } from '../load/read/source.js';
+import type { Entry, Name } from '../runtime/catalog.js';
 import { isClass } from '../runtime/exports.js';
 import type { Registry } from '../runtime/registry.js';
 import { methodOf } from '../runtime/services.js';
 import { loadTarget, type Target } from '../runtime/target.js';
+import type { Environment } from '../runtime/variables.js';
 
 /** Whether the code of a class or its ancestors mentions `name`, or adds properties that it does not name. */
 function couldAdd(type: unknown, name: string): boolean {
@@ -21,30 +20,24 @@ function couldAdd(type: unknown, name: string): boolean {
 /** Without an instance, a method is known to be missing only if the class neither has it nor could add it. */
 export function checkMethod(
   target: Target,
-  name: Placed<string>,
+  name: Name,
   service: string,
   entry: Entry,
-  registry: Registry,
+  env: Environment,
 ): void {
-  const { env } = registry.context;
-  const text = fillText(name, entry, env);
+  const text = name.value;
   if (target.use === 'as it is') methodOf(target.value, name, service, entry, env);
-  if (target.use !== 'new' || !isClass(target.value)) return;
-  if (couldAdd(target.value, text)) return;
+  if (target.use !== 'new' || !isClass(target.value) || couldAdd(target.value, text)) return;
   methodOf((target.value as { prototype: object }).prototype, name, service, entry, env);
 }
 
-export async function checkInput(entry: Entry, registry: Registry): Promise<void> {
-  const { services, context } = registry;
-  const input = inputNames(entry);
-  if (!input) return;
-  const { method } = input;
-  const key = fillText(input.service, entry, context.env);
-  const service = services.entries.get(key);
-  if (services.provided.has(key)) methodOf(services.provided.get(key), method, key, entry, context.env);
-  else if (service) {
-    // A service that does not load is reported under its own key.
-    const target = await loadTarget(service, context.env, context.loader).catch(() => undefined);
-    if (target) checkMethod(target, method, key, entry, registry);
-  }
+export async function checkInput(entry: Entry, { services, catalog }: Registry): Promise<void> {
+  const { input } = entry;
+  // A service that is unknown, or does not load, is reported elsewhere.
+  if (!input || !services.has(input.service.value)) return;
+  const key = input.service.value;
+  const service = services.entry(key);
+  if (!service) methodOf(services.ready(key), input.method, key, entry, catalog.env);
+  const target = service && (await loadTarget(service, catalog).catch(() => undefined));
+  if (target) checkMethod(target, input.method, key, entry, catalog.env);
 }

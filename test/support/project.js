@@ -2,12 +2,18 @@ import { execFile } from 'node:child_process';
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { createLocator, LocatorError } from 'report-locator';
-import { expect, onTestFinished } from 'vitest';
+import { expect, inject, onTestFinished, test } from 'vitest';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const BIN = join(ROOT, 'dist/bin.js');
+
+/** vitest.config.js runs some files twice. The second time, `open` builds the catalogue and gives its locator. */
+export const BUILT = inject('built') === true;
+
+/** For what needs `register`, `check` or `reload`, or goes on using a config that no build would take. */
+export const loadedOnly = test.skipIf(BUILT);
 
 export const ECHO = `export default class Echo {
   constructor(params) { this.params = params; }
@@ -37,6 +43,33 @@ export function exec(command, args, { env, ...options } = {}) {
   });
 }
 
+let builds = 0;
+
+/**
+ * Builds the catalogue of `dir` and gives its locator. A mistake that stops the build is thrown as the error that
+ * the CLI printed, so that one expectation serves wherever it is found. `modules` become real packages.
+ */
+async function openBuilt(dir, { modules = {}, ...options }) {
+  const output = `built${++builds}/reports.gen.mjs`;
+  globalThis.testModules = modules;
+  for (const name of Object.keys(modules)) {
+    const code = `export const ${name} = (...args) => globalThis.testModules.${name}().${name}(...args);`;
+    writeFiles(dir, { [`${name}.js`]: code });
+  }
+  const services = Object.fromEntries(Object.keys(options.services ?? {}).map((key) => [key, {}]));
+  writeFiles(dir, { 'options.js': `export default ${JSON.stringify({ services, env: options.env })}` });
+  const { code, stderr } = await exec(
+    process.execPath,
+    [BIN, 'build', '-o', output, '--options', 'options.js'],
+    { cwd: dir },
+  );
+  if (code === 0)
+    return (await import(pathToFileURL(join(dir, output)))).createLocator({ cwd: dir, ...options });
+  const [, file, line, column, errorCode, key] =
+    /^(.+?):(\d+):(\d+): (\w+): (?:\w+ "(.*?)")?/.exec(stderr) ?? [];
+  throw new LocatorError(errorCode, stderr, { file, line: Number(line), column: Number(column), key });
+}
+
 /** A real project in a temporary folder, with this package linked in and an `echo.js` report. Gone after the test. */
 export function project(files = {}, { folder = 'app', link = [] } = {}) {
   const top = temporaryFolder();
@@ -56,8 +89,10 @@ export function project(files = {}, { folder = 'app', link = [] } = {}) {
     dir,
     path: (name) => join(dir, name),
     write: (more) => writeFiles(dir, more),
-    async open(options) {
-      const locator = await createLocator({ cwd: dir, ...options });
+    /** What errors give as the `file` of a config. */
+    fileOf: (name) => (BUILT ? name : join(dir, name)),
+    async open(options = {}, { built = BUILT } = {}) {
+      const locator = await (built ? openBuilt(dir, options) : createLocator({ cwd: dir, ...options }));
       opened.push(locator);
       return locator;
     },

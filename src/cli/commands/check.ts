@@ -13,11 +13,11 @@ function toRecord(problem: Findings): object {
   return { code, message: reason, file: at?.file, line: at?.line, column: at?.column, keys, issues };
 }
 
-export async function check(flags: CommonFlags & { json?: boolean }): Promise<number> {
+export async function check(flags: CommonFlags): Promise<number> {
   let reports = 0;
-  const errors = await withConfig(flags, ({ current }) => {
-    reports = current.keys().length;
-    return findProblems(current, undefined, progress('Checking'));
+  const errors = await withConfig(flags, (registry) => {
+    reports = registry.catalog.reports.keys().length;
+    return findProblems(registry, { onProgress: progress('Checking') });
   }).catch((error) => [expected(error)]);
 
   const problems = problemsOf(errors);

@@ -1,11 +1,13 @@
 import { formatPosition } from '../../errors/fault.js';
 import { printable } from '../../errors/wording.js';
-import { fill } from '../../load/compose/templates.js';
+import { withTemplates } from '../../load/compose/templates.js';
 import type { Placed } from '../../load/read/source.js';
+import type { Settled } from '../../load/settled.js';
 import { toJson } from '../../output/json.js';
 import { render } from '../../output/render.js';
 import { describe } from '../../runtime/describe.js';
 import { type Data, isPlain } from '../../runtime/values.js';
+import { asWritten } from '../../runtime/variables.js';
 import { type CommonFlags, withConfig } from '../open.js';
 import { print } from '../terminal.js';
 
@@ -34,28 +36,30 @@ function accepted(schema: unknown): object[] {
   return Object.keys(others).length > 0 ? [...rows, { name: '(all)', rules: rules(others) }] : rows;
 }
 
-export async function explain(key: string, flags: CommonFlags & { json?: boolean }): Promise<void> {
-  await withConfig(flags, async ({ current }) => {
-    const description = await describe(current, key);
+export async function explain(key: string, flags: CommonFlags): Promise<void> {
+  await withConfig(flags, async (registry) => {
+    const description = await describe(registry, key);
     if (flags.json) return print(toJson(description));
 
-    const entry = current.entry(key);
-    const row = (name: string, placed: Placed) => {
-      const value = fill(placed, entry, 'as written');
+    const { draft } = registry.entry(key) as Settled;
+    const row = (name: string, placed: Placed, lenient = false) => {
+      const value = asWritten(withTemplates(placed, draft, lenient));
       return { name, value: inline(value), from: formatPosition(placed.source.position(placed.path, true)) };
     };
-    const { module, export: named, factory, positional, input, extends: parent } = entry.fields;
+    const { module, export: named, factory, positional, input, extends: parent, unset } = draft.fields;
     const fields = [
       ...(module ? [row('module', module)] : []),
       named ? row('export', named) : { name: 'export', value: inline(description.export) },
-      ...Object.entries({ factory, positional, input, extends: parent }).flatMap(([name, one]) =>
+      ...Object.entries({ factory, positional, input, extends: parent, unset }).flatMap(([name, one]) =>
         one ? row(name, one) : [],
       ),
-      ...[...entry.inject.all].map(([name, service]) => row(`inject.${name}`, service)),
+      ...draft.fixed.map((list) => row('fixed', list)),
+      ...[...draft.inject.all].map(([name, service]) => row(`inject.${name}`, service)),
     ];
     const sections = {
       Entry: fields,
-      Params: [...entry.params.all].map(([name, value]) => row(name, value)),
+      Params: [...draft.params.all].map(([name, value]) => row(name, value)),
+      Meta: [...draft.meta.all].map(([name, value]) => row(name, value, true)),
       Accepts: description.schemas.flatMap(accepted),
     };
     const tables = Object.entries(sections).flatMap(([title, rows]) =>

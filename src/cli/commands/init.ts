@@ -1,15 +1,15 @@
 import { lstatSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { shortPath } from '../../errors/wording.js';
-import { specifierOf } from '../../load/modules/resolve.js';
-import { look } from '../../load/read/disk.js';
+import { fileURLToPath } from 'node:url';
+import { installedAt, look } from '../../load/read/disk.js';
 import { findConfig } from '../../load/read/find.js';
+import { shortPath, specifierOf } from '../../load/read/paths.js';
 import { Failure } from '../failure.js';
-import type { CommonFlags } from '../open.js';
+import { type CommonFlags, optionsOf } from '../open.js';
 import { save } from '../save.js';
 import { tell } from '../terminal.js';
 
-const SCHEMA = 'node_modules/report-locator/config/reports.schema.json';
+const SCHEMA = 'report-locator/config/reports.schema.json';
 
 const TYPESCRIPT = `export class Hello {
   readonly params: { name: string };
@@ -25,13 +25,6 @@ const TYPESCRIPT = `export class Hello {
 `;
 
 const JAVASCRIPT = TYPESCRIPT.replace(/ {2}readonly.*\n\n|: \{ name: string \}/g, '');
-
-/** The installed schema, which a workspace may have hoisted to a folder above. */
-function schemaFile(cwd: string): string {
-  for (let dir = cwd; dir !== dirname(dir); dir = dirname(dir))
-    if (look(join(dir, SCHEMA))) return join(dir, SCHEMA);
-  return join(cwd, SCHEMA);
-}
 
 function starterConfig(file: string, module: string, schema: string): string {
   if (/\.json$/i.test(file)) {
@@ -54,7 +47,11 @@ reports:
 `;
 }
 
-export async function init({ config }: CommonFlags): Promise<void> {
+export async function init(flags: CommonFlags): Promise<void> {
+  const { config: named } = await optionsOf(flags);
+  const config =
+    flags.config ??
+    (named instanceof URL ? fileURLToPath(named) : typeof named === 'string' ? named : undefined);
   const cwd = process.cwd();
   const file = resolve(config ?? 'reports.yaml');
   // `.mts` and `.mjs` are ES modules whatever the `type` in package.json says.
@@ -71,7 +68,9 @@ export async function init({ config }: CommonFlags): Promise<void> {
   if (taken) throw new Failure(`${shortPath(taken)} exists already, and init overwrites nothing.`);
 
   const dir = dirname(file);
-  await save(report, typescript ? TYPESCRIPT : JAVASCRIPT, 'wx');
-  await save(file, starterConfig(file, specifierOf(report, dir), specifierOf(schemaFile(cwd), dir)), 'wx');
+  await save(report, typescript ? TYPESCRIPT : JAVASCRIPT);
+  // A workspace may have hoisted the package to a folder above.
+  const schema = installedAt(SCHEMA, cwd) ?? join(cwd, 'node_modules', SCHEMA);
+  await save(file, starterConfig(file, specifierOf(report, dir), specifierOf(schema, dir)));
   await tell(`Try: npx report-locator run hello -p name=you${config === undefined ? '' : ` -c ${config}`}`);
 }

@@ -1,29 +1,14 @@
-import { readFile } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
-import { shortPath } from '../../errors/wording.js';
-import { declarations, HEADER } from '../../tools/declarations.js';
-import { Failure } from '../failure.js';
+import { declarations } from '../../tools/declarations.js';
+import { update } from '../generated.js';
 import { type CommonFlags, withConfig } from '../open.js';
-import { save } from '../save.js';
-import { tell } from '../terminal.js';
+
+const header = '// Written by "report-locator types". Do not edit: run that again.';
 
 export async function types(flags: CommonFlags & { output?: string; check?: boolean }): Promise<void> {
-  await withConfig(flags, async ({ current }) => {
-    const file = flags.output ? resolve(flags.output) : resolve(current.reading.root.dir, 'reports.d.ts');
-    const wanted = await declarations(current, dirname(file));
-    // A checkout on Windows may have changed the line ends.
-    const found = (await readFile(file, 'utf8').catch(() => '')).replace(/^\ufeff|\r/g, '');
-    if (found === wanted) return tell(`${shortPath(file)} is up to date.`);
-    if (flags.check) {
-      throw new Failure(
-        `${shortPath(file)} is ${found ? 'stale' : 'missing'}. Run the same command without --check.`,
-      );
-    }
-    if (found.trim() !== '' && !found.includes(HEADER)) {
-      throw new Failure(
-        `${shortPath(file)} was not written by this command. Remove it, or name another file with -o.`,
-      );
-    }
-    await save(file, wanted);
+  await withConfig(flags, async ({ catalog }) => {
+    const file = flags.output ? resolve(flags.output) : resolve(catalog.reading.root.dir, 'reports.d.ts');
+    const text = `${header}\n${await declarations(catalog, dirname(file), 'report-locator')}`;
+    await update({ files: new Map([[file, text]]), header }, flags.check);
   });
 }

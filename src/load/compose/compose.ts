@@ -4,45 +4,45 @@ import type { Environment } from '../../runtime/variables.js';
 import type { ReportConfig, ServiceConfig } from '../config.js';
 import { LIMITS, TOO_MANY_KEYS } from '../limits.js';
 import { blame, inside, type Source } from '../read/source.js';
-import { type Entry, overlay, readEntry } from './draft.js';
+import { type Draft, overlay, readDraft } from './draft.js';
 import { complete, type Layers } from './extends.js';
 import { topField } from './include.js';
 import { expand } from './matrix.js';
 
 /** What `discover` found, and the files it could not load. */
 export interface Discovered {
-  entries: (Entry & { key: string })[];
+  drafts: (Draft & { key: string })[];
   errors: LocatorError[];
 }
 
 /** Every entry of a config, complete. Abstract ones are among them. */
-export interface Catalog {
-  reports: Map<string, Entry>;
-  services: Map<string, Entry>;
+export interface Composed {
+  reports: Map<string, Draft>;
+  services: Map<string, Draft>;
 }
 
 /** The `base` of the highest layer that sets one. */
-export function baseEntry(sources: readonly Source[]): Entry | undefined {
+export function baseDraft(sources: readonly Source[]): Draft | undefined {
   const base = sources.map((source) => topField(source, 'base')).findLast(Boolean);
-  return base && readEntry({ kind: 'base', key: undefined }, base);
+  return base && readDraft({ kind: 'base', key: undefined }, base);
 }
 
 /** The entries of one section by their keys as written, with later files laid over earlier ones. */
-function writtenEntries(sources: readonly Source[], kind: 'report' | 'service'): Iterable<Entry> {
-  const entries = new Map<string, Entry>();
+function writtenEntries(sources: readonly Source[], kind: 'report' | 'service'): Iterable<Draft> {
+  const entries = new Map<string, Draft>();
   for (const source of sources) {
     const section = topField(source, `${kind}s`);
     if (!section) continue;
     for (const key of Object.keys(section.value)) {
       const value = section.value[key] as ReportConfig | ServiceConfig | string;
-      entries.set(key, overlay(entries.get(key), readEntry({ kind, key }, inside(section, key, value))));
+      entries.set(key, overlay(entries.get(key), readDraft({ kind, key }, inside(section, key, value))));
     }
   }
   return entries.values();
 }
 
-function clash(first: Entry, second: Entry): LocatorError {
-  const origin = ({ fields, place }: Entry) =>
+function clash(first: Draft, second: Draft): LocatorError {
+  const origin = ({ fields, place }: Draft) =>
     fields.matrix
       ? `the matrix at ${formatPosition(place.source.position(place.path))}`
       : fields.module?.value;
@@ -54,12 +54,12 @@ function clash(first: Entry, second: Entry): LocatorError {
 }
 
 /** Turns config files, lowest layer first, into entries. Runs no user code. */
-export function compose(sources: readonly Source[], discovered: Discovered, env: Environment): Catalog {
+export function compose(sources: readonly Source[], discovered: Discovered, env: Environment): Composed {
   let keys = 0;
 
-  function section(kind: 'report' | 'service', found: Discovered): Map<string, Entry> {
+  function section(kind: 'report' | 'service', found: Discovered): Map<string, Draft> {
     const all = new Map<string, Layers>();
-    const add = (entry: Entry & { key: string }, layer: keyof Layers) => {
+    const add = (entry: Draft & { key: string }, layer: keyof Layers) => {
       const layers = all.get(entry.key) ?? {};
       if (layers[layer]) throw clash(layers[layer], entry);
       if (!all.has(entry.key) && ++keys > LIMITS.keys) {
@@ -68,11 +68,11 @@ export function compose(sources: readonly Source[], discovered: Discovered, env:
       layers[layer] = entry;
       all.set(entry.key, layers);
     };
-    for (const entry of found.entries) add(entry, 'generated');
+    for (const entry of found.drafts) add(entry, 'generated');
     for (const template of writtenEntries(sources, kind)) {
       const layer = template.fields.matrix ? 'generated' : 'written';
       if (layer === 'written' && !template.key?.includes('${'))
-        add(template as Entry & { key: string }, layer);
+        add(template as Draft & { key: string }, layer);
       else for (const entry of expand(template)) add(entry, layer);
     }
     return complete(all, env, found.errors.length > 0);
@@ -80,6 +80,6 @@ export function compose(sources: readonly Source[], discovered: Discovered, env:
 
   return {
     reports: section('report', discovered),
-    services: section('service', { entries: [], errors: [] }),
+    services: section('service', { drafts: [], errors: [] }),
   };
 }

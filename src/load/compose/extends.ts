@@ -5,13 +5,13 @@ import { quote, suggest } from '../../errors/wording.js';
 import type { Environment } from '../../runtime/variables.js';
 import { LIMITS, MOST_ERRORS } from '../limits.js';
 import { blame } from '../read/source.js';
-import { type Entry, inherit, isConcrete, overlay } from './draft.js';
-import { fillText } from './templates.js';
+import { type Draft, inherit, isConcrete, overlay } from './draft.js';
+import { textOf } from './templates.js';
 
 /** What stands under one key: an entry from a matrix or `discover`, one written out, or both. */
 export interface Layers {
-  generated?: Entry;
-  written?: Entry;
+  generated?: Draft;
+  written?: Draft;
 }
 
 /** Each suggestion compares a name with every key, so only the first few names get one. */
@@ -22,7 +22,7 @@ const MOST_SUGGESTIONS = 50;
  * if `discover` failed on a file, what they lack may have been in it, and they fail alone when they are used.
  */
 export function complete(all: ReadonlyMap<string, Layers>, env: Environment, discoverFailed: boolean) {
-  const entries = new Map<string, Entry>();
+  const entries = new Map<string, Draft>();
   const depths = new Map<string, number>();
   const advice = new Map<string, string>();
   const errors: LocatorError[] = [];
@@ -41,18 +41,18 @@ export function complete(all: ReadonlyMap<string, Layers>, env: Environment, dis
     return advice.get(name) ?? '';
   }
 
-  function block(entry: Entry, error: LocatorError, fatal: boolean): Entry {
+  function block(entry: Draft, error: LocatorError, fatal: boolean): Draft {
     if (fatal && errors.push(error) >= MOST_ERRORS) throwAll(errors);
     return { ...entry, blocked: error };
   }
 
-  function extend(entry: Entry, key: string): Entry {
+  function extend(entry: Draft, key: string): Draft {
     const field = entry.fields.extends;
     if (!field) return entry;
     const fail = blame(field, entry);
     let name: string;
     try {
-      name = fillText(field, entry, env);
+      name = textOf(field, entry, env);
     } catch (error) {
       return block(entry, expected(error), expected(error).code !== 'ENV_MISSING');
     }
@@ -71,13 +71,13 @@ export function complete(all: ReadonlyMap<string, Layers>, env: Environment, dis
     return inherit(parent, entry);
   }
 
-  function resolve(key: string): Entry {
+  function resolve(key: string): Draft {
     const known = entries.get(key);
     if (known) return known;
     chain.push(key);
     const { generated, written } = all.get(key) ?? {};
     const under = generated && extend(generated, key);
-    let entry = (written ? overlay(under, extend(written, key)) : under) as Entry;
+    let entry = (written ? overlay(under, extend(written, key)) : under) as Draft;
     chain.pop();
     if (!entry.fields.module && isConcrete(entry) && !entry.blocked) {
       // It is often an override whose key is misspelt.
@@ -88,7 +88,7 @@ export function complete(all: ReadonlyMap<string, Layers>, env: Environment, dis
     return entry;
   }
 
-  const inOrder = new Map<string, Entry>();
+  const inOrder = new Map<string, Draft>();
   for (const key of all.keys()) inOrder.set(key, resolve(key));
   throwAll(errors);
   return inOrder;

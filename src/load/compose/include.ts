@@ -2,15 +2,15 @@ import { basename, resolve } from 'node:path';
 import { cycleReason } from '../../errors/cycle.js';
 import { type Blame, expected, throwAll } from '../../errors/fault.js';
 import type { LocatorError } from '../../errors/locator-error.js';
-import { shortPath } from '../../errors/wording.js';
 import { isPlain } from '../../runtime/values.js';
 import type { Environment } from '../../runtime/variables.js';
 import type { Config } from '../config.js';
 import { LIMITS, MOST_ERRORS } from '../limits.js';
 import type { Files } from '../read/files.js';
+import { shortPath } from '../read/paths.js';
 import { shapeErrors } from '../read/shape.js';
-import { blame, type Place, type Placed, type Source } from '../read/source.js';
-import { fillText, type Scope } from './templates.js';
+import { blame, LazyPosition, type Placed, type Source } from '../read/source.js';
+import { type Scope, textOf } from './templates.js';
 
 /** A top-level field of a config whose shape has been checked. */
 export function topField<F extends keyof Config>(
@@ -23,18 +23,13 @@ export function topField<F extends keyof Config>(
 
 /** The absolute path that a config string names. It starts from the file that wrote it. */
 export function pathOf(placed: Placed<string>, scope: Scope, env: Environment): string {
-  return resolve(placed.source.dir, fillText(placed, scope, env).replaceAll('\\', '/'));
+  return resolve(placed.source.dir, textOf(placed, scope, env).replaceAll('\\', '/'));
 }
 
 /** Where the module paths and globs of `source` start. */
 export function baseDirOf(source: Source, scope: Scope, env: Environment): string {
   const baseDir = topField(source, 'baseDir');
   return baseDir ? pathOf(baseDir, scope, env) : source.dir;
-}
-
-/** For reasons that quote paths or other errors, which may hold the value of a variable. */
-export function discreetBlame(place: Place, scope: Scope, env: Environment): Blame {
-  return (code, reason, cause) => blame(place, scope)(code, env.conceal(reason), cause);
 }
 
 /** Reads one config file. Of a package.json, that is its `reportLocator` field. */
@@ -61,7 +56,7 @@ export async function gather(root: Source, files: Files, env: Environment): Prom
   const errors: LocatorError[] = [];
 
   async function follow(name: Placed<string>, chain: (string | undefined)[]): Promise<Included> {
-    const fail = discreetBlame(name, undefined, env);
+    const fail = env.blameAt(new LazyPosition(name));
     const file = pathOf(name, undefined, env);
     if (chain.includes(file)) {
       throw fail(

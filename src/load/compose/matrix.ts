@@ -1,7 +1,7 @@
 import { LIMITS } from '../limits.js';
 import { blame, inside, type Placed } from '../read/source.js';
-import type { Entry } from './draft.js';
-import { fillText } from './templates.js';
+import type { Draft } from './draft.js';
+import { keyOf } from './templates.js';
 
 /** Name → its list, and after how many combinations the list moves on to its next value. */
 type Axes = ReadonlyMap<string, { list: Placed<readonly unknown[]>; stride: number }>;
@@ -26,11 +26,11 @@ export class Combination {
 }
 
 /** The entries that `template` stands for, under their own keys: one for each combination, or itself. */
-export function* expand(template: Entry): Generator<Entry & { key: string }> {
+export function* expand(template: Draft): Generator<Draft & { key: string }> {
   const { matrix } = template.fields;
   const pattern = { ...template.place, value: template.key ?? '' };
   if (!matrix) {
-    yield { ...template, key: fillText(pattern, template, 'key') };
+    yield { ...template, key: keyOf(pattern, template) };
     return;
   }
 
@@ -51,7 +51,7 @@ export function* expand(template: Entry): Generator<Entry & { key: string }> {
   );
   for (let index = 0; index < total; index++) {
     const combinations = [new Combination(axes, index)];
-    const key = fillText(pattern, { kind: template.kind, key: template.key, combinations }, 'key');
+    const key = keyOf(pattern, { kind: template.kind, key: template.key, combinations });
     if (key.length > LIMITS.generatedKeyLength) {
       throw fail(
         'LIMIT_EXCEEDED',

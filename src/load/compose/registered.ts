@@ -4,10 +4,10 @@ import { valueAt } from '../../runtime/path.js';
 import type { ReportConfig } from '../config.js';
 import { objectSource, shapeErrors } from '../read/shape.js';
 import { blame } from '../read/source.js';
-import { type Entry, readEntry } from './draft.js';
+import { type Draft, readDraft } from './draft.js';
 
 /** The entry for the arguments of `register`. Its paths start at `cwd`. */
-export function registeredEntry(key: string, classOrEntry: unknown, cwd: string): Entry {
+export function registeredDraft(key: string, classOrEntry: unknown, cwd: string): Draft {
   const label = 'register()';
   if (typeof key !== 'string' || key === '__proto__') {
     throw fault('CONFIG_INVALID', `${describeValue(key)} cannot be a key.`, { at: { label } });
@@ -18,7 +18,7 @@ export function registeredEntry(key: string, classOrEntry: unknown, cwd: string)
 
   const path = ['reports', key];
   const value = valueAt(source.data, path) as ReportConfig | string;
-  const entry = { ...readEntry({ kind: 'report', key }, { source, path, value }), registered };
+  const entry = { ...readDraft({ kind: 'report', key }, { source, path, value }), registered };
   const { matrix } = entry.fields;
   if (matrix)
     throw blame(matrix, entry)('CONFIG_INVALID', 'a matrix belongs in the config; register takes one key.');

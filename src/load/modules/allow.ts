@@ -1,31 +1,12 @@
-import { realpathSync } from 'node:fs';
-import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
+import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { look } from '../read/disk.js';
-import type { Resolved } from './resolve.js';
-
-/** `path` with every symlink followed, as far as it exists. */
-export function realPath(path: string): string {
-  try {
-    return realpathSync(path);
-  } catch {
-    return dirname(path) === path || path.length > 4096
-      ? path
-      : join(realPath(dirname(path)), basename(path));
-  }
-}
+import { installedAt } from '../read/disk.js';
+import { realPath, stepsWithin } from '../read/paths.js';
+import { packageDirs, type Resolved } from './resolve.js';
 
 /** The packages installed below a folder are not part of it: `allow: ['.']` must not open every dependency. */
 function contains(folder: string, file: string): boolean {
-  const path = relative(realPath(folder), realPath(file));
-  const steps = path.split(sep);
-  return !isAbsolute(path) && steps[0] !== '..' && !steps.includes('node_modules');
-}
-
-function installedAt(name: string, dir: string): string | undefined {
-  const folder = join(dir, 'node_modules', name);
-  if (look(folder)) return folder;
-  return dirname(dir) === dir ? undefined : installedAt(name, dirname(dir));
+  return stepsWithin(realPath(folder), realPath(file))?.includes('node_modules') === false;
 }
 
 /** The `allow` option. It judges the file that would really be loaded, not the way the config spells it. */
@@ -45,7 +26,8 @@ export class Allowlist {
   /** `dir` is where the config's packages resolve from. */
   permits({ url, file, bare }: Resolved, dir: string): boolean {
     if (file === undefined) return url.startsWith('node:') && this.names.includes(url);
-    const packages = bare ? this.#packages.flatMap((name) => installedAt(name, dir) ?? []) : [];
+    const installed = (from: string) => this.#packages.flatMap((name) => installedAt(name, from) ?? []);
+    const packages = bare ? packageDirs(dir).flatMap(installed) : [];
     return [...this.#folders, ...packages].some((folder) => contains(folder, file));
   }
 

@@ -1,9 +1,11 @@
-import { createRequire, isBuiltin } from 'node:module';
-import { extname, join, relative, resolve, sep } from 'node:path';
+import { isBuiltin } from 'node:module';
+import { extname, join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Blame } from '../../errors/fault.js';
-import { messageOf, quote, shortPath } from '../../errors/wording.js';
+import { messageOf, quote } from '../../errors/wording.js';
 import { look, nearestPath } from '../read/disk.js';
+import { isInstalled, realPath, shortPath, specifierOf } from '../read/paths.js';
+import { canImport, nodeFlags, requireFrom } from './host.js';
 
 /** A `module` with its variables filled in, and the folders it starts from. */
 export interface Request {
@@ -36,7 +38,7 @@ const COUNTERPARTS: Record<string, string[]> = {
 };
 
 /** The file as named; else its source or built counterpart; else with an extension; else a folder's index. */
-function findFile(path: string): string | undefined {
+export function findFile(path: string): string | undefined {
   const extension = extname(path);
   return [
     path,
@@ -46,30 +48,57 @@ function findFile(path: string): string | undefined {
   ].find((candidate) => look(candidate)?.isFile());
 }
 
+export const foundAt = (file: string): Resolved => ({ url: pathToFileURL(file).href, file });
+
+/** Where the packages of a config in `dir` are looked for. pnpm puts a package's own beside its real folder. */
+export function packageDirs(dir: string): string[] {
+  return [...new Set(isInstalled(dir) ? [realPath(dir), dir] : [dir, realPath(dir)])];
+}
+
 /** The export conditions that Node itself applies to an `import` in this process. */
 function conditions(): Set<string> {
-  const flags = `${process.execArgv.join(' ')} ${process.env.NODE_OPTIONS ?? ''}`;
-  const given = Array.from(flags.matchAll(/(?:^|\s)(?:-C|--conditions)[= ]+(\S+)/g), ([, name = '']) => name);
+  const given = Array.from(
+    nodeFlags().matchAll(/(?:^|\s)(?:-C|--conditions)[= ]+(\S+)/g),
+    ([, name = '']) => name,
+  );
   return new Set(['node', 'import', 'module-sync', 'node-addons', ...given]);
 }
 
-/** Resolves as `import` would, then as `require` would: for subpaths without extension and require-only exports. */
-async function findPackage(specifier: string, dir: string): Promise<Resolved | Error> {
+/** Resolves a package or a `#import` as an `import` in `dir` would. */
+export async function resolveImport(specifier: string, dir: string): Promise<Resolved> {
+  const parent = join(dir, 'reports.yaml');
+  if (process.versions.pnp && !isBuiltin(specifier)) {
+    return foundAt(
+      requireFrom(parent)('pnpapi').resolveRequest(specifier, parent, { conditions: conditions() }),
+    );
+  }
   const { moduleResolve } = await import('import-meta-resolve');
-  const parent = pathToFileURL(join(dir, 'reports.yaml'));
-  const found = (file: string) => ({ url: pathToFileURL(file).href, file, bare: true });
-  try {
-    const url = moduleResolve(specifier, parent, conditions());
-    return url.protocol === 'file:' ? found(fileURLToPath(url)) : { url: url.href };
-  } catch (error) {
-    try {
-      return found(createRequire(parent).resolve(specifier));
-    } catch {
-      const { url } = error as { url?: string };
-      const file = url?.startsWith('file:') ? findFile(fileURLToPath(url)) : undefined;
-      return file ? found(file) : (error as Error);
+  const url = moduleResolve(specifier, pathToFileURL(parent), conditions());
+  return url.protocol === 'file:' ? foundAt(fileURLToPath(url)) : { url: url.href };
+}
+
+function resolveRequire(specifier: string, dir: string): Resolved {
+  return isBuiltin(specifier)
+    ? { url: `node:${specifier}` }
+    : foundAt(requireFrom(join(dir, 'reports.yaml')).resolve(specifier));
+}
+
+/** Tries the host's own way first, then the other: for subpaths without extension, and one-sided exports. */
+async function findPackage(specifier: string, dir: string): Promise<Resolved | { error: Error }> {
+  const ways = (await canImport()) ? [resolveImport, resolveRequire] : [resolveRequire, resolveImport];
+  let error: (Error & { url?: string }) | undefined;
+  for (const from of packageDirs(dir)) {
+    for (const way of ways) {
+      try {
+        const found = await way(specifier, from);
+        return found.file ? { ...found, bare: true } : found;
+      } catch (thrown) {
+        if (way === resolveImport) error ??= thrown as Error;
+      }
     }
   }
+  const file = error?.url?.startsWith('file:') ? findFile(fileURLToPath(error.url)) : undefined;
+  return file ? { ...foundAt(file), bare: true } : { error: error as Error };
 }
 
 /** The file that a specifier would name if it were a path. */
@@ -80,11 +109,6 @@ export function asPath({ specifier, baseDir }: Request): string {
   } catch {
     return resolve(baseDir, specifier);
   }
-}
-
-/** The relative specifier of `file` for an importer in `dir`. */
-export function specifierOf(file: string, dir: string): string {
-  return `./${relative(dir, file).replaceAll(sep, '/')}`.replace(/^\.\/(?=\.\.\/)/, '');
 }
 
 function notFound(request: Request, packageError: Error | undefined): string {
@@ -112,10 +136,10 @@ export async function resolveModule(request: Request, fail: Blame): Promise<Reso
     throw fail('MODULE_NOT_FOUND', `cannot find module ${quote(specifier)}. ${advice}`);
   }
   const file = findFile(asPath(request));
-  if (file) return { url: pathToFileURL(file).href, file };
+  if (file) return foundAt(file);
 
   const isPath = /^(?:\.{0,2}[\\/]|\.{1,2}$|[a-z]:|file:)/i.test(specifier);
   const found = isPath ? undefined : await findPackage(specifier.replaceAll('\\', '/'), request.dir);
-  if (found && !(found instanceof Error)) return found;
-  throw fail('MODULE_NOT_FOUND', notFound(request, found), found);
+  if (found && 'url' in found) return found;
+  throw fail('MODULE_NOT_FOUND', notFound(request, found?.error), found?.error);
 }

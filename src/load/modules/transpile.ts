@@ -1,47 +1,69 @@
+// Runs what the runtime cannot load: `emit` makes JavaScript of it, and jiti links and runs that.
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { join } from 'node:path';
-import { messageOf } from '../../errors/wording.js';
+import { dirname, resolve } from 'node:path';
+import type * as Jiti from 'jiti';
 import type { Cache } from '../read/cache.js';
+import { realPath, shortPath } from '../read/paths.js';
+import { warn } from '../warn.js';
+import { emit, ownRequire } from './emit.js';
+import { isTypeScript, nodeStripsTypes } from './host.js';
+import { findFile } from './resolve.js';
+import { tsconfigFor } from './tsconfig.js';
 
-const CANNOT_LOAD = new Set([
-  'ERR_UNKNOWN_FILE_EXTENSION',
-  'ERR_UNSUPPORTED_TYPESCRIPT_SYNTAX',
-  'ERR_INVALID_TYPESCRIPT_SYNTAX',
-  'ERR_UNSUPPORTED_NODE_MODULES_TYPE_STRIPPING',
-  'ERR_IMPORT_ASSERTION_TYPE_MISSING',
-  'ERR_IMPORT_ATTRIBUTE_MISSING',
-]);
-
-/** What Node makes of TypeScript's ways to import: `./a.js` for a.ts, no extension, tsconfig paths. */
-const CANNOT_RESOLVE = new Set([
-  'ERR_MODULE_NOT_FOUND',
-  'ERR_UNSUPPORTED_DIR_IMPORT',
-  'ERR_INVALID_MODULE_SPECIFIER',
-  'ERR_PACKAGE_IMPORT_NOT_DEFINED',
-]);
-
-const dataUrl = (code: string) => `data:text/javascript,${encodeURIComponent(code)}`;
-
-/**
- * Whether importing `url` fails with `error` before any of it runs. Node links a whole module graph before it
- * runs the first module, and here the first module throws: so nothing else runs, and only link errors show.
- */
-async function failsToLink(url: string, error: unknown): Promise<boolean> {
-  const probe = dataUrl(`import "${dataUrl('throw "linked"')}"; import ${JSON.stringify(url)};`);
-  return import(probe).then(
-    () => false,
-    (outcome) => messageOf(outcome) === messageOf(error),
-  );
+/** The emitted code, with its relative imports naming their files: jiti does not find view.tsx for `./view.js`. */
+function withFilesNamed(file: string, cache: Cache | undefined): string {
+  const { code, imports } = emit(file, cache);
+  return imports.reduceRight((text, { specifier, how, start, end }) => {
+    const isPath = how !== 'computed' && specifier.startsWith('.');
+    const found = isPath ? findFile(resolve(dirname(file), specifier)) : undefined;
+    return found?.endsWith('x')
+      ? text.slice(0, start) + JSON.stringify(realPath(found)) + text.slice(end)
+      : text;
+  }, code);
 }
 
-/** Whether `error` means that the runtime cannot load the file, as opposed to the file having run and thrown. */
-export async function needsTranspiling(url: string, file: string, error: unknown): Promise<boolean> {
-  const { code = '', name, stack } = (error ?? {}) as NodeJS.ErrnoException;
-  const typescript = /\.[cm]?tsx?$/.test(file);
-  const syntax = name === 'SyntaxError';
-  if (!CANNOT_LOAD.has(code) && !(typescript && (syntax || CANNOT_RESOLVE.has(code)))) return false;
-  // CommonJS is compiled as it is run, not while linking; its syntax errors start with the file's name.
-  return (syntax && stack?.startsWith(`${file}:`)) || failsToLink(url, error);
+/** jiti reads `paths` itself, but gives up on a tsconfig with a gap. Then it gets those that we know. */
+function pathOptions(file: string): Jiti.JitiOptions {
+  const tsconfig = tsconfigFor(file);
+  if (!tsconfig?.gaps.length) return { tsconfigPaths: tsconfig?.file ?? false };
+  const { paths = {}, baseUrl = tsconfig.pathsDir } = tsconfig.options;
+  const stem = (pattern: string) => pattern.replace(/\/\*$/, '');
+  const alias = Object.entries(paths).map(([name, [target = '']]) => [
+    stem(name),
+    resolve(baseUrl, stem(target)),
+  ]);
+  return { tsconfigPaths: false, alias: Object.fromEntries(alias) };
+}
+
+function jitiFor(entry: string, cache: Cache | undefined): Jiti.Jiti {
+  const { createJiti }: typeof Jiti = ownRequire(entry)('jiti');
+  // jiti's own cache would not notice a change of the tsconfig.
+  const common = { interopDefault: false, fsCache: false };
+  const plain = createJiti(entry, common);
+  function transform({ filename = entry, source: written, async }: Jiti.TransformOptions) {
+    const source =
+      isTypeScript(filename) || filename.endsWith('.jsx') ? withFilesNamed(filename, cache) : written;
+    const name = `${async ? 'import' : 'require'} ${filename}`;
+    let code = cache?.get<string>('modules', name, source);
+    if (code === undefined) {
+      code = plain.transform({ filename, source, async: async === true });
+      cache?.set('modules', name, source, code);
+    }
+    return { code };
+  }
+  return createJiti(entry, { ...common, ...pathOptions(entry), jsx: true, transform });
+}
+
+let hasWarned = false;
+
+/** An app that Node runs from TypeScript has loaded modules that jiti is about to load again. */
+function warnOfSecondCopy(file: string): void {
+  if (hasWarned || !isTypeScript(process.argv[1] ?? '') || !nodeStripsTypes(file)) return;
+  hasWarned = true;
+  warn(
+    `Node cannot run ${shortPath(file)} as tsc would, so it gets its own copy of each TypeScript module that it ` +
+      'imports. To share them with the app, run that with tsx, or compile it.',
+  );
 }
 
 /** jiti shows a module that is still loading to other importers, so imports take turns, process-wide. */
@@ -50,16 +72,10 @@ let waiting = 0;
 /** Set within a turn: a module that uses a locator while it loads must not wait for itself. */
 const inTurn = new AsyncLocalStorage<true>();
 
-/** Loads a file through jiti, with the `paths` of the tsconfig nearest to it. */
+/** Loads a file and what it imports. */
 export async function transpile(file: string, cache: Cache | undefined): Promise<unknown> {
-  const { createJiti } = await import('jiti');
-  const load = () =>
-    createJiti(file, {
-      interopDefault: false,
-      tsconfigPaths: true,
-      jsx: /\.[jt]sx$/.test(file) && { runtime: 'automatic' },
-      fsCache: cache ? join(cache.dir, 'jiti') : false,
-    }).import(file);
+  warnOfSecondCopy(file);
+  const load = async () => jitiFor(file, cache).import(file);
   if (inTurn.getStore()) return load();
 
   waiting++;

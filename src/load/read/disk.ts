@@ -1,6 +1,7 @@
 import { readdirSync, type Stats, statSync } from 'node:fs';
 import { basename, dirname, join, parse } from 'node:path';
-import { nearest, quote, shortPath } from '../../errors/wording.js';
+import { nearest, quote } from '../../errors/wording.js';
+import { ancestors, shortPath } from './paths.js';
 
 /** What is at `path`, through symlinks; undefined for anything that cannot be reached. */
 export function look(path: string): Stats | undefined {
@@ -17,6 +18,13 @@ export function namesIn(dir: string): string[] {
   } catch {
     return [];
   }
+}
+
+/** Where `name`, a package or a file in one, is installed for an importer in `dir`. */
+export function installedAt(name: string, dir: string): string | undefined {
+  return ancestors(dir)
+    .map((folder) => join(folder, 'node_modules', name))
+    .find(look);
 }
 
 /** The existing path that `path` is most likely a misspelling of, folder by folder. */

@@ -1,17 +1,18 @@
 import { readFileSync, statSync } from 'node:fs';
 import { type Blame, fault } from '../../errors/fault.js';
-import { messageOf, shortPath } from '../../errors/wording.js';
+import { messageOf } from '../../errors/wording.js';
 import { once } from '../../runtime/promises.js';
 import { LIMITS } from '../limits.js';
 import type { Cache } from './cache.js';
 import { suggestPath } from './disk.js';
 import { parse } from './parse.js';
+import { shortPath, wholeFile } from './paths.js';
 import type { Source } from './source.js';
 
 export function refuseHuge(file: string, size: number): void {
   if (size <= LIMITS.fileBytes) return;
   const reason = `the file has ${size.toLocaleString('en')} bytes; the limit is 10 MiB. Split it with include.`;
-  throw fault('LIMIT_EXCEEDED', reason, { at: { file } });
+  throw fault('LIMIT_EXCEEDED', reason, { at: wholeFile(file) });
 }
 
 /** A file's bytes, or what kept us from them. */

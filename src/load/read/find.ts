@@ -1,9 +1,11 @@
+import { accessSync, constants } from 'node:fs';
 import { basename, join, parse } from 'node:path';
 import { Explorer } from 'cosmiconfig/dist/Explorer.js';
 import { fault } from '../../errors/fault.js';
-import { quote, shortPath } from '../../errors/wording.js';
+import { messageOf, quote } from '../../errors/wording.js';
 import { look, namesIn } from './disk.js';
 import { refuseHuge } from './files.js';
+import { shortPath, wholeFile } from './paths.js';
 
 const named = (stem: string) => ['yaml', 'yml', 'json'].map((extension) => `${stem}.${extension}`);
 const PLACES = [
@@ -14,29 +16,55 @@ const PLACES = [
   'package.json',
 ];
 
+function unreadable(path: string, why: string, cause?: unknown): Error {
+  return fault('CONFIG_NOT_FOUND', `cannot read ${shortPath(path)}: ${why}.`, { at: wholeFile(path), cause });
+}
+
+function requireReadable(path: string, mode = constants.R_OK): void {
+  try {
+    accessSync(path, mode);
+  } catch (error) {
+    const broken = (error as NodeJS.ErrnoException).code === 'ENOENT';
+    throw unreadable(path, broken ? 'it is a link that leads nowhere' : messageOf(error), error);
+  }
+  if (mode === constants.R_OK) refuseHuge(path, look(path)?.size ?? 0);
+}
+
 /**
  * cosmiconfig's search without its front door, which would obey (and run) a meta config in the working
- * directory. The class is internal to cosmiconfig, so package.json pins the minor version.
+ * directory. The build copies the class into the package, without the loaders that bundlers choke on.
  */
 class Search extends Explorer {
   readonly searched: string[] = [];
   /** Files that differ from a search place in the letter case of their name. */
   readonly nearMisses: string[] = [];
+  /** Folders that have the name of a config. */
+  readonly impostors: string[] = [];
 
   /** Only places that exist, with extensions in any letter case, and none too large to be read. */
   getSearchPlacesForDir({ path: dir }: { path: string }): string[] {
+    const [impostor] = this.impostors;
+    if (impostor) throw unreadable(impostor, 'it is a folder');
     this.searched.push(dir);
     const listings = new Map([dir, join(dir, 'config')].map((folder) => [folder, namesIn(folder)]));
     const found: string[] = [];
     for (const place of PLACES) {
       const wanted = parse(join(dir, place));
-      for (const name of listings.get(wanted.dir) ?? []) {
+      const listing = listings.get(wanted.dir) ?? [];
+      // A folder may let us in without letting us list it.
+      for (const name of listing.length === 0 && look(join(dir, place)) ? [wanted.base] : listing) {
         if (name.toLowerCase() !== wanted.base) continue;
-        (name.startsWith(wanted.name) ? found : this.nearMisses).push(join(wanted.dir, name));
+        const file = join(wanted.dir, name);
+        if (!name.startsWith(wanted.name)) this.nearMisses.push(file);
+        else (look(file)?.isDirectory() ? this.impostors : found).push(file);
       }
     }
-    const first = found.find((file) => look(file)?.isFile());
-    if (first) refuseHuge(first, look(first)?.size ?? 0);
+    // cosmiconfig passes over what it cannot read, and would come back with the config of a folder above.
+    const [first] = found;
+    if (first) requireReadable(first);
+    else
+      for (const folder of listings.keys())
+        if (look(folder)?.isDirectory()) requireReadable(folder, constants.X_OK);
     return found;
   }
 }
@@ -54,6 +82,7 @@ function claim(file: string, content: string): object {
 
 /** The path of the nearest config file, from `cwd` up to the package root. */
 export async function findConfig(cwd: string): Promise<string> {
+  if (!look(cwd)) throw unreadable(cwd, 'the search for a config starts there, and there is no such folder');
   const search = new Search({
     moduleName: 'reportLocator',
     searchPlaces: PLACES,

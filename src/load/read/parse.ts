@@ -29,7 +29,7 @@ function isJson({ file, content }: Text): boolean {
 /** The one way from bytes to data, for config, included and schema files alike. */
 export async function parse(file: string, bytes: Buffer, cache: Cache | undefined): Promise<Source> {
   const source = (data: unknown, layout: Layout) => new Source(data, dirname(file), { file, layout });
-  const cached = cache?.get<Cached>(file, bytes);
+  const cached = cache?.get<Cached>('', file, bytes);
   if (cached) {
     const data = 'json' in cached ? JSON.parse(cached.json) : cached.data;
     return source(data, () => ({ text: decode(file, bytes), spot: deserialize(cached.spots) }));
@@ -40,7 +40,7 @@ export async function parse(file: string, bytes: Buffer, cache: Cache | undefine
     ? (await import('./parse-json.js')).parseJson(text)
     : (await import('./parse-yaml.js')).parseYaml(text);
   if (data === null) throw text.error(0, 'the file is empty, or holds only comments.', 'CONFIG_INVALID');
-  cache?.set(file, bytes, {
+  cache?.set('', file, bytes, {
     ...(fitsJson(data) ? { json: JSON.stringify(data) } : { data }),
     spots: serialize(spot),
   } satisfies Cached);

@@ -1,6 +1,6 @@
 import { type Blame, fault, type Position, type Subject } from '../../errors/fault.js';
+import type { Provenance } from '../../runtime/catalog.js';
 import { formatPath, type Path, valueAt } from '../../runtime/path.js';
-import type { Provenance } from '../../runtime/validation/violations.js';
 import type { Text } from './text.js';
 import type { Spot } from './tree.js';
 
@@ -73,6 +73,41 @@ export class Source {
 export interface Place {
   source: Source;
   path: Path;
+}
+
+/** A position whose line is looked for only when it is read, as it is for an error or `describe`. */
+export class LazyPosition implements Position {
+  #found: Position | undefined;
+
+  constructor(
+    private readonly place: Place,
+    private readonly onKey = false,
+  ) {}
+
+  get #position(): Position {
+    this.#found ??= this.place.source.position(this.place.path, this.onKey);
+    return this.#found;
+  }
+
+  get file() {
+    return this.#position.file;
+  }
+
+  get line() {
+    return this.#position.line;
+  }
+
+  get column() {
+    return this.#position.column;
+  }
+
+  get excerpt() {
+    return this.#position.excerpt;
+  }
+
+  get label() {
+    return this.#position.label;
+  }
 }
 
 /** A value that remembers where it was written. */

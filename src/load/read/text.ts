@@ -1,5 +1,6 @@
 import { fault, type Position } from '../../errors/fault.js';
 import type { ErrorCode, LocatorError } from '../../errors/locator-error.js';
+import { wholeFile } from './paths.js';
 
 /** The decoded content of a file, which turns offsets into lines and columns. */
 export class Text {
@@ -10,7 +11,7 @@ export class Text {
     readonly content: string,
   ) {}
 
-  position(offset: number): Required<Omit<Position, 'label'>> {
+  position(offset: number): Position & { line: number; column: number; excerpt: string } {
     this.#lineStarts ??= [0, ...Array.from(this.content.matchAll(/\n/g), (match) => match.index + 1)];
     const starts = this.#lineStarts;
     let low = 0;
@@ -21,7 +22,7 @@ export class Text {
     }
     const start = starts[low] ?? 0;
     const excerpt = this.content.slice(start, (starts[low + 1] ?? Infinity) - 1);
-    return { file: this.file, line: low + 1, column: offset - start + 1, excerpt };
+    return { ...wholeFile(this.file), line: low + 1, column: offset - start + 1, excerpt };
   }
 
   error(offset: number, reason: string, code: ErrorCode = 'CONFIG_SYNTAX'): LocatorError {

@@ -1,5 +1,5 @@
 import { quote } from '../../errors/wording.js';
-import { isTooLarge } from '../../runtime/validation/violations.js';
+import { isTooLarge } from '../../runtime/validation/convert.js';
 import { type Data, setOwn } from '../../runtime/values.js';
 import { LIMITS } from '../limits.js';
 import type { Text } from './text.js';

@@ -1,41 +1,47 @@
 import { resolve } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
-import { type Blame, expected, fault, findingsOf } from '../../errors/fault.js';
+import { fileURLToPath } from 'node:url';
+import { type Blame, expected, fault, findingsOf, type Subject } from '../../errors/fault.js';
+import { LocatorError } from '../../errors/locator-error.js';
+import { encode } from '../../runtime/codec.js';
 import type { Path } from '../../runtime/path.js';
-import { NUMERAL } from '../../runtime/validation/violations.js';
-import { copyData } from '../../runtime/values.js';
-import type { Environment } from '../../runtime/variables.js';
-import type { Entry } from '../compose/draft.js';
-import { discreetBlame, pathOf } from '../compose/include.js';
+import { isCopied } from '../../runtime/values.js';
 import type { Files } from '../read/files.js';
 import { blame, type Placed } from '../read/source.js';
-import { subschemas } from './walk.js';
 
-/** One schema text. `value` is as written; `ready` is a copy for ajv, in which `$ref`s to files are URLs. */
-export interface SchemaDocument extends Placed {
-  /** Unset for a schema that is not a file of its own. */
-  url: string | undefined;
-  ready: unknown;
+/** A schema, and every file that its `$ref`s may reach. One that cannot be read matters only if it is reached. */
+export interface Bundle {
+  root: Placed;
+  files: Map<string, Placed | LocatorError>;
 }
 
-/** A schema and, after it, the files that its `$ref`s reach. */
-export type Bundle = [SchemaDocument, ...SchemaDocument[]];
-
-const BOUNDS = ['minimum', 'maximum', 'exclusiveMinimum', 'exclusiveMaximum'];
+/** Equal for bundles that say the same, wherever they were written. */
+export function idOf({ root, files }: Bundle): string {
+  const contents = [...files].map(([file, content]) => [
+    file,
+    content instanceof LocatorError ? null : content.value,
+  ]);
+  return encode([root.value, contents]);
+}
 
 /** A schema file that cannot be read or parsed is a `SCHEMA_INVALID` of the entry, at the place of the cause. */
-async function readSchema(file: string, entry: Entry, files: Files, named: Blame): Promise<Placed> {
+export async function readSchema(
+  file: string,
+  subject: Subject,
+  files: Files,
+  named: Blame,
+): Promise<Placed> {
   try {
     const source = await files.source(file, named);
     return { source, path: [], value: source.data };
   } catch (error) {
     const [{ code, reason, at, cause }] = findingsOf(expected(error));
-    throw fault(code === 'LIMIT_EXCEEDED' ? code : 'SCHEMA_INVALID', reason, { at, subject: entry, cause });
+    throw fault(code === 'LIMIT_EXCEEDED' ? code : 'SCHEMA_INVALID', reason, { at, subject, cause });
   }
 }
 
-/** The file that a `$ref` names, if it is one: relative to the referring file, whatever its `$id` says. */
-function fileOf(reference: string, dir: string): string | undefined {
+/** The file that a `$ref` may name: relative to the referring file, whatever its `$id` says. */
+export function fileOf($ref: string, dir: string): string | undefined {
+  const [reference = ''] = $ref.split('#');
   if (reference === '' || /^(?!file:)(?:[a-z][a-z\d+.-]+:|\/\/)/i.test(reference)) return undefined;
   try {
     return reference.startsWith('file:')
@@ -46,57 +52,31 @@ function fileOf(reference: string, dir: string): string | undefined {
   }
 }
 
+/** Wherever they stand, since a pointer can make a schema of any part of a file. */
+function* references(value: unknown, path: Path, seen: Set<object>): Generator<[string, Path]> {
+  if (!isCopied(value) || seen.has(value)) return;
+  seen.add(value);
+  for (const [step, part] of Object.entries(value)) {
+    if (typeof part !== 'string') yield* references(part, [...path, step], seen);
+    else if (step === '$ref' || step === '$dynamicRef') yield [part, [...path, step]];
+  }
+}
+
 /** Gathers `root` and the files that it refers to. */
-export async function bundle(root: Placed, entry: Entry, files: Files): Promise<Bundle> {
-  const documents = new Map<string | undefined, SchemaDocument>();
-
-  async function add(placed: Placed, url: string | undefined): Promise<void> {
-    const { source, path, value } = placed;
-    const at = (steps: Path) => ({ source, path: [...path, ...steps] });
-    const ready = copyData(value);
-    documents.set(url, { ...placed, url, ready });
-    const parts = new Map(subschemas(ready));
-    const ids = [...parts.keys()].flatMap(({ $id }) => (typeof $id === 'string' ? $id : []));
-
-    for (const [schema, steps] of parts) {
-      for (const keyword of BOUNDS) {
-        // Such as the bounds of a 64-bit integer, which were kept as text in case they were meant as text.
-        const bound = schema[keyword];
-        if (typeof bound !== 'string' || !NUMERAL.test(bound)) continue;
-        if (source.provenance(at([...steps, keyword]).path).written) schema[keyword] = Number(bound);
-      }
-      if (typeof schema.$ref !== 'string') continue;
-      const [reference = '', ...fragment] = schema.$ref.split('#');
-      const file = fileOf(reference, source.dir);
-      if (file === undefined) continue;
-      const isEmbedded = () => ids.some((id) => `/${id}`.endsWith(`/${reference.replace(/^\.?\//, '')}`));
-      if (files.bytes(file) instanceof Error && isEmbedded()) continue;
-      const { href } = pathToFileURL(file);
-      schema.$ref = [href, ...fragment].join('#');
-      if (documents.has(href)) continue;
-      await add(await readSchema(file, entry, files, blame(at([...steps, '$ref']), entry)), href);
+export async function bundle(root: Placed, subject: Subject, files: Files): Promise<Bundle> {
+  const found: Bundle['files'] = new Map();
+  if (root.source.file !== undefined && root.path.length === 0) found.set(root.source.file, root);
+  const documents = [root];
+  for (const { source, path, value } of documents) {
+    for (const [$ref, at] of references(value, path, new Set())) {
+      const file = fileOf($ref, source.dir);
+      if (file === undefined || found.has(file)) continue;
+      const content = await readSchema(file, subject, files, blame({ source, path: at }, subject)).catch(
+        expected,
+      );
+      found.set(file, content);
+      if (!(content instanceof LocatorError)) documents.push(content);
     }
   }
-
-  const { file } = root.source;
-  await add(root, file !== undefined && root.path.length === 0 ? pathToFileURL(file).href : undefined);
-  return [...documents.values()] as Bundle;
-}
-
-/** The path of the entry's schema, if that is a file. */
-export function schemaFile(entry: Entry, env: Environment): string | undefined {
-  const { schema } = entry.fields;
-  return typeof schema?.value === 'string'
-    ? pathOf({ ...schema, value: schema.value }, entry, env)
-    : undefined;
-}
-
-/** The bundle of the entry's `schema` field, if it has one. */
-export async function entryBundle(entry: Entry, env: Environment, files: Files): Promise<Bundle | undefined> {
-  const { schema } = entry.fields;
-  if (!schema) return undefined;
-  const file = schemaFile(entry, env);
-  const root =
-    file === undefined ? schema : await readSchema(file, entry, files, discreetBlame(schema, entry, env));
-  return bundle(root, entry, files);
+  return { root, files: found };
 }

@@ -1,117 +1,129 @@
-import type { Ajv, Options, Schema, ValidateFunction } from 'ajv';
-import formats from 'ajv-formats';
-import { type Subject, throwAll } from '../../errors/fault.js';
-import { quote } from '../../errors/wording.js';
-import { isPlain } from '../../runtime/values.js';
-import type { Bundle, SchemaDocument } from './bundle.js';
-import { compileFailure, fitsUnicodeMode, mistakesIn, problem } from './mistakes.js';
+import type { Ajv, Schema, ValidateFunction } from 'ajv';
+import standalone from 'ajv/dist/standalone/index.js';
+import { fault, type Subject, throwAll } from '../../errors/fault.js';
+import { LocatorError } from '../../errors/locator-error.js';
+import { messageOf, quote, some } from '../../errors/wording.js';
+import { encode } from '../../runtime/codec.js';
+import { type Checks, validatorOf } from '../../runtime/compiled.js';
+import type { Path } from '../../runtime/path.js';
+import { formats } from '../../runtime/validation/keywords.js';
+import { copyData } from '../../runtime/values.js';
+import { type Placed, Source } from '../read/source.js';
+import { createAjv } from './ajv.js';
+import type { Bundle } from './bundle.js';
+import { type Dialect, dialectOf, draftOf } from './dialects.js';
+import { Linker } from './link.js';
+import { mistakesIn } from './mistakes.js';
+import { References } from './references.js';
+import { declaredIn, rulesOf } from './rules.js';
+import type { LoadedValidator } from './validators.js';
 import { subschemas } from './walk.js';
 
-interface Draft {
-  Dialect: new (options: Options) => Ajv;
-  meta: ValidateFunction;
-}
-
-const DRAFTS: Record<string, () => Promise<Draft>> = {
-  'draft-07': async () => ({
-    Dialect: (await import('ajv')).Ajv,
-    meta: (await import('../../generated/meta-07.js')).validate,
-  }),
-  'draft/2019-09': async () => ({
-    Dialect: (await import('ajv/dist/2019.js')).Ajv2019,
-    meta: (await import('../../generated/meta-2019.js')).validate,
-  }),
-  'draft/2020-12': async () => ({
-    Dialect: (await import('ajv/dist/2020.js')).Ajv2020,
-    meta: (await import('../../generated/meta-2020.js')).validate,
-  }),
+const META: Record<Dialect, () => Promise<{ validate: ValidateFunction }>> = {
+  '07': () => import('../../generated/meta-07.js'),
+  '2019-09': () => import('../../generated/meta-2019.js'),
+  '2020-12': () => import('../../generated/meta-2020.js'),
 };
-
-const OPTIONS: Options = {
-  allErrors: true,
-  // Errors then carry their schema, whose property names we suggest from.
-  verbose: true,
-  // Strict mode refuses legal schemas. `mistakesIn` finds the unknown keywords and formats instead.
-  strict: false,
-  strictNumbers: true,
-  validateSchema: false,
-  // So that 19.99 is a multiple of 0.01.
-  multipleOfPrecision: 7,
-  logger: false,
-};
-
-/** Standard formats that ajv-formats lacks. They are accepted, and check nothing. */
-const UNCHECKED_FORMATS = ['idn-email', 'idn-hostname', 'iri', 'iri-reference'];
 
 /** A property of that name seems present on every object, unless ajv takes the slower way and asks for own ones. */
 const INHERITED_NAME = new RegExp(`"(?:${Object.getOwnPropertyNames(Object.prototype).join('|')})"`);
 
-function draftOf(document: SchemaDocument, subject: Subject): (() => Promise<Draft>) | undefined {
-  const uri = isPlain(document.ready) ? document.ready.$schema : undefined;
-  if (uri === undefined) return undefined;
-  const name = /^https?:\/\/json-schema\.org\/(draft[-/][\d-]+)\/schema#?$/.exec(String(uri))?.[1];
-  const draft = DRAFTS[name ?? ''];
-  if (draft) return draft;
-  const message = `is ${quote(String(uri))}, but must name draft-07, 2019-09 or 2020-12.`;
-  throw problem(document, { path: ['$schema'], message }, subject);
+/** ajv's name for the linked schema. */
+const ROOT = 'report-locator-params';
+
+const pointerTo = (path: Path) =>
+  path
+    .map((step) => `/${encodeURIComponent(String(step).replaceAll('~', '~0').replaceAll('/', '~1'))}`)
+    .join('');
+
+/** The schemas that the `ajv` option added, by key. */
+function addedTo(ajv: Ajv, root: Placed): Map<string, Placed> {
+  const added = Object.entries(ajv.schemas).filter(([, known]) => known && !known.meta);
+  return new Map(
+    added.map(([key, known]) => {
+      const source = new Source(copyData(known?.schema), root.source.dir, { label: key, namedAt: root });
+      return [key, { source, path: [], value: source.data }];
+    }),
+  );
 }
 
-/** Says what ajv cannot take in a legal schema in other words. */
-function reword(bundle: Bundle): void {
-  const ids = new Set<unknown>();
-  for (const { ready } of bundle) {
-    if (!isPlain(ready)) continue;
-    // Files are told apart by their URLs, so a second use of an `$id` can go.
-    if (ids.has(ready.$id)) delete ready.$id;
-    ids.add(ready.$id);
-    for (const [schema] of subschemas(ready)) {
-      if (!Array.isArray(schema.enum) || schema.enum.length > 0) continue;
-      delete schema.enum;
-      schema.not = {};
-    }
+/** The functions as source code. Throws for what exists only as a function of the app's. */
+function toCode(ajv: Ajv, addresses: readonly string[], schema: unknown): string {
+  const parts = subschemas(schema).map(([part]) => part);
+  const refuse = (kind: string, names: unknown[]) =>
+    new Error(
+      `the ajv option gives the ${kind} ${some([...new Set(names)].map((name) => quote(String(name))))} as a function`,
+    );
+  const ownFormats = parts.flatMap(({ format }) => {
+    const given = typeof format === 'string' ? ajv.formats[format] : undefined;
+    return given && given !== true && !(given instanceof RegExp) && given !== formats[String(format)]
+      ? format
+      : [];
+  });
+  if (ownFormats.length > 0) throw refuse('format', ownFormats);
+
+  const names = addresses.map((_, i) => `check${i}`);
+  try {
+    const code = standalone
+      .default(ajv, Object.fromEntries(names.map((name, i) => [name, addresses[i]])))
+      .replace(/require\("ajv\/dist\/runtime\/(equal|ucs2length)"\)\.default/g, 'keywords.$1')
+      .replace(/^"use strict";/, '');
+    if (/const \w+ = require\("[\w@]/.test(code)) throw new Error('it needs another package');
+    return `const exports = {};${code};return [${names.map((name) => `exports.${name}`)}];`;
+  } catch {
+    const plain = createAjv('2020-12').RULES.keywords;
+    const own = parts.flatMap(Object.keys).filter((name) => ajv.getKeyword(name) && !plain[name]);
+    const functions = own.filter((name) =>
+      ['validate', 'compile'].some((way) => way in Object(ajv.getKeyword(name))),
+    );
+    throw refuse('keyword', functions.length > 0 ? functions : own);
   }
 }
 
-export interface Compiled {
-  ajv: Ajv;
-  validate: ValidateFunction;
-}
-
-/**
- * Checks a bundle and compiles it: once to validate only and, if it has defaults, once more to fill those in.
- * Each gets an ajv of its own, so that no `$id` can clash and nothing is kept once the schema is gone.
- */
+/** Links a bundle, refuses its mistakes, and compiles it with the tests that its defaults need. */
 export async function compile(
   bundle: Bundle,
   subject: Subject,
   setUp?: (ajv: Ajv) => void,
-): Promise<Compiled[]> {
-  const drafts = bundle.map((document) => draftOf(document, subject));
-  const main = await (drafts.find(Boolean) ?? (DRAFTS['draft/2020-12'] as () => Promise<Draft>))();
-  const metas = await Promise.all(drafts.map(async (draft) => (draft ? await draft() : main).meta));
-  const json = JSON.stringify(bundle.map(({ ready }) => ready));
-
-  const variants = json.includes('"default":') ? [false, true] : [false];
-  return variants.map((useDefaults) => {
-    const ajv = new main.Dialect({
-      ...OPTIONS,
-      useDefaults,
-      ownProperties: INHERITED_NAME.test(json),
-      unicodeRegExp: bundle.every(fitsUnicodeMode),
-      code: { source: true },
+): Promise<LoadedValidator> {
+  const { root, files } = bundle;
+  const invalid = (reason: string, cause: unknown) =>
+    fault('SCHEMA_INVALID', `${reason}: ${messageOf(cause)}`, {
+      at: root.source.position(root.path),
+      subject,
+      cause,
     });
-    formats.default(ajv);
-    for (const name of UNCHECKED_FORMATS) ajv.addFormat(name, true);
+  const drafts = [root, ...files.values()].map((one) =>
+    one instanceof LocatorError ? undefined : draftOf(one),
+  );
+  const dialect = dialectOf(drafts.find(Boolean) ?? '2020-12');
+  const { validate: meta } = await META[dialect]();
+
+  const ajv = createAjv(dialect);
+  try {
     setUp?.(ajv);
-    if (!useDefaults) {
-      throwAll(bundle.flatMap((document, i) => mistakesIn(document, metas[i] ?? main.meta, ajv, subject)));
-      reword(bundle);
-    }
-    try {
-      for (const { url, ready } of bundle) if (url) ajv.addSchema(ready as Schema, url);
-      return { ajv, validate: ajv.compile(bundle[0].ready as Schema) };
-    } catch (error) {
-      throw compileFailure(bundle, error, subject);
-    }
-  });
+  } catch (error) {
+    throw invalid('the ajv option threw', error);
+  }
+  const isMetaSchema = (uri: string) =>
+    /^https?:\/\/json-schema\.org\//.test(uri) && Boolean(ajv.getSchema(uri));
+  const linked = new Linker(new References(bundle, addedTo(ajv, root)), dialect, subject, isMetaSchema).link(
+    root,
+  );
+  throwAll(mistakesIn(linked, { document: root, steps: [] }, meta, ajv, subject));
+
+  try {
+    const { schema } = linked;
+    const { rules, tests } = rulesOf(schema);
+    const addresses = [ROOT, ...tests.map((path) => `${ROOT}#${pointerTo(path)}`)];
+    ajv.opts.ownProperties ||= INHERITED_NAME.test(encode(schema));
+    ajv.addSchema(schema as Schema, ROOT);
+    const checks = addresses.map((address) => ajv.getSchema(address)) as unknown as Checks;
+    const data = encode({ schema: linked.unchanged ? root.value : schema, rules });
+    const declared = declaredIn(schema);
+    const store = () => ({ data, code: toCode(ajv, addresses, schema), declared });
+    return { ...validatorOf(data, checks), varies: setUp !== undefined, declared, store };
+  } catch (error) {
+    throw invalid('the schema does not compile', error);
+  }
 }

@@ -1,21 +1,47 @@
-import type { Ajv, ValidateFunction } from 'ajv';
+import type { Ajv } from 'ajv';
 import type { Subject } from '../../errors/fault.js';
+import type { Validator } from '../../runtime/catalog.js';
+import { type Checks, validatorOf } from '../../runtime/compiled.js';
 import { once } from '../../runtime/promises.js';
 import type { Cache } from '../read/cache.js';
-import type { Bundle } from './bundle.js';
-import { fromCode, generatorVersions, toCode } from './stored.js';
+import { type Bundle, idOf } from './bundle.js';
 
-export interface Validator {
-  /** Changes nothing. */
-  check: ValidateFunction;
-  /** Also writes defaults into the data; unset if the schema has none. */
-  fill: ValidateFunction | undefined;
+/** The params that a schema knows of. */
+export interface Declared {
+  names: string[];
+  patterns: string[];
+}
+
+/** A validator in the form that the cache and a built catalogue hold. It runs without ajv. */
+export interface Stored {
+  /** Its `schema` and `rules`, encoded. */
+  data: string;
+  /** The body of a function that returns the `Checks`. It may use `keywords`, the module of that name. */
+  code: string;
+  declared: Declared;
+}
+
+export interface LoadedValidator extends Validator {
+  declared: Declared;
+  /** Throws an `Error` that names what cannot be stored. */
+  store(): Stored;
+}
+
+export const needsKeywords = (code: string) => code.includes('keywords.');
+
+async function restore(stored: Stored): Promise<LoadedValidator> {
+  const keywords = needsKeywords(stored.code)
+    ? await import('../../runtime/validation/keywords.js')
+    : undefined;
+  // Not `node:vm`, whose objects would be of another realm than the params under Jest, and so never equal.
+  const checks: Checks = new Function('keywords', stored.code)(keywords);
+  return { ...validatorOf(stored.data, checks), declared: stored.declared, store: () => stored };
 }
 
 /** Compiles schemas, identical ones once. */
 export class Validators {
-  readonly #compiled = new Map<string, Promise<Validator>>();
-  #inherited: ReadonlyMap<string, Promise<Validator>>;
+  readonly #compiled = new Map<string, Promise<LoadedValidator>>();
+  #inherited: ReadonlyMap<string, Promise<LoadedValidator>>;
 
   constructor(
     private readonly setUp: ((ajv: Ajv) => void) | undefined,
@@ -30,8 +56,8 @@ export class Validators {
     this.#inherited = new Map();
   }
 
-  async get(bundle: Bundle, subject: Subject): Promise<Validator> {
-    const id = JSON.stringify(bundle.map(({ url, ready }) => [url, ready]));
+  async get(bundle: Bundle, subject: Subject): Promise<LoadedValidator> {
+    const id = idOf(bundle);
     const make = () => this.#make(id, bundle, subject);
     let mine = false;
     try {
@@ -46,19 +72,16 @@ export class Validators {
     }
   }
 
-  async #make(id: string, bundle: Bundle, subject: Subject): Promise<Validator> {
-    // Custom keywords cannot be stored, and a schema from code may hold a value from the environment.
-    const cache =
-      this.setUp || bundle.some(({ source }) => source.file === undefined) ? undefined : this.cache;
-    const input = cache ? id + (await generatorVersions()) : '';
-    const stored = cache?.get<string[]>(id, input);
-    let functions = stored && (await Promise.all(stored.map(fromCode)).catch(() => undefined));
-    if (!functions) {
-      const compiled = await (await import('./compile.js')).compile(bundle, subject, this.setUp);
-      cache?.set(id, input, await toCode(compiled));
-      functions = compiled.map(({ validate }) => validate);
-    }
-    const [check, fill] = functions as [ValidateFunction, ValidateFunction?];
-    return { check, fill };
+  async #make(id: string, bundle: Bundle, subject: Subject): Promise<LoadedValidator> {
+    // What the `ajv` option adds cannot be seen without running it.
+    const cache = this.setUp ? undefined : this.cache;
+    const shelf = bundle.root.source.file === undefined ? 'code' : '';
+    const input = cache ? (await import('./versions.js')).VERSIONS + id : '';
+    const stored = cache?.get<Stored>(shelf, id, input);
+    const restored = stored && (await restore(stored).catch(() => undefined));
+    if (restored) return restored;
+    const validator = await (await import('./compile.js')).compile(bundle, subject, this.setUp);
+    cache?.set(shelf, id, input, validator.store());
+    return validator;
   }
 }

@@ -1,6 +1,8 @@
 import type { ErrorObject } from 'ajv';
 import { clip, describeValue, printable, quote, some, suggest } from '../../errors/wording.js';
+import type { Provenance } from '../catalog.js';
 import { formatPath, fromPointer, type Path, valueAt } from '../path.js';
+import { isTooLarge, NUMERAL } from './convert.js';
 
 /** One of ajv's errors in plain words. `message` follows the value's name: "year" "must be …". */
 export interface Violation {
@@ -9,15 +11,6 @@ export interface Violation {
   /** The name is at fault rather than the value. */
   onKey?: boolean;
 }
-
-/** Where a value came from, which decides the advice and what may be shown. */
-export interface Provenance {
-  from: 'file' | 'code' | 'caller' | 'environment';
-  /** As typed without quotes in a file; for the environment, the string that names the variable. */
-  written?: string | undefined;
-}
-
-export const NUMERAL = /^[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?$/i;
 
 const TYPES: Record<string, string> = {
   string: 'text',
@@ -40,11 +33,6 @@ export function wantedTypes({ keyword, params }: ErrorObject): string[] {
   if (keyword === 'type') return [params.type].flat();
   if (keyword === 'enum') return params.allowedValues.map((value: unknown) => typeof value);
   return keyword === 'const' ? [typeof params.allowedValue] : [];
-}
-
-/** Whether `text` is a whole number that a JavaScript number would round. */
-export function isTooLarge(text: string): boolean {
-  return /^[-+]?\d+(?:\.0*)?$/.test(text) && !Number.isSafeInteger(Number(text));
 }
 
 function typeAdvice(wanted: string[], value: unknown, { from, written }: Provenance): string {
@@ -135,6 +123,8 @@ export function explainViolations(
     if (keyword === 'propertyNames') {
       return { path: [...path, params.propertyName], message: 'is not an allowed name.', onKey: true };
     }
+    // The schema's author worded it, through ajv-errors.
+    if (keyword === 'errorMessage' && group.length === 1) return { path, message: `${group[0].message}` };
     if (keyword === 'false schema') return { path, message: 'must be left out: the schema allows no value.' };
     return { path, message: aboutValue(group, valueAt(root, path), provenance(path)) };
   });
