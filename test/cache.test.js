@@ -15,6 +15,11 @@ const cached = (app) =>
     .filter((one) => one.isFile())
     .map(({ name }) => join(app.path(CACHE), name));
 
+const everything = (app) =>
+  readdirSync(app.path(CACHE), { recursive: true })
+    .map((name) => join(app.path(CACHE), name))
+    .filter((file) => statSync(file).isFile());
+
 test('a second start loads neither yaml nor ajv', async () => {
   const app = project({
     'reports.yaml': yaml(1),
@@ -84,6 +89,41 @@ test('it holds no value from the environment, also not through a static schema',
       .code,
   ).toBe(0);
   expect(cached(app).map((file) => readFileSync(file).includes('hunter2'))).toEqual([false, false]);
+});
+
+test('the validator of a static schema is cached, and cannot be read without that schema', async () => {
+  const app = project({
+    'reports.json': { reports: { a: './a.js' } },
+    'a.js': `export default class { static schema = { properties: { key: { const: process.env.PW, default: process.env.PW } } };
+      constructor(params) { console.log(params.key); } }`,
+    'main.js': `import { createRequire } from 'node:module'; import { createLocator } from 'report-locator';
+      await (await createLocator()).createReport('a');
+      console.log(String(Object.keys(createRequire(import.meta.url).cache).join().includes('ajv/dist/core.js')));`,
+  });
+  const run = async (PW) => (await app.node(['main.js'], { env: { PW } })).stdout;
+  expect([await run('hunter2'), await run('hunter2'), await run('other')]).toEqual([
+    'hunter2\ntrue\n',
+    'hunter2\nfalse\n',
+    'other\ntrue\n',
+  ]);
+  const files = everything(app);
+  expect([files.length, files.filter((file) => readFileSync(file).includes('hunter2'))]).toEqual([3, []]);
+});
+
+test('it stays bounded while schemas change, and leaves the files of another config alone', async () => {
+  const config = (v) => ({
+    reports: { a: { module: './echo.js', schema: { properties: { v: { default: v } } } } },
+  });
+  const app = project({ 'reports.json': config(0), 'other.json': config('other') });
+  await paramsOf(app.open({ config: 'other.json' }), 'a');
+  const others = everything(app);
+  const locator = await app.open();
+  for (let v = 1; v <= 150; v++) {
+    app.write({ 'reports.json': config(v) });
+    await locator.reload();
+  }
+  expect(everything(app).length).toBeLessThan(60);
+  expect(everything(app)).toEqual(expect.arrayContaining(others));
 });
 
 test('cache: false writes nothing', async () => {
