@@ -14,7 +14,15 @@ export default defineConfig({
           provide: { built: true },
         },
       },
-      { extends: true, test: { name: 'package', include: ['test/package/*.test.js'], testTimeout: 300_000 } },
+      {
+        extends: true,
+        test: {
+          name: 'package',
+          include: ['test/package/*.test.js'],
+          globalSetup: 'test/package/pack.js',
+          testTimeout: 300_000,
+        },
+      },
     ],
     // The built package runs outside vitest's module graph, as it does for users, so Node loads the reports.
     server: { deps: { external: [/\/dist\//, /\/reports\.gen\./] } },

@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build as minify } from 'esbuild';
 import { build } from 'rolldown';
+import { esmExternalRequirePlugin } from 'rolldown/plugins';
 import { generate } from './generate.js';
 import { writeNotices } from './notices.js';
 
@@ -23,6 +24,9 @@ const withoutLoaders = {
   load: (id) => (/cosmiconfig[\\/]dist[\\/]loaders\.js$/.test(id) ? 'module.exports = {};' : null),
 };
 
+/** Its `require` calls become imports, since a `createRequire` in their place does not survive a user's bundler. */
+const importBuiltins = () => esmExternalRequirePlugin({ external: ['fs', 'fs/promises', 'os', 'path'] });
+
 // Node pays for each file it loads, so what every start needs is joined: one chunk for each half.
 const groups = [
   { name: 'runtime', test: /src[\\/](?:errors|runtime|output)[\\/](?!table|index|.*keywords)/, priority: 2 },
@@ -37,7 +41,7 @@ async function bundle(format, dir, input, esmOnly) {
     input,
     platform: 'node',
     external: (id) => external.some((name) => id === name || id.startsWith(`${name}/`)),
-    plugins: [withoutLoaders],
+    plugins: [withoutLoaders, format === 'esm' && importBuiltins()],
     preserveEntrySignatures: 'allow-extension',
     transform: { target: 'node20.19' },
     output: {

@@ -71,13 +71,22 @@ function joinPath(base: string, path: string): string {
   return steps.join(isWindows ? '\\' : '/') || '/';
 }
 
+function workingFolder(host: Host | undefined): string {
+  try {
+    return host?.cwd?.() ?? '.';
+  } catch {
+    // Next's edge runtime has the function only to refuse it.
+    return '.';
+  }
+}
+
 function rootFolder(cwd: string | URL = '.', host: Host | undefined): string {
   const text = String(cwd);
   const path = text.startsWith('file:')
     ? decodeURIComponent(new URL(text).pathname).replace(/^\/(?=\w:)/, '')
     : text;
   const isAbsolute = /^(?:[\\/]|[a-z]:)/i.test(path);
-  return isAbsolute ? path : joinPath(host?.cwd?.() ?? '.', path.replaceAll('\\', '/'));
+  return isAbsolute ? path : joinPath(workingFolder(host), path.replaceAll('\\', '/'));
 }
 
 function entriesOf(rows: readonly Row[], read: (json: string) => Entry): Entries {

@@ -1,13 +1,12 @@
 import { cpSync, mkdtempSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import manifest from '../../package.json' with { type: 'json' };
 import { exec, ROOT, temporaryFolder, writeFiles } from '../support/project.js';
-import { install, must, tarball } from './install.js';
+import { install, must, ourVersion, TARBALL } from './install.js';
 
 const top = temporaryFolder();
-const tools = ['vitest', 'esbuild', 'typescript'].map((name) => `${name}@${manifest.devDependencies[name]}`);
-beforeAll(async () => void (await install(join(top, 'installed'), await tarball(top), ...tools)));
+const tools = ['vitest', 'esbuild', 'typescript'].map(ourVersion);
+beforeAll(async () => void (await install(join(top, 'installed'), TARBALL, ...tools)));
 afterAll(() => rmSync(top, { recursive: true, force: true }));
 
 /**

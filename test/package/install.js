@@ -1,10 +1,18 @@
-import { cpSync, existsSync, mkdirSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { exec, ROOT, writeFiles } from '../support/project.js';
+import { afterAll, beforeAll, inject } from 'vitest';
+import manifest from '../../package.json' with { type: 'json' };
+import { exec, ROOT, temporaryFolder, writeFiles } from '../support/project.js';
 
-/** Runs a step of the set-up, which has to succeed. */
-export async function must(cwd, command, ...args) {
-  const { code, stdout, stderr } = await exec(command, args, { cwd });
+export const TARBALL = inject('tarball');
+
+/** Runs a step of the set-up, which has to succeed. `where` is a folder, or the options of `exec`. */
+export async function must(where, command, ...args) {
+  const { code, stdout, stderr } = await exec(
+    command,
+    args,
+    typeof where === 'string' ? { cwd: where } : where,
+  );
   if (code !== 0) throw new Error(`${command} ${args.join(' ')} exited with ${code}\n${stdout}${stderr}`);
   return stdout;
 }
@@ -12,15 +20,27 @@ export async function must(cwd, command, ...args) {
 /** Installs packages into a new, empty project. */
 export async function install(dir, ...packages) {
   writeFiles(dir, { 'package.json': { private: true, type: 'module' } });
-  await must(dir, 'npm', 'install', '--prefer-offline', ...packages);
+  await must(dir, 'npm', 'install', '--prefer-offline', '--no-audit', ...packages);
   return dir;
 }
 
-/** Packs what has been built, and returns the tarball's path. */
-export async function tarball(dir) {
-  const output = await must(ROOT, 'npm', 'pack', '--ignore-scripts', '--silent', '--pack-destination', dir);
-  return join(dir, output.trim().split('\n').pop());
+/**
+ * For the tests around it: a project in a folder of its own, with the tarball, `packages` and nothing else.
+ * `run` starts one of their programs, or Node, and gives what it printed.
+ */
+export function host(packages, files = {}) {
+  const dir = temporaryFolder();
+  beforeAll(async () => writeFiles(await install(dir, TARBALL, ...packages), files));
+  afterAll(() => rmSync(dir, { recursive: true, force: true }));
+  const run = (line, env) => {
+    const PATH = `${join(dir, 'node_modules/.bin')}:${process.env.PATH}`;
+    return must({ cwd: dir, env: { PATH, NO_COLOR: '1', NODE_ENV: undefined, ...env } }, 'bash', '-ec', line);
+  };
+  return { dir, run, write: (more) => writeFiles(dir, more) };
 }
+
+/** One of our own development tools, in the version that we use. */
+export const ourVersion = (name) => `${name}@${manifest.devDependencies[name]}`;
 
 /** Commits the working tree, without what git ignores, to a new repository, and returns its URL. */
 export async function gitUrl(dir) {

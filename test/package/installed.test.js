@@ -2,7 +2,7 @@ import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { exec, temporaryFolder, writeFiles } from '../support/project.js';
-import { gitUrl, install, must, tarball } from './install.js';
+import { gitUrl, install, must, TARBALL } from './install.js';
 
 const LOG = 'import { appendFileSync } from "node:fs"; appendFileSync(process.env.LOG, "x");';
 const main = (load, dir) => `${load}
@@ -65,7 +65,7 @@ const top = temporaryFolder();
 const nodes = { current: process.execPath };
 
 beforeAll(async () => {
-  await install(join(top, 'tarball'), await tarball(top));
+  await install(join(top, 'tarball'), TARBALL);
   await install(join(top, 'git'), await gitUrl(join(top, 'repository')));
   for (const from of ['tarball', 'git']) writeFiles(join(top, from), APP);
   for (const major of [22, 24]) {

@@ -84,9 +84,11 @@ function aboutValue(errors: ErrorObject[], value: unknown, origin: Provenance): 
   return `${wish}, but is ${found}.${advice}`;
 }
 
+type Group = [ErrorObject, ...ErrorObject[]];
+
 /** Puts the failed branches of an `anyOf` or `oneOf` together where they all concern the same value. */
-function alternatives(errors: readonly ErrorObject[]): [ErrorObject, ...ErrorObject[]][] {
-  const groups: [ErrorObject, ...ErrorObject[]][] = [];
+function alternatives(errors: readonly ErrorObject[]): Group[] {
+  const groups: Group[] = [];
   for (const error of errors) {
     // Each of these comes with another error that says it better.
     if (error.keyword === 'if' || error.propertyName !== undefined) continue;
@@ -102,32 +104,37 @@ function alternatives(errors: readonly ErrorObject[]): [ErrorObject, ...ErrorObj
   return groups;
 }
 
+function violationOf(group: Group, path: Path, value: unknown, origin: Provenance): Violation {
+  const [{ params, parentSchema, keyword, message }] = group;
+  const unknown: string | undefined = params.additionalProperty ?? params.unevaluatedProperty;
+  if (group.length === 1 && unknown !== undefined) {
+    const advice = suggest(unknown, Object.keys(parentSchema?.properties ?? {}), 'Known here');
+    return { path: [...path, unknown], message: `is not known.${advice}`, onKey: true };
+  }
+  if (group.length === 1 && params.missingProperty !== undefined) {
+    const when = params.property === undefined ? '' : ` when ${params.property} is given`;
+    return { path: [...path, params.missingProperty], message: `is required${when}.` };
+  }
+  if (keyword === 'propertyNames') {
+    return { path: [...path, params.propertyName], message: 'is not an allowed name.', onKey: true };
+  }
+  // The schema's author worded it, through ajv-errors.
+  if (keyword === 'errorMessage' && group.length === 1) return { path, message: `${message}` };
+  if (keyword === 'false schema') return { path, message: 'must be left out: the schema allows no value.' };
+  return { path, message: aboutValue(group, value, origin) };
+}
+
 /** Rewrites ajv's errors about `root` for the person who wrote it, each once. */
 export function explainViolations(
   errors: readonly ErrorObject[],
   root: unknown,
   provenance: (path: Path) => Provenance,
 ): Violation[] {
-  const violations = alternatives(errors).map((group): Violation => {
-    const [{ instancePath, params, parentSchema, keyword }] = group;
-    const path = fromPointer(instancePath, root);
-    const unknown: string | undefined = params.additionalProperty ?? params.unevaluatedProperty;
-    if (group.length === 1 && unknown !== undefined) {
-      const advice = suggest(unknown, Object.keys(parentSchema?.properties ?? {}), 'Known here');
-      return { path: [...path, unknown], message: `is not known.${advice}`, onKey: true };
-    }
-    if (group.length === 1 && params.missingProperty !== undefined) {
-      const when = params.property === undefined ? '' : ` when ${params.property} is given`;
-      return { path: [...path, params.missingProperty], message: `is required${when}.` };
-    }
-    if (keyword === 'propertyNames') {
-      return { path: [...path, params.propertyName], message: 'is not an allowed name.', onKey: true };
-    }
-    // The schema's author worded it, through ajv-errors.
-    if (keyword === 'errorMessage' && group.length === 1) return { path, message: `${group[0].message}` };
-    if (keyword === 'false schema') return { path, message: 'must be left out: the schema allows no value.' };
-    return { path, message: aboutValue(group, valueAt(root, path), provenance(path)) };
-  });
+  const violations: Violation[] = [];
+  for (const group of alternatives(errors)) {
+    const path = fromPointer(group[0].instancePath, root);
+    violations.push(violationOf(group, path, valueAt(root, path), provenance(path)));
+  }
   return [...new Map(violations.map((one) => [`${formatPath(one.path)} ${one.message}`, one])).values()];
 }
 
