@@ -27,6 +27,11 @@ reports:
       state: [AL, AK, AZ, AR, CA, CO, CT, DE, FL, GA, HI, ID, IL, IN, IA, KS, KY, LA, ME, MD, MA, MI, MN, MS, MO,
               MT, NE, NV, NH, NJ, NM, NY, NC, ND, OH, OK, OR, PA, RI, SC, SD, TN, TX, UT, VT, VA, WA, WV, WI, WY]
 
+  airports-workbook:
+    description: Every airport in an Excel workbook, with a sheet for each state
+    module: ./airports/workbook.ts
+    input: { service: data, method: airports }
+
   rainfall:
     description: Seattle's rain by month; the HTML has a chart
     module: ./rainfall.ts

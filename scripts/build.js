@@ -13,7 +13,7 @@ execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'in
 // The same declarations, in a folder that is CommonJS.
 cpSync('dist/types', 'dist/cjs/types', { recursive: true });
 const { imports, dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
-writeFileSync('dist/cjs/package.json', JSON.stringify({ type: 'commonjs', imports }));
+writeFileSync('dist/cjs/package.json', JSON.stringify({ type: 'commonjs' }));
 
 const COMPILER = 'node_modules/typescript-5/lib/typescript.js';
 const copied = new Set([COMPILER]);
@@ -47,6 +47,8 @@ async function bundle(format, dir, input, esmOnly) {
     output: {
       format,
       dir,
+      // dist/cjs is a package of its own, to which our `imports` do not apply.
+      paths: format === 'cjs' ? { '#jsonc': imports['#jsonc'].default } : {},
       chunkFileNames: 'chunks/[name]-[hash].js',
       codeSplitting: { groups },
       minifyInternalExports: false,

@@ -60,6 +60,25 @@ describe('discover', () => {
     expect((await failure(locator.createReport('Lost'))).code).toBe('CONFIG_INVALID');
   });
 
+  test.each([
+    [['../r/**/*.js', '!**/*.test.js'], 'B,C,D'],
+    [['../r/**/*.js', '!../r/a', '!../r/**/*.test.js'], 'C,D'],
+    [['../r/{a/b,c}/*.js'], 'B,C'],
+    [['../r/{a/b,gone}/*.js'], 'B'],
+    [['{../r/c,../r/a/{b,x}}/*.js'], 'B,C'],
+    [['../r/**/*.js', '!../r/{a/b,c}/*', '!**/*.{test,spec}.js'], 'D'],
+  ])('%j, from a folder beside them', async (discover, keys) => {
+    const app = project({
+      'config/reports.yaml': { discover },
+      'r/a/b/b.js': report('B'),
+      'r/c/c.js': report('C'),
+      'r/d.js': report('D'),
+      'r/d.test.js': 'throw new Error("a test has run")',
+    });
+    const locator = await app.open();
+    expect([locator.keys().sort().join(), await locator.check()]).toEqual([keys, []]);
+  });
+
   test('a misspelt folder is a problem', async () => {
     const locator = await open('discover: [Sales/*.js]', { 'sales/a.js': report('A') });
     expectError((await locator.check())[0], 'MODULE_NOT_FOUND', '1:12', '/sales"?');

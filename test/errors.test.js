@@ -59,6 +59,22 @@ test('an error names its key and keeps its cause', async () => {
   });
 });
 
+test.each([
+  [
+    'new AggregateError([new Error("refused ::1"), new Error("refused 127.0.0.1")])',
+    'refused ::1, refused 127.0.0.1',
+  ],
+  ['new AggregateError([new Error("a")], "All failed")', 'All failed: a'],
+  ['new Error("", { cause: new Error("deeper") })', 'deeper'],
+  ['Object.assign(new Error(), { code: "EPIPE" })', 'EPIPE'],
+  ['new RangeError()', 'RangeError'],
+])('a message is found for %s', async (thrown, words) => {
+  const locator = await open('reports: { a: ./a.js }', {
+    'a.js': `export class A { constructor() { throw ${thrown}; } }`,
+  });
+  expectError(await failure(locator.createReport('a')), 'CREATE_FAILED', '1:15', `threw: ${words}`);
+});
+
 test('UNKNOWN_KEY suggests the nearest key', async () => {
   const error = await failure((await open('reports: { sales: ./echo.js }')).createReport('slaes'));
   expectError(error, 'UNKNOWN_KEY', undefined, 'Did you mean "sales"?');

@@ -1,9 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import ExcelJS from 'exceljs';
 import { createLocator } from 'report-locator';
 import { expect, test } from 'vitest';
 import schema from '../config/reports.schema.json' with { type: 'json' };
-import { exec, project, ROOT } from './support/project.js';
+import { BIN, exec, project, ROOT } from './support/project.js';
 
 test('the example reports, on real data', async () => {
   const locator = await createLocator({ cwd: ROOT });
@@ -13,6 +14,23 @@ test('the example reports, on real data', async () => {
   expect(locator.keys().filter((key) => /^airports\.[A-Z]{2}\./.test(key))).toHaveLength(100);
   expect((await locator.generate('airports.TX.landscape')).rows).toHaveLength(209);
   expect((await locator.display('rainfall', {}, { format: 'html' })).match(/<rect /g)).toHaveLength(12);
+});
+
+test('the workbook opens, and the same report gives CSV', async () => {
+  const out = project();
+  const run = (name) => out.node([BIN, 'run', 'airports-workbook', '-o', out.path(name)], { cwd: ROOT });
+  expect([(await run('a.xlsx')).code, (await run('a.csv')).code]).toEqual([0, 0]);
+  const book = await new ExcelJS.Workbook().xlsx.readFile(out.path('a.xlsx'));
+  const sheet = book.getWorksheet('RI');
+  expect([sheet.rowCount, sheet.getRow(1).values.slice(1), sheet.getRow(2).values.slice(1)]).toEqual([
+    7,
+    ['iata', 'name', 'city', 'state', 'latitude', 'longitude'],
+    ['BID', 'Block Island State', 'Block Island', 'RI', 41.16811889, -71.57784167],
+  ]);
+  const airports = book.worksheets.reduce((sum, { rowCount }) => sum + rowCount - 1, 0);
+  expect([airports, readFileSync(out.path('a.csv'), 'utf8').trimEnd().split('\n').length]).toEqual([
+    3376, 3377,
+  ]);
 });
 
 test('editing one line swaps portrait for landscape', async () => {

@@ -1,4 +1,4 @@
-import { existsSync, symlinkSync } from 'node:fs';
+import { chmodSync, existsSync, mkdirSync, symlinkSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { createLocator } from 'report-locator';
 import { describe, expect, test } from 'vitest';
@@ -36,6 +36,26 @@ describe('finding the config', () => {
   test('the search stops at the package root', async () => {
     const app = project({ 'reports.yaml': config, 'inner/package.json': {} });
     expectError(await failure(app.open({ cwd: app.path('inner') })), 'CONFIG_NOT_FOUND', undefined, 'init');
+  });
+
+  describe("what cannot be read does not get the parent folder's config", () => {
+    const refused = async (spoil, part) => {
+      const app = project({ 'reports.yaml': config, 'inner/x.txt': '' });
+      const cwd = spoil(app) ?? app.path('inner');
+      expectError(await failure(app.open({ cwd })), 'CONFIG_NOT_FOUND', undefined, part);
+    };
+    test('a cwd that does not exist', () => refused((app) => app.path('inner/gone'), 'no such folder'));
+    test('a link that leads nowhere', () =>
+      refused((app) => symlinkSync('gone.yaml', app.path('inner/reports.yaml')), 'leads nowhere'));
+    test('a folder of that name', () =>
+      refused((app) => mkdirSync(app.path('inner/reports.yaml')), 'it is a folder'));
+    // Nothing is closed to root.
+    test.skipIf(process.getuid() === 0)('a file without permission', () =>
+      refused((app) => {
+        app.write({ 'inner/reports.yaml': config });
+        chmodSync(app.path('inner/reports.yaml'), 0);
+      }, 'EACCES'),
+    );
   });
 
   test('a meta config of cosmiconfig is neither run nor obeyed', async () => {

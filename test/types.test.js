@@ -176,3 +176,104 @@ test('types overwrites no file of the user, and writes nothing for a broken conf
     stderr: expect.stringContaining('MODULE_NOT_FOUND'),
   });
 });
+
+const SERVING = {
+  'reports.yaml': `reports:
+  tax: { module: ./reports.ts, export: Tax, params: { state: NY }, fixed: [state], meta: { group: tax } }
+  zod: { module: ./reports.ts, export: Zod }
+  pdf: { module: ./reports.ts, export: Pdf }`,
+  'reports.ts': `import { type Dataset, type RenderOptions, Report, render } from 'report-locator';
+    import { z } from 'zod';
+    export interface Context { tenant: string }
+    type Row = { n: number };
+    export class Tax extends Report<{ state: string; year?: number }, void, Dataset<Row, AsyncIterable<Row>>> {
+      generate(_: void, context: Context) { return { rows: (async function* () { yield { n: context.tenant.length }; })() }; }
+    }
+    export class Zod {
+      static params = z.object({ year: z.string().transform(Number), top: z.number().default(3) });
+      constructor(readonly params: z.output<typeof Zod.params>) {}
+    }
+    export class Pdf extends Report<{}, void, Row[]> {
+      generate() { return []; }
+      override display(rows: Row[], { format }: RenderOptions = {}) { return format === 'pdf' ? new Uint8Array() : rows; }
+    }
+    export class Streamed extends Report {
+      generate() { return new Blob([]); }
+      override async *display() { yield 'text'; }
+    }
+    // As written for a display that gave only text.
+    export class Wrapped extends Report<{}, void, Row[]> {
+      generate() { return []; }
+      override async display(rows: Row[], options?: RenderOptions): Promise<string> { return (await super.display(rows, options)).trim(); }
+    }
+    export const textOf = async (report: Report): Promise<string> => report.display(await report.generate(undefined));
+    export const countOf = (data: Dataset<Row>): number => data.rows.length;
+    export const text: Promise<string> = render([], { format: 'csv', bom: true, delimiter: ';', escapeFormulas: false });`,
+  'main.ts': `import { createLocator as load } from 'report-locator';
+    import { createLocator, type Reports } from './reports.gen.js';
+    import type { Context, Tax } from './reports.js';
+
+    const untold = await createLocator();
+    const tax: Tax = await untold.createReport('tax', { year: 1 });
+    // @ts-expect-error a wrong key
+    await untold.createReport('taxes');
+    // @ts-expect-error not on a built locator
+    untold.reload();
+    // @ts-expect-error not an option of a built locator
+    await createLocator({ watch: true });
+
+    for (const locator of [await createLocator<Reports, Context>(), await load<Reports, Context>()]) {
+      new Response(await locator.stream('tax', new URLSearchParams(), { coerce: true, context: { tenant: 'a' } }));
+      const year: number = (await locator.createReport('zod', { year: '2025' })).params.year;
+      const keys: ('tax' | 'zod' | 'pdf')[] = locator.list().map(({ key }) => key);
+      // @ts-expect-error fixed
+      await locator.createReport('tax', { state: 'CA' });
+      // @ts-expect-error a wrong context
+      await locator.generate('tax', {}, { context: { tenant: 1 } });
+      // @ts-expect-error the output of the schema, not its input
+      await locator.createReport('zod', { year: 2025 });
+      // @ts-expect-error year is required
+      await locator.createReport('zod');
+    }`,
+};
+
+test.each(['typescript', 'typescript-5'])(
+  'bytes, streams, context, fixed params, Standard Schemas and a built catalogue: %s',
+  async (compiler) => {
+    const compilerOptions = {
+      module: 'nodenext',
+      target: 'es2022',
+      lib: ['es2022'],
+      strict: true,
+      noEmit: true,
+      skipLibCheck: true,
+      types: ['node'],
+    };
+    const app = project(
+      { ...SERVING, 'tsconfig.json': { compilerOptions } },
+      { link: ['@types/node', 'zod'] },
+    );
+    expect(await app.cli('build')).toMatchObject({ code: 0 });
+    expect(await app.node([join(ROOT, 'node_modules', compiler, 'bin/tsc')])).toMatchObject({
+      code: 0,
+      stdout: '',
+    });
+  },
+);
+
+test.each([
+  { module: 'node16', target: 'es2022' },
+  { module: 'commonjs', target: 'es2021' },
+])('a CommonJS project with %j', async (options) => {
+  const app = project({
+    'package.json': {},
+    'tsconfig.json': { compilerOptions: { ...options, strict: true, noEmit: true, types: [] } },
+    'main.ts': `import { createLocator, LocatorError } from 'report-locator';
+      import type { BuiltLocator } from 'report-locator/runtime';
+      createLocator().then((locator: BuiltLocator) => locator.keys(), (error) => error instanceof LocatorError && error.cause);`,
+  });
+  expect(await app.node([join(ROOT, 'node_modules/typescript-5/bin/tsc')])).toMatchObject({
+    code: 0,
+    stdout: '',
+  });
+});

@@ -6,6 +6,9 @@ import { exec, ROOT, temporaryFolder, writeFiles } from '../support/project.js';
 
 export const TARBALL = inject('tarball');
 
+/** `current`, `22` and `24` → the program. */
+export const NODES = inject('nodes');
+
 /** Runs a step of the set-up, which has to succeed. `where` is a folder, or the options of `exec`. */
 export async function must(where, command, ...args) {
   const { code, stdout, stderr } = await exec(

@@ -2,7 +2,7 @@ import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { exec, temporaryFolder, writeFiles } from '../support/project.js';
-import { gitUrl, install, must, TARBALL } from './install.js';
+import { gitUrl, install, must, NODES, TARBALL } from './install.js';
 
 const LOG = 'import { appendFileSync } from "node:fs"; appendFileSync(process.env.LOG, "x");';
 const main = (load, dir) => `${load}
@@ -62,19 +62,11 @@ const NODES_OWN_WARNING =
   /^(.*Failed to load the ES module: \S+\/report\.c?ts\..*|\(Use `node --trace-warnings.*)\n/gm;
 
 const top = temporaryFolder();
-const nodes = { current: process.execPath };
 
 beforeAll(async () => {
   await install(join(top, 'tarball'), TARBALL);
   await install(join(top, 'git'), await gitUrl(join(top, 'repository')));
   for (const from of ['tarball', 'git']) writeFiles(join(top, from), APP);
-  for (const major of [22, 24]) {
-    nodes[major] = join(
-      await install(join(top, `node${major}`), `node@${major}`),
-      'node_modules/node/bin/node',
-    );
-    expect(await must(top, nodes[major], '--version')).toMatch(`v${major}.`);
-  }
 });
 afterAll(() => rmSync(top, { recursive: true, force: true }));
 
@@ -82,7 +74,7 @@ describe.each(['tarball', 'git'].flatMap((from) => ['current', 22, 24].map((node
   'installed from a %s, on Node %s',
   (from, node) => {
     const path = (name) => join(top, from, name);
-    const run = (args, env) => exec(nodes[node], args, { cwd: '/', env });
+    const run = (args, env) => exec(NODES[node], args, { cwd: '/', env });
 
     test.each(['main.mjs', 'main.cjs'])(
       '%s creates every kind of report, from another folder',

@@ -1,11 +1,10 @@
 import { join, resolve } from 'node:path';
 import { throwAll } from '../../errors/fault.js';
 import type { LoadedCatalog } from '../../load/catalog.js';
-import { look } from '../../load/read/disk.js';
+import { look, packageRoot } from '../../load/read/disk.js';
 import type { Files } from '../../load/read/files.js';
 import { ancestors, stepsWithin } from '../../load/read/paths.js';
 import { folderOf, generate, HEADER } from '../../tools/build/generate.js';
-import { packageRoot } from '../../tools/build/imports.js';
 import { check } from '../../tools/check.js';
 import { Failure } from '../failure.js';
 import { update } from '../generated.js';

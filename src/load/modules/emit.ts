@@ -1,13 +1,14 @@
 // TypeScript to JavaScript, by TypeScript's own compiler and the project's tsconfig. Imports stay as they are.
 import { readFileSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
 import { dirname, join } from 'node:path';
 import type TypeScript from 'typescript-5';
 import type { Cache } from '../read/cache.js';
 import { shortPath } from '../read/paths.js';
-import { requireFrom } from './host.js';
+import { isTypeScript, requireFrom } from './host.js';
 import { withSourceLines } from './source-lines.js';
 import { type Import, importsOf, type Traits, traitsOf } from './syntax.js';
-import { type Tsconfig, tsconfigFor } from './tsconfig.js';
+import { moduleSystemOf, type Tsconfig, tsconfigFor } from './tsconfig.js';
 
 export interface Emitted {
   code: string;
@@ -64,11 +65,7 @@ function refuseDoubtful(file: string, traits: Traits, tsconfig: Tsconfig | undef
   }
 }
 
-function compile(
-  file: string,
-  source: string,
-  options: Record<string, unknown>,
-): Emitted & { traits: Traits } {
+function compile(file: string, source: string, options: Record<string, unknown>) {
   const ts = compiler(file);
   // Every supported Node runs ES2022. The names of `.cts` and `.mts` files would decide the module system.
   const fixed = {
@@ -88,10 +85,10 @@ function compile(
     throw new SyntaxError(`${shortPath(file)}:${line + 1}:${character + 1}: ${reason}`);
   }
   const code = withSourceLines(ts, output.outputText, output.sourceMapText ?? '');
-  const traits = traitsOf(ts, fileName, source);
-  const unlikeNode = traits.commonJsNames || (traits.fieldsShow && !options.useDefineForClassFields);
-  return { code, imports: importsOf(ts, code), unlikeNode, traits };
+  return { code, imports: importsOf(ts, code), traits: traitsOf(ts, fileName, source) };
 }
+
+const isOwn = (specifier: string) => /^[.#]/.test(specifier);
 
 export function emit(file: string, cache: Cache | undefined): Emitted {
   const source = readFileSync(file, 'utf8');
@@ -114,6 +111,15 @@ export function emit(file: string, cache: Cache | undefined): Emitted {
     emitted = compile(file, source, options);
     cache?.set('modules', file, input, emitted);
   }
-  refuseDoubtful(file, emitted.traits, tsconfig);
-  return emitted;
+  const { code, imports, traits } = emitted;
+  refuseDoubtful(file, traits, tsconfig);
+  const kept = new Set(imports.map(({ specifier }) => specifier));
+  const unlikeNode =
+    traits.commonJsNames ||
+    (traits.fieldsShow && !options.useDefineForClassFields) ||
+    // tsc drops an import that only types use; Node runs it.
+    (tsconfig !== undefined && traits.declared.some((one) => isOwn(one) && !kept.has(one))) ||
+    // tsc makes a `require` of an import; Node goes by the syntax.
+    (moduleSystemOf(file) !== 'module' && [...kept].some((one) => !isBuiltin(one) && !isTypeScript(one)));
+  return { code, imports, unlikeNode };
 }

@@ -21,6 +21,8 @@ export interface Traits {
   fieldsDecide: boolean;
   /** It is an ES module, yet uses `require`, `__dirname` or `__filename`. */
   commonJsNames: boolean;
+  /** What its declarations import or export from, those marked `type` aside. */
+  declared: string[];
 }
 
 export function nodesOf(ts: Compiler, root: TypeScript.Node): TypeScript.Node[] {
@@ -89,5 +91,11 @@ export function traitsOf(ts: Compiler, fileName: string, source: string): Traits
     fieldsShow: classes.some(([show]) => show),
     fieldsDecide: classes.some(([, decide]) => decide),
     commonJsNames: ts.isExternalModule(file) && ['require', '__dirname', '__filename'].some(isFree),
+    declared: file.statements.flatMap((node) => {
+      if (!ts.isImportDeclaration(node) && !ts.isExportDeclaration(node)) return [];
+      const isTypeOnly = ts.isImportDeclaration(node) ? node.importClause?.isTypeOnly : node.isTypeOnly;
+      const from = node.moduleSpecifier;
+      return !isTypeOnly && from && ts.isStringLiteral(from) ? from.text : [];
+    }),
   };
 }

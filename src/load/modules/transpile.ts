@@ -7,6 +7,7 @@ import { realPath, shortPath } from '../read/paths.js';
 import { warn } from '../warn.js';
 import { emit, ownRequire } from './emit.js';
 import { isTypeScript, nodeStripsTypes } from './host.js';
+import { virtualModules, withInterop } from './interop.js';
 import { findFile } from './resolve.js';
 import { tsconfigFor } from './tsconfig.js';
 
@@ -46,12 +47,12 @@ function jitiFor(entry: string, cache: Cache | undefined): Jiti.Jiti {
     const name = `${async ? 'import' : 'require'} ${filename}`;
     let code = cache?.get<string>('modules', name, source);
     if (code === undefined) {
-      code = plain.transform({ filename, source, async: async === true });
+      code = plain.transform({ filename, source, async: async === true, interopDefault: !async });
       cache?.set('modules', name, source, code);
     }
-    return { code };
+    return { code: withInterop(filename, code) };
   }
-  return createJiti(entry, { ...common, ...pathOptions(entry), jsx: true, transform });
+  return createJiti(entry, { ...common, ...pathOptions(entry), jsx: true, transform, virtualModules });
 }
 
 let hasWarned = false;

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { type ParseError, parse } from '#jsonc';
 import { isPlain } from '../../runtime/values.js';
-import { look } from '../read/disk.js';
+import { look, packageType } from '../read/disk.js';
 import { ancestors, isInstalled, stepsWithin } from '../read/paths.js';
 import { requireFrom } from './host.js';
 
@@ -110,4 +110,14 @@ export function tsconfigFor(file: string): Tsconfig | undefined {
   const config = readTsconfig(nearest);
   const covers = ({ roots }: Tsconfig) => roots.some((root) => stepsWithin(root, file));
   return covers(config) ? config : (config.references.map((one) => readTsconfig(one)).find(covers) ?? config);
+}
+
+/** What tsc makes of a TypeScript file. In `node-commonjs`, an `import()` stays what it is. */
+export function moduleSystemOf(file: string): 'module' | 'commonjs' | 'node-commonjs' {
+  if (file.endsWith('.mts')) return 'module';
+  const tsconfig = tsconfigFor(file);
+  const module = tsconfig?.options.module ?? (tsconfig?.gaps.length ? 'nodenext' : '');
+  if (module === 'commonjs') return 'commonjs';
+  const byPackage = module.startsWith('node') && packageType(dirname(file)) !== 'module';
+  return byPackage || file.endsWith('.cts') ? 'node-commonjs' : 'module';
 }

@@ -1,4 +1,4 @@
-import { readdirSync, type Stats, statSync } from 'node:fs';
+import { readdirSync, readFileSync, type Stats, statSync } from 'node:fs';
 import { basename, dirname, join, parse } from 'node:path';
 import { nearest, quote } from '../../errors/wording.js';
 import { ancestors, shortPath } from './paths.js';
@@ -17,6 +17,18 @@ export function namesIn(dir: string): string[] {
     return readdirSync(dir).sort();
   } catch {
     return [];
+  }
+}
+
+export const packageRoot = (dir: string) =>
+  ancestors(dir).find((folder) => look(join(folder, 'package.json')));
+
+/** The `type` of the package that `dir` lies in. */
+export function packageType(dir: string): unknown {
+  try {
+    return JSON.parse(readFileSync(join(packageRoot(dir) ?? dir, 'package.json'), 'utf8')).type;
+  } catch {
+    return undefined;
   }
 }
 

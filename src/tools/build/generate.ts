@@ -7,6 +7,7 @@ import type { Section } from '../../load/catalog.js';
 import type { LoadedRegistry } from '../../load/live.js';
 import { isTypeScript } from '../../load/modules/host.js';
 import type { Loaded } from '../../load/modules/loader.js';
+import { packageRoot } from '../../load/read/disk.js';
 import { relativePath } from '../../load/read/paths.js';
 import { type LoadedValidator, needsKeywords } from '../../load/schema/validators.js';
 import type { Settled } from '../../load/settled.js';
@@ -15,7 +16,7 @@ import { fingerprint } from '../../runtime/codec.js';
 import { loadTarget } from '../../runtime/target.js';
 import { declarations } from '../declarations.js';
 import { encodeEntry } from './entries.js';
-import { Imports, packageRoot } from './imports.js';
+import { Imports } from './imports.js';
 
 export const HEADER = '// Written by "report-locator build". Do not edit: run that again.';
 const TOP = `${HEADER}\n// @ts-nocheck\n/* eslint-disable */`;

@@ -1,24 +1,12 @@
 // How a generated module spells its imports, which depends on who will compile it.
-import { readFileSync } from 'node:fs';
-import { dirname, extname, join } from 'node:path';
+import { dirname, extname } from 'node:path';
 import type { Blame } from '../../errors/fault.js';
 import { quote } from '../../errors/wording.js';
 import { isTypeScript } from '../../load/modules/host.js';
 import { type Resolved, resolveImport } from '../../load/modules/resolve.js';
 import { tsconfigFor } from '../../load/modules/tsconfig.js';
-import { look } from '../../load/read/disk.js';
-import { ancestors, realPath, relativePath, specifierOf } from '../../load/read/paths.js';
-
-export const packageRoot = (dir: string) =>
-  ancestors(dir).find((folder) => look(join(folder, 'package.json')));
-
-function packageType(dir: string): unknown {
-  try {
-    return JSON.parse(readFileSync(join(packageRoot(dir) ?? dir, 'package.json'), 'utf8')).type;
-  } catch {
-    return undefined;
-  }
-}
+import { packageType } from '../../load/read/disk.js';
+import { realPath, relativePath, specifierOf } from '../../load/read/paths.js';
 
 /** The path of a TypeScript file as an import in `output` has to give it. */
 function spellingFor(output: string): (path: string) => string {

@@ -1,0 +1,101 @@
+// The package as its checkers see it, and as other installers and crowded projects lay it out.
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { ECHO, exec, ROOT } from '../support/project.js';
+import { host, NODES, TARBALL } from './install.js';
+
+test.each([
+  ['publint', 'run', TARBALL, '--strict'],
+  ['attw', TARBALL],
+])('%s finds nothing wrong', async (tool, ...args) => {
+  const { code, stdout } = await exec(join(ROOT, 'node_modules/.bin', tool), args);
+  expect(code, stdout).toBe(0);
+});
+
+describe('beside eslint 9, which has an older ajv', () => {
+  const app = host([], {
+    'echo.js': ECHO,
+    'reports.yaml': `reports:
+  a: { module: ./echo.js, schema: { properties: { day: { type: string, format: date, formatMinimum: 2020-01-01 } } } }`,
+    'main.js': `const locator = await (await import(process.argv[2])).createLocator();
+      for (const day of ['2025-03-04', '2019-03-04', '2025-02-30']) {
+        console.log(await locator.createReport('a', { day }).then(() => 'ok', (error) => error.code));
+      }`,
+  });
+
+  test('dates are checked: fresh, cached and built', async () => {
+    await app.run(`rm -r node_modules package-lock.json; echo '{ "type": "module" }' > package.json
+      npm install --prefer-offline --no-audit eslint@9; npm install --prefer-offline --no-audit ${TARBALL}`);
+    for (const owner of ['report-locator', 'ajv-formats'])
+      expect(existsSync(join(app.dir, 'node_modules', owner, 'node_modules/ajv'))).toBe(true);
+    const printed = await app.run(
+      'node main.js report-locator; node main.js report-locator; report-locator build; node main.js ./reports.gen.mjs',
+    );
+    expect(printed).toBe('ok\nPARAMS_INVALID\nPARAMS_INVALID\n'.repeat(3));
+  });
+
+  test.each(Object.keys(NODES))('import and require give one copy on Node %s', async (node) => {
+    const script = `import('report-locator').then((imported) =>
+      console.log(Object.entries(require('report-locator')).map(([name, value]) => value === imported[name]).join()))`;
+    app.write({ 'both.cjs': script });
+    expect(await app.run(`${NODES[node]} both.cjs`)).toBe('true,true,true,true\n');
+  });
+});
+
+/** An app that includes the catalogue of a package, whose reports come from a dependency of its own. */
+const WITH_CATALOGUE = (include) => ({
+  'inner/package.json': {
+    name: 'inner',
+    version: '1.0.0',
+    type: 'module',
+    exports: { import: './index.js' },
+  },
+  'inner/index.js': ECHO,
+  'shared/package.json': { name: 'shared', version: '1.0.0', dependencies: { inner: '1.0.0' } },
+  'shared/reports.yaml': 'reports: { shared: { module: inner, params: { from: shared } } }',
+  'app/typed.ts':
+    'enum From { Here = "typed" } export class Typed { generate() { return { from: From.Here }; } }',
+  'app/reports.yaml': `${include}
+  typed: { module: ./typed.ts, schema: { properties: { day: { format: date } } } }`,
+  'app/main.js': `const locator = await (await import(process.argv[2])).createLocator();
+    for (const key of process.argv.slice(3)) console.log((await locator.generate(key, { day: '2025-03-04' })).from);`,
+});
+const PACK = 'npm pack --silent ./inner ./shared >&2; cd app';
+
+describe('under pnpm', () => {
+  const app = host(['pnpm@10'], WITH_CATALOGUE('include: [node_modules/shared/reports.yaml]\nreports:'));
+
+  test("an included catalogue finds its package's dependencies, loaded and built", async () => {
+    const dependencies = { 'report-locator': `file:${TARBALL}`, shared: 'file:../shared-1.0.0.tgz' };
+    const pnpm = { overrides: { inner: 'file:../inner-1.0.0.tgz' } };
+    app.write({ 'app/package.json': { type: 'module', dependencies, pnpm } });
+    const printed =
+      await app.run(`${PACK}; pnpm install --store-dir ../store >&2; test ! -e node_modules/inner
+      node main.js report-locator shared typed; pnpm exec report-locator build; node main.js ./reports.gen.mjs shared`);
+    expect(printed).toBe('shared\ntyped\nshared\n');
+  });
+});
+
+describe('under Yarn PnP', () => {
+  const app = host(
+    ['@yarnpkg/cli-dist@4'],
+    WITH_CATALOGUE('reports:\n  own: { module: inner, params: { from: own } }'),
+  );
+
+  test('an import-only package is found, loaded and built', async () => {
+    const dependencies = { 'report-locator': `file:${TARBALL}`, inner: 'file:../inner-1.0.0.tgz' };
+    app.write({ 'app/package.json': { type: 'module', dependencies }, 'app/yarn.lock': '' });
+    const registry = (await app.run('npm config get registry')).trim();
+    const env = {
+      YARN_NPM_REGISTRY_SERVER: registry,
+      YARN_UNSAFE_HTTP_WHITELIST: new URL(registry).hostname,
+      YARN_GLOBAL_FOLDER: join(app.dir, 'store'),
+      YARN_ENABLE_TELEMETRY: '0',
+      YARN_ENABLE_IMMUTABLE_INSTALLS: 'false',
+    };
+    const script = `${PACK}; yarn install >&2; test -e .pnp.cjs
+      yarn node main.js report-locator own typed; yarn report-locator build; yarn node main.js ./reports.gen.mjs own`;
+    expect(await app.run(script, env)).toBe('own\ntyped\nown\n');
+  });
+});
