@@ -33,14 +33,16 @@ const groups = [
   { name: 'load', test: /src[\\/]locator\.ts/, priority: 1 },
 ];
 
-async function bundle(format, dir, input, esmOnly) {
+async function bundle(format, dir, input, copiedIn) {
   const external = [...Object.keys(dependencies), ...Object.keys(imports)].filter(
-    (name) => !esmOnly.includes(name),
+    (name) => !copiedIn.includes(name),
   );
   const { output } = await build({
     input,
     platform: 'node',
     external: (id) => external.some((name) => id === name || id.startsWith(`${name}/`)),
+    // Copied in, since finding and loading a package would add a tenth to what a built catalogue costs a start.
+    resolve: { alias: { 'fastest-levenshtein': 'fastest-levenshtein/esm/mod.js' } },
     plugins: [withoutLoaders, format === 'esm' && importBuiltins()],
     preserveEntrySignatures: 'allow-extension',
     transform: { target: 'node20.19' },

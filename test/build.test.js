@@ -1,5 +1,5 @@
 import { spawn } from 'node:child_process';
-import { cpSync, existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
@@ -208,7 +208,7 @@ describe('files that are there', () => {
       Object.fromEntries(Object.entries(before).map(([name, text]) => [name, text.replaceAll('\n', '\r\n')])),
     );
     expect(await check()).toMatch(/^0/);
-    app.write({ 'reports.gen/validators-old.mjs': before['reports.gen.mjs'] });
+    app.write({ 'reports.gen/chunk-old.mjs': before['reports.gen.mjs'] });
     expect(await check()).toMatch(/^1,,.*is stale/);
     await app.cli('build');
     app.write({ 'reports.yaml': SIMPLE['reports.yaml'].replace('1', '2') });
@@ -314,6 +314,32 @@ describe('the built locator', () => {
       undefined,
       'watch',
     );
+  });
+
+  test('with many reports, reads an entry only when its key is used', async () => {
+    const app = project({
+      'reports.yaml': `reports:
+  r\${matrix.n}:
+    module: ./echo.js
+    description: Number \${matrix.n}
+    meta: { n: "\${matrix.n}" }
+    params: { n: "\${matrix.n}", dir: "\${configDir}" }
+    schema: { properties: { n: { maximum: 299 }, top: { default: 3 } } }
+    matrix: { n: [${Array.from({ length: 300 }, (_, i) => i)}] }`,
+    });
+    const [loaded, built] = [await app.open(), await app.open({}, { built: true })];
+    expect(built.list()).toEqual(loaded.list());
+    expect(await paramsOf(built, 'r298')).toEqual({ n: 298, dir: app.dir, top: 3 });
+    expect((await built.describe('r0')).params).toEqual((await loaded.describe('r0')).params);
+    const [{ line, column, issues }, error] = await Promise.all(
+      [loaded, built].map((one) => failure(one.createReport('r1', { n: 999 }))),
+    );
+    expect(error).toMatchObject({ code: 'PARAMS_INVALID', file: 'reports.yaml', line, column, issues });
+    expectError(await failure(() => built.createReportSync('r150')), 'NOT_PRELOADED', '2:3', 'r150');
+
+    const [folder] = readdirSync(app.dir).filter((name) => name.startsWith('built'));
+    rmSync(app.path(`${folder}/reports.gen`), { recursive: true });
+    expectError(await failure(built.createReport('r150')), 'CONFIG_INVALID', '2:3', 'build" again');
   });
 
   test('refuses a format of the future', async () => {

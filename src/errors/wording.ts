@@ -1,16 +1,16 @@
 import { distance } from 'fastest-levenshtein';
 
+const UNPRINTABLE = /[\p{Cc}\u2028-\u202e\u2066-\u2069]/u;
+const EACH_UNPRINTABLE = new RegExp(UNPRINTABLE, 'gu');
+
 /** Makes control characters and direction overrides visible, so that they cannot act on a terminal or a log. */
 export function printable(text: string): string {
-  return text.replace(
-    /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu,
-    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
+  return text.replace(EACH_UNPRINTABLE, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
 /** Like `printable`, but tabs and line ends stay, for formats that can hold them. */
 export function printableKeepingLayout(text: string): string {
-  return text.replace(/\r(?!\n)|[^\t\r\n]+/g, printable);
+  return UNPRINTABLE.test(text) ? text.replace(/\r(?!\n)|[^\t\r\n]+/g, printable) : text;
 }
 
 export function clip(text: string, length = 120): string {

@@ -16,7 +16,7 @@ import { Settled } from './settled.js';
 import { warn } from './warn.js';
 
 /** The reports or the services of a config. */
-export class Section implements Entries {
+export class Section implements Entries<Settled> {
   readonly #settled = new WeakMap<Draft, Settled>();
 
   constructor(
@@ -95,6 +95,10 @@ export class LoadedCatalog implements Catalog {
       }
     }
     return [...names];
+  }
+
+  async entry(report: Settled): Promise<Settled> {
+    return report;
   }
 
   module(entry: Settled): Promise<Loaded> {

@@ -7,7 +7,7 @@ export interface RowWriter {
   tail(rows: number): string;
 }
 
-const MOST_ROWS = 500;
+const MOST_ROWS = 1000;
 const MOST_CHARACTERS = 64 * 1024;
 /** How long the rows of a slow source wait for more. */
 const MOST_WAIT_MS = 25;

@@ -9,17 +9,26 @@ const FORMULA = /^(?:[\t\r]|\s*[=+\-@＝＋－＠])/;
 const NEGATIVE_NUMBER = /^-(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?$/i;
 /** Semicolons and tabs are separators too, in some locales. */
 const NEEDS_QUOTES = /[",;\t\r\n]/;
-/** Most cells are such text, which needs no further look. */
-const HARMLESS = /^(?:\w[\w .:/@+-]*)?$/;
+/** Most cells have nothing of this kind, and need no further look. */
+const DOUBTFUL = /^[\s=+\-@＝＋－＠]|[",;\p{Cc}\u2028-\u202e\u2066-\u2069]/u;
 
-function fieldWriter({ delimiter = ',', escapeFormulas = true }: RenderOptions): (text: string) => string {
-  const isHarmless = HARMLESS.test(`a${delimiter}`) ? () => false : (text: string) => HARMLESS.test(text);
-  return (text) => {
-    if (isHarmless(text)) return text;
+function fieldWriter({ delimiter = ',', escapeFormulas = true }: RenderOptions): (value: unknown) => string {
+  const isUsual = NEEDS_QUOTES.test(delimiter);
+  return (value) => {
+    if (isUsual && Number.isFinite(value)) return `${value}`;
+    const text = cellText(value);
+    if (isUsual && !DOUBTFUL.test(text)) return text;
     const isFormula = escapeFormulas && FORMULA.test(text) && !NEGATIVE_NUMBER.test(text);
     const safe = printableKeepingLayout(isFormula ? `'${text}` : text);
     return NEEDS_QUOTES.test(safe) || safe.includes(delimiter) ? `"${safe.replaceAll('"', '""')}"` : safe;
   };
+}
+
+/** A field of `row` that is not among `keys`. Nearly always it has the same ones, in the same order. */
+function furtherField(row: object, keys: readonly string[]): string | undefined {
+  let i = 0;
+  for (const key in row) if (key !== keys[i++] && !keys.includes(key) && Object.hasOwn(row, key)) return key;
+  return undefined;
 }
 
 /**
@@ -34,16 +43,22 @@ export function csv(
   const { bom, delimiter = ',' } = options;
   const headings = headingsOf(columns, known);
   const readers = readersOf(headings);
-  const keys = new Set(headings.map(({ key }) => key));
+  const keys = headings.map(({ key }) => key);
   const field = fieldWriter(options);
-  // A line of one empty field would look like no line.
-  const line = (fields: string[]) => (fields.length === 0 ? '' : fields.join(delimiter) || '""');
+
+  function line(row: object): string {
+    let text: string | undefined;
+    for (const read of readers)
+      text = text === undefined ? field(read(row)) : text + delimiter + field(read(row));
+    // A line of one empty field would look like no line.
+    return text === '' ? '""' : (text ?? '');
+  }
 
   function streamed(given: unknown, index: number): object {
     const row = fieldsOf(given);
     if (!row)
       throw fault('OUTPUT_INVALID', `csv needs rows, but item ${index + 1} is ${describeValue(given)}.`);
-    const further = columns ? undefined : Object.keys(row).find((key) => !keys.has(key));
+    const further = columns ? undefined : furtherField(row, keys);
     if (further === undefined) return row;
     const advice =
       'Streamed rows take their columns from the first; return { columns, rows } to name them all.';
@@ -51,10 +66,10 @@ export function csv(
   }
 
   return {
-    head: (bom ? '\ufeff' : '') + line(headings.map(({ key, label }) => field(cellText(label ?? key)))),
+    head: (bom ? '\ufeff' : '') + line(headings.map(({ key, label }) => label ?? key)),
     row(given, index) {
       const row = known[index] ?? streamed(given, index);
-      return readers.length === 0 ? '' : `\n${line(readers.map((read) => field(cellText(read(row)))))}`;
+      return readers.length === 0 ? '' : `\n${line(row)}`;
     },
     tail: () => '',
   };

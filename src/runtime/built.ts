@@ -2,7 +2,7 @@
 // reading every format that an earlier one wrote.
 import { blameAt, fault, type Position } from '../errors/fault.js';
 import { messageOf } from '../errors/wording.js';
-import type { Catalog, Entries, Entry } from './catalog.js';
+import type { Catalog, Entries, Entry, Summary } from './catalog.js';
 import { decode, fingerprint, type Tagged } from './codec.js';
 import { type Checks, validatorOf } from './compiled.js';
 import { Core } from './core.js';
@@ -15,8 +15,15 @@ import { type Env, Environment, Folder, type Part, Template } from './variables.
 
 export const FORMAT = 1;
 
-/** A key and its encoded `BuiltEntry`. An abstract entry has only the key. */
-type Row = readonly [key: string, entry?: string];
+const BUILD_AGAIN = 'Run "report-locator build" again.';
+
+type Importer = () => Promise<unknown>;
+
+/** An encoded `BuiltEntry` and the import of its module; or an encoded `BuiltSummary`. */
+type Stored = readonly [data: string, importer?: Importer];
+
+/** An abstract entry has only the key. */
+type Row = readonly [key: string, stored?: Stored];
 
 /** The data of a generated module. Paths start at the package root. */
 export interface Built {
@@ -24,21 +31,31 @@ export interface Built {
   /** The config files, the main one first. Positions name them by their index. */
   files: readonly string[];
   serviceNames: readonly string[];
-  base?: string;
+  base?: Stored;
   services: readonly Row[];
   reports: readonly Row[];
-  modules: readonly (() => Promise<unknown>)[];
-  chunks: readonly (() => Promise<{
-    validators: readonly (readonly [data: string, checks: () => Checks])[];
-  }>)[];
+  chunks: readonly (() => Promise<Chunk>)[];
+}
+
+/** A file that is imported when a key needs something of it. */
+interface Chunk {
+  validators: readonly (readonly [data: string, checks: () => Checks])[];
+  entries: readonly Stored[];
+}
+
+export type InChunk = [chunk: number, index: number];
+
+interface BuiltSummary extends Summary {
+  /** Unset if this is the whole entry. */
+  whole?: InChunk;
 }
 
 export interface BuiltEntry extends Entry {
-  moduleIndex: number;
+  importer: Importer;
   moduleAt: Position;
   /** The module's `default` is a CommonJS `module.exports`. */
   commonJs?: boolean | undefined;
-  validators: [chunk: number, index: number][];
+  validators: InChunk[];
   /** The fingerprint of the export's static `schema`, if it had one. */
   staticSchema?: string | undefined;
 }
@@ -89,15 +106,17 @@ function rootFolder(cwd: string | URL = '.', host: Host | undefined): string {
   return isAbsolute ? path : joinPath(workingFolder(host), path.replaceAll('\\', '/'));
 }
 
-function entriesOf(rows: readonly Row[], read: (json: string) => Entry): Entries {
-  const known = new Map<string, string | Entry | undefined>(rows as Iterable<[string, string]>);
+function entriesOf(rows: readonly Row[], open: (stored: Stored, key: string) => Entry): Entries<Entry> {
+  const stored = new Map(rows as Iterable<[string, Stored | undefined]>);
+  const opened = new Map<string, Entry>();
   return {
-    keys: () => rows.flatMap(([key, json]) => (json === undefined ? [] : key)),
+    keys: () => rows.flatMap(([key, found]) => (found ? key : [])),
     get(key) {
-      const found = known.get(key);
-      return typeof found === 'string' ? (known.set(key, read(found)).get(key) as Entry) : found;
+      const found = stored.get(key);
+      if (found && !opened.has(key)) opened.set(key, open(found, key));
+      return opened.get(key);
     },
-    isAbstract: (key) => known.has(key) && known.get(key) === undefined,
+    isAbstract: (key) => stored.has(key) && !stored.get(key),
   };
 }
 
@@ -105,6 +124,8 @@ function catalogOf(built: Built, options: BuiltLocatorOptions, host: Host | unde
   const env = new Environment(options.env ?? host?.env ?? {});
   const root = rootFolder(options.cwd, host);
   const read = <T>(json: string): T => decode(json, revive);
+  const open = ([data, importer]: Stored, kind: Entry['kind'], key?: string) =>
+    ({ ...read<object>(data), kind, key, importer }) as BuiltEntry;
   function revive(...[tag, text]: Tagged): unknown {
     if (tag === 'f') return new Folder(joinPath(root, text));
     if (tag === 't') return new Template(...read<[string, Part[]]>(text));
@@ -114,17 +135,27 @@ function catalogOf(built: Built, options: BuiltLocatorOptions, host: Host | unde
   }
 
   return {
-    reports: entriesOf(built.reports, read),
-    services: entriesOf(built.services, read),
-    base: built.base === undefined ? undefined : read(built.base),
+    reports: entriesOf(built.reports, (stored, key) => open(stored, 'report', key)),
+    services: entriesOf(built.services, (stored, key) => open(stored, 'service', key)),
+    base: built.base && open(built.base, 'base'),
     files: built.files,
     at: { file: built.files[0] },
     skipped: [],
     env,
     serviceNames: () => built.serviceNames,
+    async entry(report: BuiltSummary) {
+      if (!report.whole) return report as Entry;
+      const [chunk, index] = report.whole;
+      try {
+        return open((await built.chunks[chunk]?.())?.entries[index] as Stored, 'report', report.key);
+      } catch (error) {
+        const reason = `its built entry does not load: ${messageOf(error)}. ${BUILD_AGAIN}`;
+        throw blameAt(report.at, report)('CONFIG_INVALID', reason, error);
+      }
+    },
     async module(entry: BuiltEntry) {
       try {
-        const namespace = await built.modules[entry.moduleIndex]?.();
+        const namespace = await entry.importer();
         // The app may have been compiled to CommonJS after the build.
         return {
           exports: importedExports(namespace, (inner) => entry.commonJs || Boolean(inner.__esModule)),
@@ -135,7 +166,7 @@ function catalogOf(built: Built, options: BuiltLocatorOptions, host: Host | unde
     },
     async validators(entry: BuiltEntry, target) {
       const stale = (what: string, cause?: unknown) =>
-        blameAt(entry.exportAt, entry)('SCHEMA_INVALID', `${what}. Run "report-locator build" again.`, cause);
+        blameAt(entry.exportAt, entry)('SCHEMA_INVALID', `${what}. ${BUILD_AGAIN}`, cause);
       if (staticFingerprint(target) !== entry.staticSchema) {
         throw stale(`${target.name}.schema is not the one that was built`);
       }

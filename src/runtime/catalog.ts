@@ -37,12 +37,16 @@ export interface Param {
   origin: Origin;
 }
 
-/** A report, a service or the base class, with `include`, `extends` and `matrix` applied. */
-export interface Entry extends Subject {
+/** What is known of a report without waiting. */
+export interface Summary extends Subject {
   at: Position;
-  keyAt: Position;
   description?: string | undefined;
   meta?: Data | undefined;
+}
+
+/** A report, a service or the base class, with `include`, `extends` and `matrix` applied. */
+export interface Entry extends Summary {
+  keyAt: Position;
   /** As written, for display. Unset for a class given to `register`. */
   module?: string | undefined;
   export?: (Name & { written: string }) | undefined;
@@ -60,9 +64,9 @@ export interface Entry extends Subject {
 }
 
 /** The reports or the services. Abstract entries are not among them. */
-export interface Entries {
+export interface Entries<Item = Summary> {
   keys(): string[];
-  get(key: string): Entry | undefined;
+  get(key: string): Item | undefined;
   isAbstract(key: string): boolean;
 }
 
@@ -93,7 +97,7 @@ export interface Validator {
 
 export interface Catalog {
   reports: Entries;
-  services: Entries;
+  services: Entries<Entry>;
   base: Entry | undefined;
   /** The config files, the main one first. */
   files: readonly string[];
@@ -104,6 +108,8 @@ export interface Catalog {
   env: Environment;
   /** Every service that the config defines or asks for. */
   serviceNames(): readonly string[];
+  /** All of a report's entry, which a large built catalogue keeps in another file. */
+  entry(report: Summary): Promise<Entry>;
   module(entry: Entry): Promise<Module>;
   /** The entry's schema, then the static one of its export, as far as they exist. */
   validators(entry: Entry, target: Target): Promise<Validator[]>;

@@ -7,14 +7,14 @@ import { asWritten } from './variables.js';
 
 export function list(registry: Registry): Listing[] {
   return registry.catalog.reports.keys().map((key) => {
-    const { description, meta = {} } = registry.entry(key);
+    const { description, meta = {} } = registry.report(key);
     return { key, description, meta: copyData(meta) };
   });
 }
 
 export async function describe(registry: Registry, key: string): Promise<Description> {
   const { catalog } = registry;
-  const entry = registry.entry(key);
+  const entry = await catalog.entry(registry.report(key));
   const target = await loadTarget(entry, catalog);
   const validators = await catalog.validators(entry, target);
   const standard = standardSchemaOf(target);

@@ -12,9 +12,9 @@ import type { BuiltLocator, CreateOptions, DisplayOptions, GenerateOptions } fro
 const ASYNC_DISPOSE: typeof Symbol.asyncDispose = Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose');
 
 function notPreloaded(core: Core, key: string): LocatorError {
-  const entry = core.current.entry(key);
+  const report = core.current.report(key);
   const reason = 'is not prepared yet. Await preload() first, or use createReport().';
-  return blameAt(entry.at, entry)('NOT_PRELOADED', reason);
+  return blameAt(report.at, report)('NOT_PRELOADED', reason);
 }
 
 /** The argument of `preload`, as a list that the caller can no longer change. */

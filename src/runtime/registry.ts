@@ -1,5 +1,5 @@
 import { expected, throwAll } from '../errors/fault.js';
-import type { Catalog, Entry } from './catalog.js';
+import type { Catalog, Entry, Summary } from './catalog.js';
 import type { Core } from './core.js';
 import { type Maker, withContext } from './maker.js';
 import { mapLimited, once } from './promises.js';
@@ -26,11 +26,11 @@ export class Registry<Source extends Catalog = Catalog> {
     this.services = new Services(catalog, core);
   }
 
-  entry(key: string): Entry {
+  report(key: string): Summary {
     const { reports } = this.catalog;
-    const entry = reports.get(key);
-    if (!entry) throw unknownKey(key, whyUnknown('report', key, reports), this.catalog);
-    return entry;
+    const report = reports.get(key);
+    if (!report) throw unknownKey(key, whyUnknown('report', key, reports), this.catalog);
+    return report;
   }
 
   async service(key: string): Promise<unknown> {
@@ -40,10 +40,10 @@ export class Registry<Source extends Catalog = Catalog> {
 
   /** Prepares a report and makes the services that it injects. Concurrent callers share the work. */
   prepare(key: string): Promise<Maker> {
-    const entry = this.entry(key);
+    const report = this.report(key);
     return once(this.#preparing, key, async () => {
-      const maker = await this.services.makerOf(entry);
-      if (this.catalog.reports.get(key) === entry) this.ready[key] = maker;
+      const maker = await this.services.makerOf(await this.catalog.entry(report));
+      if (this.catalog.reports.get(key) === report) this.ready[key] = maker;
       return maker;
     });
   }

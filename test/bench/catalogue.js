@@ -30,8 +30,11 @@ export function entries(count, classes) {
   }));
 }
 
-/** Writes a project. Each of our entries is written out in full, with its own inline copy of the schema. */
-export function writeProject(dir, count, classes) {
+/**
+ * Writes a project. Each of our entries is written out in full, with its own inline copy of the schema.
+ * With `distinct`, no two of those are the same, so that they cannot share a validator.
+ */
+export function writeProject(dir, count, classes, distinct) {
   const write = (name, text) => writeFileSync(join(dir, name), text);
   mkdirSync(join(dir, 'reports'), { recursive: true });
   write('package.json', '{}');
@@ -42,11 +45,26 @@ export function writeProject(dir, count, classes) {
     );
   }
   const all = entries(count, classes);
-  const ours = ({ key, module, params }) =>
-    `  ${key}:\n    module: ${module}\n    params: ${flow(params)}\n    schema: ${flow(SCHEMA)}\n`;
+  const schemaOf = (i) =>
+    distinct
+      ? { ...SCHEMA, properties: { ...SCHEMA.properties, year: { type: 'integer', minimum: i } } }
+      : SCHEMA;
+  const ours = ({ key, module, params }, i) =>
+    `  ${key}:\n    module: ${module}\n    params: ${flow(params)}\n    schema: ${flow(schemaOf(i))}\n`;
   const theirs = ({ key, module }) =>
     `  ${key}:\n    class: ${module}\n    shared: false\n    arguments: ['%${key}%']\n`;
   const parameters = all.map(({ key, params }) => `  ${key}: ${flow(params)}\n`).join('');
   write('reports.yaml', `reports:\n${all.map(ours).join('')}`);
   write('services.yaml', `parameters:\n${parameters}services:\n${all.map(theirs).join('')}`);
 }
+
+/** An app of one report, with a `date` format and CSV output. */
+export const SMALLEST = {
+  'package.json': '{ "type": "module" }',
+  'reports.yaml':
+    'reports: { day: { module: ./day.js, schema: { properties: { day: { type: string, format: date } } } } }',
+  'day.js': `import { Report } from 'report-locator';
+    export class Day extends Report { generate() { return [this.params]; } }`,
+  'main.js': `import { createLocator } from './reports.gen.mjs';
+    console.log(await (await createLocator()).display('day', { day: '2025-03-04' }, { format: 'csv' }));`,
+};

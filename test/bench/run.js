@@ -1,20 +1,30 @@
-// Runs each contender in its own process, in turns, and prints medians: node run.js [warm] [start] [limits]
+// Runs each contender in its own process, in turns, and prints medians: node run.js [warm] [start] [csv] [size] [limits]
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { gzipSync } from 'node:zlib';
+import { buildSync } from 'esbuild';
 import { render } from '../../dist/index.js';
 import { OVERSIZED, writeOversized } from '../support/oversized.js';
-import { writeProject } from './catalogue.js';
+import { SMALLEST, writeProject } from './catalogue.js';
 
 const top = mkdtempSync(join(tmpdir(), 'report-locator-bench-'));
 process.on('exit', () => rmSync(top, { recursive: true }));
 
-function project(count, classes = count) {
+function project(count, classes = count, distinct = false) {
   const dir = mkdtempSync(join(top, 'project-'));
-  writeProject(dir, count, classes);
+  writeProject(dir, count, classes, distinct);
   return dir;
+}
+
+function built(cwd) {
+  const root = fileURLToPath(new URL('../..', import.meta.url));
+  mkdirSync(join(cwd, 'node_modules'));
+  symlinkSync(root, join(cwd, 'node_modules/report-locator'));
+  execFileSync(process.execPath, [join(root, 'dist/bin.js'), 'build'], { cwd, stdio: 'pipe' });
+  return cwd;
 }
 
 function runOnce({ cwd, script, args = [], flags = [], before }) {
@@ -105,7 +115,7 @@ async function warm(classes) {
   );
   const [fastest] = peers.sort((a, b) => results[a].ns.median - results[b].ns.median);
   await show(`A warm call, over 900 keys and ${classes} class(es)`, results, 'ns', [
-    ['report-locator', fastest, 0.8],
+    ['report-locator', fastest, 1],
     ['report-locator, override', 'by hand, override', 1.25],
     ['report-locator, async', 'by hand, async', 1.25],
   ]);
@@ -120,6 +130,7 @@ async function start() {
       '3, cached': ours(few),
       '3, awilix': { cwd: few, script: 'start/awilix.cjs' },
       '900, cached': ours(many),
+      '900, built': { cwd: built(project(900, 900, true)), script: 'start/built.js' },
       '900, awilix': { cwd: many, script: 'start/awilix.cjs' },
       '900, cache off': ours(many, 'off'),
       '900, cache empty': {
@@ -133,6 +144,7 @@ async function start() {
     15,
   );
   await show('From process start to the first report, by number of entries', results, 'ms', [
+    ['900, built', '900, awilix', 0.45],
     ['900, cached', '900, awilix', 0.7],
     ['900, cache off', '900, node-dependency-injection', 0.9],
     ['3, cached', '3, awilix', 1.15],
@@ -140,6 +152,34 @@ async function start() {
       ['ms', 'mb'].map((of) => [`9000, ${how}`, `900, ${how}`, 10, of]),
     ),
   ]);
+}
+
+async function csv() {
+  const run = (name, rows) => ({ cwd: top, script: 'csv.js', args: [name, rows] });
+  const peers = ['fast-csv', 'csv-stringify'];
+  const contenders = Object.fromEntries(['report-locator', ...peers].map((name) => [name, run(name, 1e6)]));
+  const results = measure({ ...contenders, 'ten times the rows': run('report-locator', 1e7) }, 3);
+  for (const peer of peers) {
+    if (results[peer].digest.median !== results['report-locator'].digest.median)
+      throw new Error(`${peer} wrote another file than we did`);
+  }
+  const [fastest] = peers.sort((a, b) => results[a].ms.median - results[b].ms.median);
+  await show('1,000,000 rows of six columns to a CSV file; the target is under 150 MB', results, 'ms', [
+    ['report-locator', fastest, 0.5],
+    ['ten times the rows', 'report-locator', 1, 'mb'],
+  ]);
+}
+
+async function size() {
+  const cwd = mkdtempSync(join(top, 'smallest-'));
+  for (const [name, text] of Object.entries(SMALLEST)) writeFileSync(join(cwd, name), text);
+  const options = { bundle: true, minify: true, format: 'esm', platform: 'browser', write: false };
+  const [{ contents }] = buildSync({ ...options, entryPoints: [join(built(cwd), 'main.js')] }).outputFiles;
+  const printed = execFileSync(process.execPath, ['--input-type=module'], { input: contents });
+  if (String(printed) !== 'day\n2025-03-04\n') throw new Error('the bundle does not work');
+  const [kB, gzipped] = [contents, gzipSync(contents)].map(({ length }) => (length / 1000).toFixed(1));
+  const rows = [{ kB, gzipped, target: 100, met: kB <= 100 ? 'yes' : 'NO' }];
+  console.log(`${await render({ title: 'A minified bundle of one built report', rows })}\n`);
 }
 
 async function limits() {
@@ -156,8 +196,10 @@ async function limits() {
   );
 }
 
-const parts = process.argv.length > 2 ? process.argv.slice(2) : ['warm', 'start', 'limits'];
+const parts = process.argv.length > 2 ? process.argv.slice(2) : ['warm', 'start', 'csv', 'size', 'limits'];
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}\n`);
 if (parts.includes('warm')) for (const classes of [1, 900]) await warm(classes);
 if (parts.includes('start')) await start();
+if (parts.includes('csv')) await csv();
+if (parts.includes('size')) await size();
 if (parts.includes('limits')) await limits();

@@ -41,7 +41,7 @@ export async function explain(key: string, flags: CommonFlags): Promise<void> {
     const description = await describe(registry, key);
     if (flags.json) return print(toJson(description));
 
-    const { draft } = registry.entry(key) as Settled;
+    const { draft } = registry.report(key) as Settled;
     const row = (name: string, placed: Placed, lenient = false) => {
       const value = asWritten(withTemplates(placed, draft, lenient));
       return { name, value: inline(value), from: formatPosition(placed.source.position(placed.path, true)) };

@@ -4,7 +4,7 @@ import { describeValue, quote } from '../../errors/wording.js';
 import { relativePath } from '../../load/read/paths.js';
 import { LazyPosition } from '../../load/read/source.js';
 import type { Settled } from '../../load/settled.js';
-import type { BuiltEntry } from '../../runtime/built.js';
+import type { BuiltEntry, InChunk } from '../../runtime/built.js';
 import type { Entry } from '../../runtime/catalog.js';
 import { encode, type Tagged } from '../../runtime/codec.js';
 import { formatPath } from '../../runtime/path.js';
@@ -23,13 +23,16 @@ function refuseCode(value: unknown, name: string, at: Position, entry: Entry): v
   });
 }
 
-/** `files` are the config files, and `root` is where the paths of the result start. */
+/**
+ * The text of the whole entry, and a way to that of its summary. `files` are the config files, and `root` is where
+ * the paths of the result start.
+ */
 export function encodeEntry(
   entry: Settled,
-  links: Omit<BuiltEntry, keyof Entry | 'moduleAt'>,
+  links: Omit<BuiltEntry, keyof Entry | 'moduleAt' | 'importer'>,
   files: readonly string[],
   root: string,
-): string {
+): { text: string; summary(whole: InChunk): string } {
   for (const [name, { value, nameAt }] of Object.entries(entry.params))
     refuseCode(value, name, nameAt, entry);
   refuseCode(entry.meta, 'meta', entry.at, entry);
@@ -50,9 +53,7 @@ export function encodeEntry(
   }
 
   // With this type, a field that is added to `Entry` cannot be forgotten here.
-  const plain: Record<keyof Entry, unknown> = {
-    kind: entry.kind,
-    key: entry.key,
+  const plain: Record<Exclude<keyof Entry, 'kind' | 'key'>, unknown> = {
     at: entry.at,
     keyAt: entry.keyAt,
     description: entry.description,
@@ -69,5 +70,9 @@ export function encodeEntry(
     input: entry.input,
     dispose: entry.dispose,
   };
-  return encode({ ...plain, ...links, moduleAt: entry.moduleAt }, special);
+  const { at, description, meta } = plain;
+  return {
+    text: encode({ ...plain, ...links, moduleAt: entry.moduleAt }, special),
+    summary: (whole) => encode({ at, description, meta, whole }, special),
+  };
 }

@@ -1,4 +1,4 @@
-// The text of a built catalogue: one module, and beside it a folder with the validators.
+// The text of a built catalogue: one module, and beside it a folder of chunks.
 import { basename, dirname, extname, join } from 'node:path';
 import { blameAt, expected, throwAll } from '../../errors/fault.js';
 import { LocatorError } from '../../errors/locator-error.js';
@@ -11,10 +11,11 @@ import { packageRoot } from '../../load/read/disk.js';
 import { relativePath } from '../../load/read/paths.js';
 import { type LoadedValidator, needsKeywords } from '../../load/schema/validators.js';
 import type { Settled } from '../../load/settled.js';
-import { FORMAT, staticFingerprint } from '../../runtime/built.js';
+import { FORMAT, type InChunk, staticFingerprint } from '../../runtime/built.js';
 import { fingerprint } from '../../runtime/codec.js';
 import { loadTarget } from '../../runtime/target.js';
 import { declarations } from '../declarations.js';
+import { type Chunk, Chunks } from './chunks.js';
 import { encodeEntry } from './entries.js';
 import { Imports } from './imports.js';
 
@@ -22,8 +23,8 @@ export const HEADER = '// Written by "report-locator build". Do not edit: run th
 const TOP = `${HEADER}\n// @ts-nocheck\n/* eslint-disable */`;
 const RUNTIME = 'report-locator/runtime';
 
-/** A start reads one chunk. Larger ones slow it down, and smaller ones make many files. */
-const CHUNK_CHARACTERS = 64 * 1024;
+/** With more reports than this, every start would pay for reading their entries, so those go into the chunks. */
+const MOST_INLINE = 100;
 
 /** JSON as a string literal. It has no line breaks and few single quotes, so it stays readable. */
 const literal = (json: string) =>
@@ -36,9 +37,9 @@ export const folderOf = (output: string) => output.slice(0, -extname(output).len
 class Generator {
   readonly #imports: Imports;
   readonly #root: string;
-  readonly #modules = new Map<string, number>();
-  readonly #validators = new Map<LoadedValidator, [chunk: number, index: number]>();
-  readonly #chunks: { items: string[]; size: number; keywords: boolean }[] = [];
+  readonly #chunkImports: Imports;
+  readonly #validators = new Map<LoadedValidator, InChunk>();
+  readonly #chunks = new Chunks();
   readonly #errors: LocatorError[] = [];
 
   constructor(
@@ -47,6 +48,7 @@ class Generator {
   ) {
     const { dir } = registry.catalog.reading.root;
     this.#imports = new Imports(output);
+    this.#chunkImports = new Imports(join(folderOf(output), `chunk${extname(output)}`));
     this.#root = packageRoot(dir) ?? dir;
   }
 
@@ -58,11 +60,10 @@ class Generator {
     throwAll(this.#errors);
 
     const files = new Map<string, string>();
-    const chunks = this.#chunks.map(({ items, keywords }) => {
-      const imported = keywords ? [this.#import('* as keywords', `${RUNTIME}/keywords`)] : [];
-      const text = [TOP, ...imported, `${this.#export('validators')} = [\n${items.join('')}];\n`].join('\n');
+    const chunks = this.#chunks.all.map((chunk) => {
+      const text = this.#chunkText(chunk);
       // Named by content, so that a process that outlives a build cannot pick up the wrong validator.
-      const file = join(folderOf(output), `validators-${fingerprint(text)}${extname(output)}`);
+      const file = join(folderOf(output), `chunk-${fingerprint(text)}${extname(output)}`);
       files.set(file, text);
       return this.#imports.ofFile(file);
     });
@@ -72,7 +73,6 @@ class Generator {
   serviceNames: ${JSON.stringify(catalog.serviceNames())},${base ? `\n  base: ${base},` : ''}
   services: ${lines(services)},
   reports: ${lines(reports)},
-  modules: ${lines([...this.#modules.keys()])},
   chunks: ${lines(chunks)},
 };`;
 
@@ -92,6 +92,14 @@ class Generator {
     const tail = `/** @type {import(${types}).CreateLocator} */\n${this.#export('createLocator')} = ${value}`;
     files.set(join(folderOf(output), 'types.d.mts'), `${TOP}\n${await typesIn(folderOf(output))}`);
     return files.set(output, [...head, '', catalogue, '', tail].join('\n'));
+  }
+
+  #chunkText(chunk: Chunk): string {
+    const imported = chunk.validators.some(needsKeywords)
+      ? [this.#import('* as keywords', `${RUNTIME}/keywords`)]
+      : [];
+    const lists = Object.entries(chunk).map(([name, items]) => `${this.#export(name)} = ${lines(items)};`);
+    return [TOP, ...imported, ...lists, ''].join('\n');
   }
 
   #import(names: string, from: string): string {
@@ -122,20 +130,22 @@ class Generator {
     const target = await loadTarget(entry, catalog);
     const module = target.module as Loaded;
     const fail = catalog.env.blameAt(entry.moduleAt, entry);
-    const loader = await this.#imports.ofModule(entry.request?.specifier ?? '', module, fail);
+    const isInline = entry.kind !== 'report' || catalog.reports.drafts.size <= MOST_INLINE;
+    const imports = isInline ? this.#imports : this.#chunkImports;
+    const importer = await imports.ofModule(entry.request?.specifier ?? '', module, fail);
     const validators = entry.kind === 'base' ? [] : await catalog.validators(entry, target);
+    this.#chunks.turn();
     const links = {
-      moduleIndex: this.#modules.get(loader) ?? this.#modules.size,
       commonJs: module.exports.implicitDefault || undefined,
       validators: validators.map((validator) => this.#place(validator, entry)),
       staticSchema: staticFingerprint(target),
     };
-    const encoded = encodeEntry(entry, links, catalog.files, this.#root);
-    this.#modules.set(loader, links.moduleIndex);
-    return literal(encoded);
+    const { text, summary } = encodeEntry(entry, links, catalog.files, this.#root);
+    const stored = `[${literal(text)}, ${importer}]`;
+    return isInline ? stored : `[${literal(summary(this.#chunks.add('entries', stored)))}]`;
   }
 
-  #place(validator: LoadedValidator, entry: Settled): [chunk: number, index: number] {
+  #place(validator: LoadedValidator, entry: Settled): InChunk {
     const known = this.#validators.get(validator);
     if (known) return known;
     let [data, code] = ['', ''];
@@ -145,17 +155,7 @@ class Generator {
       const reason = `cannot be built: ${messageOf(error)}. Use a regular expression, a macro or "static params".`;
       throw blameAt(entry.schemaAt, entry)('SCHEMA_INVALID', reason);
     }
-    let chunk = this.#chunks.at(-1);
-    if (!chunk || chunk.size >= CHUNK_CHARACTERS) {
-      chunk = { items: [], size: 0, keywords: false };
-      this.#chunks.push(chunk);
-    }
-    chunk.size += data.length + code.length;
-    chunk.keywords ||= needsKeywords(code);
-    const place: [number, number] = [
-      this.#chunks.length - 1,
-      chunk.items.push(`[${literal(data)}, () => {${code}}],\n`) - 1,
-    ];
+    const place = this.#chunks.add('validators', `[${literal(data)}, () => {${code}}]`);
     this.#validators.set(validator, place);
     return place;
   }
