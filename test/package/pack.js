@@ -1,10 +1,35 @@
-// Once for all the tests of this folder: packs what has been built, and fetches the other supported Nodes.
+// Once for all the tests of this folder: packs what has been built, and finds the other supported Nodes.
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
 const run = (command, ...args) => String(execFileSync(command, args)).trim();
+
+/** The program that `NODE_22` or `NODE_24` names, or else conda-forge's build, installed in `dir`. */
+function nodeOf(major, dir) {
+  const variable = `NODE_${major}`;
+  if (process.env[variable]) return process.env[variable];
+  const prefix = join(dir, `node${major}`);
+  try {
+    run(
+      'micromamba',
+      'create',
+      '-y',
+      '-q',
+      '-p',
+      prefix,
+      '--override-channels',
+      '-c',
+      'conda-forge',
+      `nodejs=${major}`,
+    );
+  } catch (cause) {
+    const advice = `Set ${variable} to its path, or install micromamba, which fetches it from conda-forge.`;
+    throw new Error(`These tests need Node ${major}. ${advice}`, { cause });
+  }
+  return join(prefix, 'bin/node');
+}
 
 export default function pack(project) {
   const dir = mkdtempSync(join(tmpdir(), 'report-locator-'));
@@ -13,10 +38,10 @@ export default function pack(project) {
 
   const nodes = { current: process.execPath };
   for (const major of [22, 24]) {
-    const prefix = join(dir, `node${major}`);
-    run('npm', 'install', '--prefer-offline', '--no-audit', '--silent', '--prefix', prefix, `node@${major}`);
-    nodes[major] = join(prefix, 'node_modules/node/bin/node');
-    if (!run(nodes[major], '--version').startsWith(`v${major}.`)) throw new Error(`no Node ${major}`);
+    nodes[major] = nodeOf(major, dir);
+    const version = run(nodes[major], '--version');
+    if (!version.startsWith(`v${major}.`))
+      throw new Error(`${nodes[major]} is Node ${version}, not ${major}.`);
   }
   project.provide('nodes', nodes);
   return () => rmSync(dir, { recursive: true });
