@@ -33,6 +33,23 @@ describe('keys from the web', () => {
 describe('params from the web', () => {
   const recursive = 'reports: { a: { module: ./echo.js, schema: { additionalProperties: { $ref: "#" } } } }';
 
+  test('the names of params stay text, whatever they hold', async () => {
+    const params = { '"});throw 1;({"': 1, 'a\\': 2, '\u2028': 3, '': 4, 7: 5, v0: 6, constructor: 7 };
+    const locator = await open(JSON.stringify({ reports: { a: { module: './echo.js', params } } }));
+    expect(await paramsOf(locator, 'a')).toEqual(params);
+    expect(await paramsOf(locator, 'a', { v0: 0 })).toEqual({ ...params, v0: 0 });
+  });
+
+  test('params are copied where code generation is forbidden', async () => {
+    const { node } = project({
+      'reports.yaml': 'reports: { a: { module: ./echo.js, params: { year: 2025 } } }',
+      'main.js': `import { createLocator } from 'report-locator';
+        console.log(JSON.stringify(await (await createLocator()).generate('a', { state: 'NY' })));`,
+    });
+    const { stdout } = await node(['--disallow-code-generation-from-strings', 'main.js']);
+    expect(JSON.parse(stdout)).toEqual({ year: 2025, state: 'NY' });
+  });
+
   test('__proto__ pollutes nothing, in config or params', async () => {
     const locator = await open(`reports:
       __proto__: { module: ./echo.js, params: { __proto__: { bad: 1 }, deep: { __proto__: { bad: 1 }, <<: { __proto__: { bad: 1 } } } } }`);

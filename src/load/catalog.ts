@@ -7,6 +7,7 @@ import type { Environment } from '../runtime/variables.js';
 import type { Composed } from './compose/compose.js';
 import { type Draft, inherit, isConcrete } from './compose/draft.js';
 import { textOf } from './compose/templates.js';
+import { literal } from './literal.js';
 import type { Loaded, Loader } from './modules/loader.js';
 import { wholeFile } from './read/paths.js';
 import { blame, type Source } from './read/source.js';
@@ -67,6 +68,7 @@ export class LoadedCatalog implements Catalog {
   readonly skipped: readonly LocatorError[];
   readonly env: Environment;
   readonly warn = warn;
+  readonly shallow = literal;
   /** The config's own entries under keys that `register` has taken. */
   readonly #replaced = new Map<string, Draft | undefined>();
 

@@ -7,7 +7,7 @@ import type { Exports } from './exports.js';
 import type { Target } from './target.js';
 import type { JsonSchema } from './types.js';
 import type { Rule } from './validation/defaults.js';
-import type { Data } from './values.js';
+import type { Data, Shallow } from './values.js';
 import type { Environment } from './variables.js';
 
 /** A name from the config, with its variables filled in. */
@@ -113,6 +113,8 @@ export interface Catalog {
   module(entry: Entry): Promise<Module>;
   /** The entry's schema, then the static one of its export, as far as they exist. */
   validators(entry: Entry, target: Target): Promise<Validator[]>;
+  /** For the params of each call. Only a host that may generate code has one. */
+  shallow?: Shallow;
   /** Tells the host of something doubtful. */
   warn(message: string): void;
 }

@@ -5,7 +5,7 @@ import type { Entry } from './catalog.js';
 import { formatPath } from './path.js';
 import { paramsError, problemAt } from './validation/problems.js';
 import type { Call, Validation } from './validation/validation.js';
-import { copierOf, copyData, type Data, isObject, Unbounded } from './values.js';
+import { copierOf, copyData, type Data, isObject, type Shallow, Unbounded } from './values.js';
 
 const { hasOwnProperty: hasOwn, toString: tagOf } = Object.prototype;
 
@@ -30,8 +30,9 @@ export class Params {
     private readonly entry: Entry,
     configured: Data,
     private readonly validation: Validation,
+    private readonly shallow: Shallow | undefined,
   ) {
-    this.#configured = copierOf(configured);
+    this.#configured = copierOf(configured, shallow);
     this.#fixed = entry.fixed;
   }
 
@@ -41,7 +42,8 @@ export class Params {
     const call = this.#callOf(given === undefined ? {} : given, coerce);
     if (this.#fixed) this.#refuseFixed(this.#fixed, call.given);
     const params = this.validation.run(this.#merge(call.given), call);
-    if (given === undefined && this.validation.isRepeatable) this.#unchanged = copierOf(params as Data);
+    if (given === undefined && this.validation.isRepeatable)
+      this.#unchanged = copierOf(params as Data, this.shallow);
     return params;
   }
 

@@ -61,6 +61,6 @@ export async function makePlan(entry: Entry, catalog: Catalog, base: BaseClass |
   const listed = onlyPositional(entry);
   const validators = [...(await catalog.validators(entry, target)), ...listed];
   const validation = new Validation(entry, validators, standardSchemaOf(target), env);
-  const params = new Params(entry, Object.fromEntries(configured), validation);
+  const params = new Params(entry, Object.fromEntries(configured), validation, catalog.shallow);
   return { entry, target, bases, params, positional: entry.positional };
 }

@@ -78,13 +78,17 @@ export function copyData<T>(root: T, leaf?: CopyLeaf): T {
   return copy(root) as T;
 }
 
+/** Gives a function that does what `{ ...original }` does, if it knows a faster way. */
+export type Shallow = (original: Data) => (() => Data) | undefined;
+
 /** A function that returns a new copy of `values` on every call. */
-export function copierOf(values: Data): () => Data {
+export function copierOf(values: Data, shallow: Shallow | undefined): () => Data {
   const original = copyData(values);
+  const flat = shallow?.(original) ?? (() => ({ ...original }));
   const nested = Object.keys(original).filter((name) => isCopied(original[name]));
-  if (nested.length === 0) return () => ({ ...original });
+  if (nested.length === 0) return flat;
   return () => {
-    const copy = { ...original };
+    const copy = flat();
     for (const name of nested) copy[name] = copyData(original[name]);
     return copy;
   };

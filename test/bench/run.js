@@ -100,6 +100,7 @@ async function warm(classes) {
   ];
   const names = [
     'report-locator',
+    'report-locator, built',
     ...peers,
     'floor, lookup and new',
     'floor, with a copy',
@@ -108,7 +109,7 @@ async function warm(classes) {
     'report-locator, async',
     'by hand, async',
   ];
-  const cwd = project(900, classes);
+  const cwd = built(project(900, classes));
   const results = measure(
     Object.fromEntries(names.map((name) => [name, { cwd, script: 'warm.js', args: [name, classes] }])),
     7,
@@ -116,6 +117,7 @@ async function warm(classes) {
   const [fastest] = peers.sort((a, b) => results[a].ns.median - results[b].ns.median);
   await show(`A warm call, over 900 keys and ${classes} class(es)`, results, 'ns', [
     ['report-locator', fastest, 1],
+    ['report-locator, built', fastest, 1],
     ['report-locator, override', 'by hand, override', 1.25],
     ['report-locator, async', 'by hand, async', 1.25],
   ]);

@@ -1,6 +1,7 @@
 // One contender's warm call, in a process of its own: node warm.js NAME CLASSES, from a project's folder.
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { entries, SCHEMA } from './catalogue.js';
 
 const [name, classes] = process.argv.slice(2);
@@ -13,8 +14,8 @@ const all = entries(900, Number(classes)).map(({ key, module, params }) => ({
 // Through an object, so that the keys are interned, as literals in a program are.
 const keys = Object.keys(Object.fromEntries(all.map(({ key }) => [key, true])));
 
-async function ours() {
-  const locator = await (await import('../../dist/index.js')).createLocator();
+async function ours(module = '../../dist/index.js') {
+  const locator = await (await import(module)).createLocator();
   await locator.preload();
   return locator;
 }
@@ -62,6 +63,8 @@ async function awilix(injectionMode) {
 // The containers get a factory over one shared params object: they neither copy nor validate.
 const CONTENDERS = {
   'report-locator': () => ours().then((locator) => (key) => locator.createReportSync(key)),
+  'report-locator, built': () =>
+    ours(pathToFileURL('reports.gen.mjs')).then((locator) => (key) => locator.createReportSync(key)),
   'inversify, toDynamicValue': () => inversify('toDynamicValue'),
   'inversify, toResolvedValue': () => inversify('toResolvedValue'),
   'inversify, toResolvedValue, JIT': () => inversify('toResolvedValue', { jitless: false }),

@@ -7,7 +7,9 @@ reports:
     input: { service: orders, method: since }
     params: { unit: "\${UNIT:-kg}" }
     schema:
-      properties: { from: { type: string, format: date, formatMinimum: "2020-01-01", default: "2025-01-01" } }`,
+      properties: { from: { type: string, format: date, formatMinimum: "2020-01-01", default: "2025-01-01" } }
+  # So many that a build puts the reports' entries, and their imports, into its chunks.
+  more\${matrix.n}: { extends: sales, matrix: { n: [${Array.from({ length: 100 }, (_, i) => i)}] } }`,
   'src/state.ts': "export const state = { tenant: 'unset' };",
   'src/orders.ts': 'export class Orders { since({ from }: { from: string }) { return [from]; } }',
   'src/sales.ts': `import { Report } from 'report-locator';

@@ -26,7 +26,7 @@ function sealed(shelf: Shelf, input: Buffer | string, bytes: Buffer): Buffer {
 }
 
 /** The nearest folder with a package.json, unless that is a shared one such as /tmp. */
-export function projectRoot(start: string): string | undefined {
+function projectRoot(start: string): string | undefined {
   const [outsidePackages = start] = start.split(`${sep}node_modules${sep}`);
   const root = ancestors(outsidePackages).find(
     (dir) => dir !== dirname(dir) && existsSync(join(dir, 'package.json')),
