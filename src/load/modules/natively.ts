@@ -45,8 +45,9 @@ export async function cannotLoad(url: string, file: string, error: unknown): Pro
   const { code = '', name, stack } = (error ?? {}) as NodeJS.ErrnoException;
   const syntax = name === 'SyntaxError';
   if (!CANNOT_LOAD.has(code) && !(isTypeScript(file) && (syntax || CANNOT_RESOLVE.has(code)))) return false;
-  // CommonJS is compiled as it is run, not while linking; its syntax errors start with the file's name.
-  return (syntax && stack?.startsWith(`${file}:`)) || (await linkFailure(url)) === messageOf(error);
+  // CommonJS is compiled as it is run, not while linking; its syntax errors start with the file's path or URL.
+  const isItsOwn = [file, pathToFileURL(file).href].some((name) => stack?.startsWith(`${name}:`));
+  return (syntax && isItsOwn) || (await linkFailure(url)) === messageOf(error);
 }
 
 /**
