@@ -1,6 +1,6 @@
 import { cpSync, mkdtempSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { exec, ROOT, temporaryFolder, writeFiles } from '../support/project.js';
 import { install, must, ourVersion, TARBALL } from './install.js';
 
@@ -55,20 +55,55 @@ test('testing with vitest', async () => {
   expect(await recipe('Testing with vitest').shell()).toContain('3 passed');
 });
 
-test('an HTTP handler', async () => {
-  const { dir } = recipe('An HTTP handler');
-  writeFiles(dir, {
-    'client.js': `import { once } from 'node:events'; import { server } from './server.js';
+describe('an HTTP handler', () => {
+  /** Sends all requests, each `[token, path]`, at once. */
+  async function answers(requests) {
+    const { dir } = recipe('An HTTP handler');
+    writeFiles(dir, {
+      'client.js': `import { once } from 'node:events'; import { server } from './server.js';
       if (!server.listening) await once(server, 'listening');
-      for (const path of ['sales?year=2024', 'sales?year=x', 'constructor']) {
-        const response = await fetch('http://127.0.0.1:' + server.address().port + '/' + path);
-        console.log(response.status + ' ' + (await response.text()));
-      }
+      const answers = await Promise.all(${JSON.stringify(requests)}.map(async ([token, path]) => {
+        const headers = { authorization: 'Bearer ' + token };
+        const response = await fetch('http://127.0.0.1:' + server.address().port + '/' + path, { headers });
+        return response.status + ' ' + (await response.text());
+      }));
+      console.log(JSON.stringify(answers));
       server.close();`,
+    });
+    return JSON.parse(await must({ cwd: dir, env: { PORT: '0' } }, process.execPath, 'client.js'));
+  }
+
+  test('serves a report, a mistake and a menu', async () => {
+    const paths = ['sales?year=2024', 'sales?year=x', 'constructor', 'sales?year=', ''];
+    expect(await answers(paths.map((path) => ['a', path]))).toEqual([
+      '200 year,total\n2024,0',
+      '400 [{"path":"year","message":"must be an integer, but is the text \\"x\\"."}]',
+      '404 ',
+      '200 year,total\n2025,200',
+      '200 [{"key":"sales","meta":{"group":"Sales"}},{"key":"sales.2025","meta":{"group":"Sales"}}]',
+    ]);
   });
-  expect((await exec(process.execPath, ['client.js'], { cwd: dir, env: { PORT: '0' } })).stdout).toBe(
-    '200 year,total\n2024,0\n400 [{"path":"year","message":"must be an integer, but is the text \\"x\\"."}]\n404 \n',
-  );
+
+  test('keeps two tenants apart', async () => {
+    const tokens = [...'ag'.repeat(50)];
+    expect(await answers(tokens.map((token) => [token, 'sales.2025']))).toEqual(
+      tokens.map((token) => `200 year,total\n2025,${token === 'a' ? 200 : 7}`),
+    );
+  });
+
+  test('lets a query choose neither the tenant nor a fixed param', async () => {
+    const paths = ['sales?tenant=acme', 'sales?context=acme', 'sales.2025?year=2024'];
+    expect(await answers([...paths.map((path) => ['g', path]), ['x', 'sales']])).toEqual([
+      expect.stringMatching(/^400 .*"path":"tenant"/),
+      expect.stringMatching(/^400 .*"path":"context"/),
+      expect.stringMatching(/^400 .*"path":"year".*is fixed/),
+      '401 ',
+    ]);
+  });
+});
+
+test('a bundle for any host', async () => {
+  expect(await recipe('A bundle for any host').shell()).toBe(TABLE);
 });
 
 test('source in development, dist in production', async () => {
