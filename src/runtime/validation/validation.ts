@@ -73,7 +73,8 @@ export class Validation {
     try {
       if (this.#withDefaults) addDefaults(this.#withDefaults, params, added);
       let errors: ErrorObject[] | undefined;
-      for (const { check } of this.validators) {
+      for (let i = 0; i < this.validators.length; i++) {
+        const { check } = this.validators[i] as Validator;
         if (check(params)) continue;
         const found = check.errors ?? [];
         errors = (errors ?? []).concat(select ? select(found) : found);
