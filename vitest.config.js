@@ -1,19 +1,26 @@
 import { defineConfig } from 'vitest/config';
 
-const BOTH_WAYS = ['params', 'services', 'errors', 'serving', 'defaults', 'standard-schema', 'stream'];
+/** These tests run twice: with a locator that loads the config, and with one from a built catalogue. */
+const ALSO_BUILT = [
+  'test/core/{services,serving}.test.js',
+  'test/errors/locator-error.test.js',
+  'test/output/stream.test.js',
+  'test/params/{merging-and-schemas,defaults,standard-schema}.test.js',
+];
 
 export default defineConfig({
   test: {
     projects: [
-      { extends: true, test: { name: 'unit', include: ['test/*.test.js'] } },
       {
         extends: true,
         test: {
-          name: 'built',
-          include: BOTH_WAYS.map((name) => `test/${name}.test.js`),
-          provide: { built: true },
+          name: 'loaded',
+          include: ['test/**/*.test.js'],
+          exclude: ['test/package/**', 'test/bench/**'],
+          globalSetup: 'test/support/rebuild.js',
         },
       },
+      { extends: true, test: { name: 'built', include: ALSO_BUILT, provide: { built: true } } },
       {
         extends: true,
         test: {
@@ -26,9 +33,13 @@ export default defineConfig({
     ],
     // The built package runs outside vitest's module graph, as it does for users, so Node loads the reports.
     server: { deps: { external: [/\/dist\//, /\/reports\.gen\./] } },
+    // For the same reason, vitest cannot see that the tests depend on src/.
+    forceRerunTriggers: [`${import.meta.dirname}/src/!(generated)/**`, `${import.meta.dirname}/src/*.ts`],
+    setupFiles: 'test/support/coverage.js',
     maxWorkers: '100%',
     testTimeout: 120_000,
     hookTimeout: 900_000,
     expect: { requireAssertions: true },
   },
+  server: { watch: { ignored: ['**/dist/**', '**/src/generated/**'] } },
 });

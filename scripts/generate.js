@@ -18,6 +18,7 @@ function writeValidator(name, ajv, validate) {
       'export const validate: ValidateFunction = $1;',
     )
     .replaceAll('require("ajv/dist/runtime/equal").default', '(equal.default ?? equal)');
+  if (!code.includes('ValidateFunction')) throw new Error(`ajv exports the ${name} validator in a new way`);
   if (code.includes('require('))
     throw new Error(`The ${name} validator needs a runtime helper it cannot import`);
   write(name, [

@@ -1,12 +1,6 @@
-export { type ErrorCode, type Issue, LocatorError } from './errors/locator-error.js';
-export type { Config, ReportConfig, ServiceConfig } from './load/config.js';
-export type { LocatorOptions } from './load/options.js';
-export type { Locator } from './load/types.js';
-export { createLocator } from './locator.js';
-export { render } from './output/render.js';
-export type { Column, Dataset, Format, RenderOptions } from './output/types.js';
-export type { ReportOf } from './runtime/inference.js';
-export { Report } from './runtime/report.js';
+export type { Config, ReportConfig, ServiceConfig } from './config/types.js';
+export type { ReportOf } from './core/inference.js';
+export { Report } from './core/report.js';
 export type {
   BuiltLocator,
   BuiltLocatorOptions,
@@ -15,4 +9,10 @@ export type {
   DisplayOptions,
   GenerateOptions,
   JsonSchema,
-} from './runtime/types.js';
+} from './core/types.js';
+export { type ErrorCode, type Issue, LocatorError } from './errors/locator-error.js';
+export type { LocatorOptions } from './loaded/options.js';
+export { createLocator } from './node/create-locator.js';
+export type { Locator } from './node/types.js';
+export { render } from './output/render.js';
+export type { Column, Dataset, Format, RenderOptions } from './output/types.js';

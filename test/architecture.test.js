@@ -1,60 +1,117 @@
-// Holds the folders of src/ to docs/architecture.md.
+// Holds the folders of src/ to the rules in docs/architecture.md.
 import { readdirSync, readFileSync } from 'node:fs';
-import { dirname, join, relative } from 'node:path';
+import { dirname, join } from 'node:path';
 import ts from 'typescript-5';
 import { expect, test } from 'vitest';
 import { ROOT } from './support/project.js';
 
-const SOURCE = join(ROOT, 'src');
-/** Each may import those before it. */
-const LAYERS = ['errors', 'output', 'runtime', 'load', 'tools', 'cli'];
-const PORTABLE = ['errors', 'output', 'runtime'];
+const PORTABLE = ['util', 'errors', 'output', 'params', 'core', 'built'];
+/** These three must not import each other. */
+const INDEPENDENT = ['config', 'modules', 'schema'];
+/** Each folder may import those before it. */
+const FOLDERS = [...PORTABLE, 'system', 'parse', ...INDEPENDENT, 'loaded', 'check', 'node', 'codegen', 'cli'];
 /** Packages without any tie to Node. */
 const PORTABLE_PACKAGES =
   /^(?:fastest-levenshtein|string-width|ajv\/dist\/runtime\/|ajv-formats\/dist\/formats)/;
 const HOST_NAMES = new Set(['process', 'eval', 'Function', 'require', 'Buffer', '__dirname', 'setImmediate']);
 
-/** What is wrong with `text` as the file `name` of src/. */
-function faultsOf(name, text) {
-  const [layer] = name.split('/');
-  const imports = ts
-    .preProcessFile(text.replace(/^import type .* 'ajv';$/m, ''))
-    .importedFiles.map(({ fileName }) => fileName);
-  const faults = imports.filter((specifier) => {
-    if (!specifier.startsWith('.')) return PORTABLE.includes(layer) && !PORTABLE_PACKAGES.test(specifier);
-    const [target] = join(dirname(name), specifier).split('/');
-    if (target === 'generated') return PORTABLE.includes(layer);
-    return !LAYERS.slice(0, LAYERS.indexOf(layer) + 1).includes(target);
+/** The text of each file of src/, by its path from there. */
+const SOURCES = new Map(
+  readdirSync(join(ROOT, 'src'), { recursive: true })
+    .filter((name) => name.endsWith('.ts') && !name.startsWith('generated'))
+    .map((name) => [name, readFileSync(join(ROOT, 'src', name), 'utf8')]),
+);
+
+const getFolder = (name) => name.split('/')[0];
+const parse = (name, text) => ts.createSourceFile(name, text, ts.ScriptTarget.Latest);
+
+/** Lists what a file imports, except for the types of packages. */
+function listImports(text) {
+  const { importedFiles } = ts.preProcessFile(text.replace(/^import type .* '[^.].*';$/gm, ''));
+  return importedFiles.map(({ fileName }) => fileName);
+}
+
+/** Lists the imports and the globals that `text` may not use as the file `name` of src/. */
+function findForbiddenUses(name, text) {
+  const folder = getFolder(name);
+  const isPortable = PORTABLE.includes(folder);
+  const found = listImports(text).filter((specifier) => {
+    if (!specifier.startsWith('.')) return isPortable && !PORTABLE_PACKAGES.test(specifier);
+    const target = getFolder(join(dirname(name), specifier));
+    if (target === 'generated') return isPortable;
+    if (INDEPENDENT.includes(folder) && INDEPENDENT.includes(target)) return target !== folder;
+    return !FOLDERS.slice(0, FOLDERS.indexOf(folder) + 1).includes(target);
   });
   const visit = (node) => {
     if (ts.isTypeNode(node) && !ts.isExpressionWithTypeArguments(node)) return;
     if (ts.isPropertyAccessExpression(node) && node.name.text === 'prototype') return;
-    if (ts.isIdentifier(node) && HOST_NAMES.has(node.text)) faults.push(node.text);
+    if (ts.isIdentifier(node) && HOST_NAMES.has(node.text)) found.push(node.text);
     ts.forEachChild(node, visit);
   };
-  if (PORTABLE.includes(layer)) visit(ts.createSourceFile(name, text, ts.ScriptTarget.Latest));
-  return faults;
+  if (isPortable) visit(parse(name, text));
+  return found;
 }
 
-test.each(LAYERS)('%s/ keeps to its place', (layer) => {
-  const files = readdirSync(join(SOURCE, layer), { recursive: true })
-    .filter((name) => name.endsWith('.ts'))
-    .map((name) => join(SOURCE, layer, name));
-  expect(files).not.toEqual([]);
-  const faults = files.flatMap((file) => {
-    const name = relative(SOURCE, file);
-    return faultsOf(name, readFileSync(file, 'utf8')).map((fault) => `${name}: ${fault}`);
-  });
-  expect(faults).toEqual([]);
+/** Finds files that import each other, directly or through others. Types and `import()` count too. */
+function findImportCycle(sources) {
+  const cleared = new Set();
+  function visit(name, chain) {
+    if (chain.includes(name)) return [...chain.slice(chain.indexOf(name)), name];
+    if (cleared.has(name) || !sources.has(name)) return undefined;
+    for (const specifier of listImports(sources.get(name)).filter((one) => one.startsWith('.'))) {
+      const cycle = visit(join(dirname(name), specifier).replace(/\.js$/, '.ts'), [...chain, name]);
+      if (cycle) return cycle;
+    }
+    cleared.add(name);
+    return undefined;
+  }
+  return [...sources.keys()].map((name) => visit(name, [])).find(Boolean);
+}
+
+test('every folder has its place in the order', () => {
+  const folders = [...SOURCES.keys()].filter((name) => name.includes('/')).map(getFolder);
+  expect(new Set(folders)).toEqual(new Set(FOLDERS));
+});
+
+test.each(FOLDERS)('%s/ imports only what it may', (folder) => {
+  const files = [...SOURCES].filter(([name]) => getFolder(name) === folder);
+  expect(
+    files.flatMap(([name, text]) => findForbiddenUses(name, text).map((use) => `${name}: ${use}`)),
+  ).toEqual([]);
 });
 
 test.each([
-  ['runtime/a.ts', 'import { join } from "node:path";', 'node:path'],
-  ['runtime/a/b.ts', 'await import("../../load/load.js");', '../../load/load.js'],
-  ['output/a.ts', 'export type { A } from "../runtime/types.js";', '../runtime/types.js'],
-  ['load/a.ts', 'import "../tools/check.js";', '../tools/check.js'],
+  ['core/a.ts', 'import { join } from "node:path";', 'node:path'],
+  ['core/a/b.ts', 'await import("../../loaded/load.js");', '../../loaded/load.js'],
+  ['output/a.ts', 'export type { A } from "../core/types.js";', '../core/types.js'],
+  ['loaded/a.ts', 'import "../check/check.js";', '../check/check.js'],
+  ['schema/a.ts', 'import "../config/shape.js";', '../config/shape.js'],
   ['output/a.ts', 'globalThis.process.env', 'process'],
   ['errors/a.ts', 'new Function("")', 'Function'],
-])('the check sees %s with %s', (name, text, fault) => {
-  expect(faultsOf(name, text)).toEqual([fault]);
+])('the check sees %s with %s', (name, text, use) => {
+  expect(findForbiddenUses(name, text)).toEqual([use]);
+});
+
+test('no two files import each other', () => {
+  expect(findImportCycle(SOURCES)).toBeUndefined();
+});
+
+test('the check sees a cycle that goes through a type and an import()', () => {
+  const sources = {
+    'a/a.ts': "import type { B } from './b.js';",
+    'a/b.ts': "await import('../c.js');",
+    'c.ts': "export { a } from './a/a.js';",
+  };
+  expect(findImportCycle(new Map(Object.entries(sources)))).toEqual(['a/a.ts', 'a/b.ts', 'c.ts', 'a/a.ts']);
+});
+
+test('no name is declared at the top level of two files', () => {
+  const names = [...SOURCES].flatMap(([name, text]) => {
+    const declarations = parse(name, text).statements.flatMap(
+      (node) => node.declarationList?.declarations ?? node,
+    );
+    return [...new Set(declarations.flatMap((node) => node.name?.text ?? []))];
+  });
+  // portable.ts stands in for the real function on hosts without Node.
+  expect(names.filter((name, index) => names.indexOf(name) !== index)).toEqual(['createLocator']);
 });

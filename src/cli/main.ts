@@ -1,19 +1,18 @@
 import { Command, CommanderError, Option } from 'commander';
 import { VERSION } from '../generated/version.js';
-import { unlessStuck } from '../load/stuck.js';
-import { Failure } from './failure.js';
-import { tell } from './terminal.js';
+import { rejectIfStuck } from '../system/process.js';
+import { CliError, printMessage } from './terminal.js';
 
-const collect = (value: string, earlier: string[] = []) => [...earlier, value];
+const collectRepeated = (value: string, earlier: string[] = []) => [...earlier, value];
 
 /** `finish` receives the exit code of a command that has one to give. */
-function commands(finish: (code: number) => void): Command {
+function createProgram(finish: (code: number) => void): Command {
   const program = new Command('report-locator')
     .description('Run and inspect the reports of a reports.yaml.')
     .version(VERSION)
     .option('-c, --config <file>', 'the config file (default: search from the working directory)')
     .option('--options <module>', 'a module whose default export is the options of createLocator')
-    .option('--env-file <file>', 'variables to add to the environment; may be repeated', collect)
+    .option('--env-file <file>', 'variables to add to the environment; may be repeated', collectRepeated)
     .configureHelp({ showGlobalOptions: true })
     .exitOverride();
   const withCommon = <Flags>(flags: Flags) => ({ ...program.opts(), ...flags });
@@ -25,7 +24,7 @@ function commands(finish: (code: number) => void): Command {
     .option(
       '-p, --param <name=value>',
       'a parameter, converted as the schema asks; repeat a name for a list',
-      collect,
+      collectRepeated,
     )
     .option('--params <json>', 'parameters as a JSON object; -p wins over it')
     .option('--context <json>', 'the context of the call, as JSON')
@@ -38,41 +37,45 @@ function commands(finish: (code: number) => void): Command {
     .option('--delimiter <character>', 'CSV: what separates fields; \\t is a tab (default: ",")')
     .option('--no-escape-formulas', "CSV: put no ' before text that a spreadsheet would run")
     .action(async (keys, flags) =>
-      finish(await (await import('./commands/run.js')).run(keys, withCommon(flags))),
+      finish(await (await import('./commands/run.js')).runCommand(keys, withCommon(flags))),
     );
   program
     .command('list')
     .description('show keys, modules and descriptions')
     .option('--json', 'print JSON')
-    .action(async (flags) => (await import('./commands/list.js')).list(withCommon(flags)));
+    .action(async (flags) => (await import('./commands/list.js')).listCommand(withCommon(flags)));
   program
     .command('explain')
     .description('show a resolved entry, where each param comes from, and what the schema accepts')
     .argument('<key>', 'the key of the report')
     .option('--json', 'print JSON')
-    .action(async (key, flags) => (await import('./commands/explain.js')).explain(key, withCommon(flags)));
+    .action(async (key, flags) =>
+      (await import('./commands/explain.js')).explainCommand(key, withCommon(flags)),
+    );
   program
     .command('check')
     .description('find every problem in the config, without constructing anything')
     .option('--json', 'print JSON')
-    .action(async (flags) => finish(await (await import('./commands/check.js')).check(withCommon(flags))));
+    .action(async (flags) =>
+      finish(await (await import('./commands/check.js')).checkCommand(withCommon(flags))),
+    );
   program
     .command('types')
     .description('write the Reports interface for createLocator<Reports>()')
     .option('-o, --output <file>', 'the file to write (default: reports.d.ts beside the config)')
     .option('--check', 'write nothing; fail if the file is stale')
-    .action(async (flags) => (await import('./commands/types.js')).types(withCommon(flags)));
+    .action(async (flags) => (await import('./commands/types.js')).typesCommand(withCommon(flags)));
   program
     .command('build')
     .description('write the catalogue as a module that any bundler follows')
     .option('-o, --output <file>', 'the file to write (default: reports.gen.ts or .mjs beside the config)')
     .addOption(new Option('--check', 'write nothing; fail if the output is stale').conflicts('watch'))
     .option('--watch', 'build again whenever the config, a schema or a report changes')
-    .action(async (flags) => (await import('./commands/build.js')).build(withCommon(flags)));
+    .action(async (flags) => (await import('./commands/build.js')).buildCommand(withCommon(flags)));
   program
     .command('init')
     .description('write a starter config and report; overwrites nothing')
-    .action(async () => (await import('./commands/init.js')).init(program.opts()));
+    .action(async () => (await import('./commands/init.js')).initCommand(program.opts()));
   return program;
 }
 
@@ -80,17 +83,17 @@ function commands(finish: (code: number) => void): Command {
 export async function main(args: readonly string[]): Promise<number> {
   let exitCode = 0;
   try {
-    const program = commands((code) => {
+    const program = createProgram((code) => {
       exitCode = code;
     });
-    await unlessStuck(
+    await rejectIfStuck(
       () => program.parseAsync(args, { from: 'user' }),
-      () => new Failure('the command never finished: it awaits a promise that nothing will settle.'),
+      () => new CliError('the command never finished: it awaits a promise that nothing will settle.'),
     );
     return exitCode;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-    await tell((await import('./problems.js')).formatError(error));
-    return error instanceof Failure ? error.exitCode : 1;
+    await printMessage((await import('./problems.js')).formatError(error));
+    return error instanceof CliError ? error.exitCode : 1;
   }
 }

@@ -1,17 +1,20 @@
 import { styleText } from 'node:util';
-import { printable } from '../errors/wording.js';
+import { escapeControls } from '../errors/wording.js';
 
-type Stream = NodeJS.WriteStream;
+type TerminalStream = NodeJS.WriteStream;
 
 // A failed write is dealt with where it is made, not as an event that would end the process with a stack trace.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
 
-type Write = Stream['write'];
+type Write = TerminalStream['write'];
 const realWrite: Write = process.stdout.write.bind(process.stdout);
 const toStderr = (...args: unknown[]): boolean => Reflect.apply(process.stderr.write, process.stderr, args);
 
-/** Says whether the reader is still there. One that has gone away, as in `| head`, is no failure. */
-function write(to: Write, data: string | Uint8Array): Promise<boolean> {
+/**
+ * Resolves to whether the reader is still there. A reader that has gone away, as with `| head`, is not a
+ * failure.
+ */
+function writeTo(to: Write, data: string | Uint8Array): Promise<boolean> {
   return new Promise((resolve, reject) => {
     to(data, (error?: NodeJS.ErrnoException | null) =>
       !error || error.code === 'EPIPE' || error.code === 'ERR_STREAM_DESTROYED'
@@ -22,7 +25,7 @@ function write(to: Write, data: string | Uint8Array): Promise<boolean> {
 }
 
 /** From now on, what modules and reports print goes to stderr. */
-export function divertPrints(): void {
+export function redirectStdoutToStderr(): void {
   process.stdout.write = (...args: unknown[]) => {
     toStderr(...args);
     // A caller that was told to wait would wait for a `drain` on the wrong stream.
@@ -30,8 +33,11 @@ export function divertPrints(): void {
   };
 }
 
-/** Holds back what is printed, until it is known whether stdout carries data, which it must not get mixed into. */
-export function holdPrints(): (isData: boolean) => void {
+/**
+ * Holds back what reports print, until it is known whether stdout will carry data that it must not be mixed
+ * into.
+ */
+export function bufferStdout(): (isData: boolean) => void {
   const held: unknown[][] = [];
   process.stdout.write = (...args: unknown[]) => {
     if (typeof args.at(-1) === 'function') process.nextTick(args.pop() as () => void);
@@ -39,7 +45,7 @@ export function holdPrints(): (isData: boolean) => void {
   };
   const release = (isData: boolean) => {
     process.off('exit', onExit);
-    if (isData) divertPrints();
+    if (isData) redirectStdoutToStderr();
     else process.stdout.write = realWrite;
     for (const args of held.splice(0)) Reflect.apply(process.stdout.write, process.stdout, args);
   };
@@ -51,25 +57,25 @@ export function holdPrints(): (isData: boolean) => void {
 export const withNewline = (text: string) => (text === '' || text.endsWith('\n') ? text : `${text}\n`);
 
 /** Writes part of a result to stdout. */
-export const send = (bytes: Uint8Array) => write(realWrite, bytes);
+export const writeStdout = (bytes: Uint8Array) => writeTo(realWrite, bytes);
 
 /** Writes a result to stdout. */
-export const print = async (text: string) => void (await write(realWrite, withNewline(text)));
+export const printResult = async (text: string) => void (await writeTo(realWrite, withNewline(text)));
 
 /** Writes a message to stderr. */
-export async function tell(text: string): Promise<void> {
+export async function printMessage(text: string): Promise<void> {
   clearProgress();
-  await write(toStderr, withNewline(text));
+  await writeTo(toStderr, withNewline(text));
 }
 
-export async function flushed(): Promise<void> {
-  await Promise.allSettled([write(realWrite, ''), write(toStderr, '')]);
+export async function flushOutput(): Promise<void> {
+  await Promise.allSettled([writeTo(realWrite, ''), writeTo(toStderr, '')]);
 }
 
 /** Like `printable`, for text of several lines. */
-export const printableLines = (text: string) => text.replace(/[^\n]+/g, printable);
+export const escapeControlsInLines = (text: string) => text.replace(/[^\n]+/g, escapeControls);
 
-export function paint(stream: Stream, style: 'red' | 'bold' | 'dim', text: string): string {
+export function colorize(stream: TerminalStream, style: 'red' | 'bold' | 'dim', text: string): string {
   const coloured = stream.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
   return coloured ? styleText(style, text, { validateStream: false }) : text;
 }
@@ -81,16 +87,16 @@ export function clearProgress(): void {
   showsProgress = false;
 }
 
-/** One line on a terminal's stderr, which the next one or any message replaces. */
+/** Shows one line on a terminal's stderr. The next progress line or message replaces it. */
 export function showProgress(text: string): void {
   if (!process.stderr.isTTY) return;
   clearProgress();
-  process.stderr.write(printable(text).slice(0, (process.stderr.columns || 80) - 1));
+  process.stderr.write(escapeControls(text).slice(0, (process.stderr.columns || 80) - 1));
   showsProgress = true;
 }
 
-/** A counter. It appears once the work has taken a moment, and is gone at the end. */
-export function progress(label: string): (done: number, total: number) => void {
+/** Creates a counter that appears once the work has taken a moment, and disappears at the end. */
+export function createProgressCounter(label: string): (done: number, total: number) => void {
   let next = Date.now() + 300;
   return (done, total) => {
     if (done === total) clearProgress();
@@ -99,4 +105,14 @@ export function progress(label: string): (done: number, total: number) => void {
       showProgress(`${label} ${done}/${total}`);
     }
   };
+}
+
+/** A failure of the CLI itself, which needs no stack trace. Exit code 2 means wrong usage. */
+export class CliError extends Error {
+  constructor(
+    message: string,
+    readonly exitCode: 1 | 2 = 1,
+  ) {
+    super(message);
+  }
 }

@@ -1,30 +1,34 @@
-// `build --watch`. A process cannot forget a module, so each build runs in a new one, which says what it read.
+// Implements `build --watch`. A process cannot unload a module, so each build runs in a child process, which
+// reports the files that it read.
+
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import { look, namesIn } from '../load/read/disk.js';
-import { readBytes } from '../load/read/files.js';
-import { Watcher } from '../load/watch.js';
-import { tell } from './terminal.js';
+import { Watcher } from '../node/watch.js';
+import { readBytes } from '../parse/files.js';
+import { listFolder, statIfExists } from '../system/disk.js';
+import { printMessage } from './terminal.js';
 
-const MARK = 'REPORT_LOCATOR_WATCHED';
+const WATCHED_VARIABLE = 'REPORT_LOCATOR_WATCHED';
 /** File times may lag behind the clock. */
 const CLOCK_SLACK_MS = 20;
 
-export const isWatched = process.env[MARK] === '1' && process.send !== undefined;
+export const isWatched = process.env[WATCHED_VARIABLE] === '1' && process.send !== undefined;
 
 export function tellWatcher(paths: string[]): Promise<unknown> {
-  return new Promise((resolve) => process.send?.({ [MARK]: paths }, resolve));
+  return new Promise((resolve) => process.send?.({ [WATCHED_VARIABLE]: paths }, resolve));
 }
 
-/** A folder's content is the names in it. */
-const read = (path: string) =>
-  look(path)?.isDirectory() ? Buffer.from(namesIn(path).join('/')) : readBytes(path);
+/** The content of a folder is the list of its names. */
+const readFileOrFolder = (path: string) =>
+  statIfExists(path)?.isDirectory() ? Buffer.from(listFolder(path).join('/')) : readBytes(path);
 
 async function buildOnce(): Promise<{ paths: string[]; failed: boolean }> {
-  const child = fork(process.argv[1] ?? '', process.argv.slice(2), { env: { ...process.env, [MARK]: '1' } });
+  const child = fork(process.argv[1] ?? '', process.argv.slice(2), {
+    env: { ...process.env, [WATCHED_VARIABLE]: '1' },
+  });
   let paths: string[] = [];
   child.on('message', (message) => {
-    paths = Object(message)[MARK] ?? paths;
+    paths = Object(message)[WATCHED_VARIABLE] ?? paths;
   });
   const [code] = await once(child, 'close');
   return { paths, failed: code !== 0 };
@@ -36,18 +40,20 @@ export async function keepBuilding(): Promise<never> {
   const watcher = new Watcher(() => {
     isDue = true;
     wake();
-  }, read);
+  }, readFileOrFolder);
   // The watcher's own timer keeps no process alive.
   setInterval(() => {}, 2 ** 30);
   for (;;) {
     isDue = false;
     const start = Date.now() - CLOCK_SLACK_MS;
     const { paths, failed } = await buildOnce();
-    // What changed during the build may have been missed by it, and is given a content that nothing has.
+    // The build may have missed a file that changed while it ran. Such a file gets a dummy content, so that
+    // it counts as changed.
     const changedSince = (time = 0) => start <= time && time <= Date.now();
-    const contentOf = (path: string) => (changedSince(look(path)?.mtimeMs) ? Buffer.from([0]) : read(path));
-    watcher.follow(new Map(paths.map((path) => [path, contentOf(path)])), failed);
-    await tell('Watching for changes.');
+    const getKnownContent = (path: string) =>
+      changedSince(statIfExists(path)?.mtimeMs) ? Buffer.from([0]) : readFileOrFolder(path);
+    watcher.follow(new Map(paths.map((path) => [path, getKnownContent(path)])), failed);
+    await printMessage('Watching for changes.');
     if (isDue) continue;
     await new Promise<void>((resolve) => {
       wake = resolve;

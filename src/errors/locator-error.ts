@@ -1,5 +1,3 @@
-import { isInstance } from './brand.js';
-
 /** What kind of thing went wrong. The codes are stable; the wording of messages is not. */
 export type ErrorCode =
   | 'CONFIG_NOT_FOUND'
@@ -28,7 +26,7 @@ export interface Issue {
   message: string;
 }
 
-const BRAND = Symbol.for('report-locator.LocatorError');
+const ERROR_BRAND = Symbol.for('report-locator.LocatorError');
 
 /** The error behind every failure of the locator. `instanceof` works across copies of this package. */
 export class LocatorError extends Error {
@@ -61,13 +59,26 @@ export class LocatorError extends Error {
 
   static override [Symbol.hasInstance](value: unknown): boolean {
     // biome-ignore lint/complexity/noThisInStatic: a subclass inherits this method and must not match by brand
-    return isInstance(this, BRAND, value);
+    return isBrandedInstance(this, ERROR_BRAND, value);
   }
 
   static {
     Object.defineProperties(LocatorError.prototype, {
       name: { value: 'LocatorError', writable: true, configurable: true },
-      [BRAND]: { value: true },
+      [ERROR_BRAND]: { value: true },
     });
   }
+}
+
+/**
+ * Implements `instanceof` for a class that a process may load twice, such as from two versions of this
+ * package. The class that owns `brand` matches every object that carries the brand. Its subclasses match in
+ * the ordinary way.
+ * @internal
+ */
+export function isBrandedInstance(type: { prototype: object }, brand: symbol, value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return Object.hasOwn(type.prototype, brand)
+    ? brand in value
+    : Object.prototype.isPrototypeOf.call(type.prototype, value);
 }

@@ -1,80 +1,88 @@
 import { distance } from 'fastest-levenshtein';
+import { getTypeTag } from '../util/values.js';
 
 const UNPRINTABLE = /[\p{Cc}\u2028-\u202e\u2066-\u2069]/u;
 const EACH_UNPRINTABLE = new RegExp(UNPRINTABLE, 'gu');
 
-/** Makes control characters and direction overrides visible, so that they cannot act on a terminal or a log. */
-export function printable(text: string): string {
+/**
+ * Writes control characters and direction overrides as `\u001b`, so that they cannot act on a terminal or a
+ * log.
+ */
+export function escapeControls(text: string): string {
   return text.replace(EACH_UNPRINTABLE, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
-/** Like `printable`, but tabs and line ends stay, for formats that can hold them. */
-export function printableKeepingLayout(text: string): string {
-  return UNPRINTABLE.test(text) ? text.replace(/\r(?!\n)|[^\t\r\n]+/g, printable) : text;
+/** Like `escapeControls`, but keeps tabs and line ends, for formats that can hold them. */
+export function escapeControlsKeepingLayout(text: string): string {
+  return UNPRINTABLE.test(text) ? text.replace(/\r(?!\n)|[^\t\r\n]+/g, escapeControls) : text;
 }
 
-export function clip(text: string, length = 120): string {
+export function truncate(text: string, length = 120): string {
   return text.length > length ? `${text.slice(0, length)}…` : text;
 }
 
 export function quote(text: string): string {
-  return printable(JSON.stringify(clip(text)));
+  return escapeControls(JSON.stringify(truncate(text)));
 }
 
-/** A value as a short phrase: `the text "abc"`, `the number 3`, `a list`. */
+/** Describes a value in a short phrase, such as `the text "abc"`, `the number 3` or `a list`. */
 export function describeValue(value: unknown): string {
   if (typeof value === 'string') return `the text ${quote(value)}`;
   if (typeof value === 'number') return `the number ${value}`;
   if (value === null || value === undefined || typeof value === 'boolean') return String(value);
   if (typeof value !== 'object') return `a ${typeof value}`;
   if (Array.isArray(value)) return 'a list';
-  const type = Object.prototype.toString.call(value).slice(8, -1);
+  const type = getTypeTag(value);
   return type === 'Object' ? 'an object' : `an instance of ${type}`;
 }
 
-/** The first few of `items`, joined with commas. */
-export function some(items: readonly string[], most = 12): string {
-  const more = items.length > most ? ` and ${items.length - most} more` : '';
-  return items.slice(0, most).join(', ') + more;
+/** Joins the first `max` items with commas, and counts the rest. */
+export function formatList(items: readonly string[], max = 12): string {
+  const more = items.length > max ? ` and ${items.length - max} more` : '';
+  return items.slice(0, max).join(', ') + more;
 }
 
-/** The first few of `items` as an indented list, one to a line. */
-export function bullets(items: readonly string[], most = 20): string {
-  const shown = items.length > most ? [...items.slice(0, most), `and ${items.length - most} more`] : items;
+/** Puts each of the first `max` items on an indented line of its own, and counts the rest. */
+export function formatBullets(items: readonly string[], max = 20): string {
+  const shown = items.length > max ? [...items.slice(0, max), `and ${items.length - max} more`] : items;
   return shown.map((item) => `\n  - ${item.replaceAll('\n', '\n    ')}`).join('');
 }
 
-/** The message of whatever was thrown. An `AggregateError` may have none but those of its errors. */
-export function messageOf(thrown: unknown, depth = 0): string {
+/** Returns a message for whatever was thrown. An `AggregateError` often has none, so those of its errors are used. */
+export function getMessage(thrown: unknown, depth = 0): string {
   if (typeof thrown === 'string') return thrown || describeValue(thrown);
   const { message, errors, cause, code, name } = Object(thrown) as Record<string, unknown>;
-  const own = typeof message === 'string' ? message : '';
-  const inner = Array.isArray(errors) && (!own || name === 'AggregateError') ? errors : own ? [] : [cause];
-  const details = inner.flatMap((one) => (one === undefined || depth > 2 ? [] : messageOf(one, depth + 1)));
-  const text = [own, some([...new Set(details)], 5)].filter(Boolean).join(': ');
-  return (
-    text || [code, name].find((word): word is string => typeof word === 'string') || describeValue(thrown)
+  const ownMessage = typeof message === 'string' ? message : '';
+  let inner = ownMessage ? [] : [cause];
+  if (Array.isArray(errors) && (!ownMessage || name === 'AggregateError')) inner = errors;
+  const details = inner.flatMap((error) =>
+    error === undefined || depth > 2 ? [] : getMessage(error, depth + 1),
   );
+  const text = [ownMessage, formatList([...new Set(details)], 5)].filter(Boolean).join(': ');
+  return text || [code, name].find((word) => typeof word === 'string') || describeValue(thrown);
 }
 
-/** The candidate that `word` is most likely a misspelling of. Letter case costs nothing. */
-export function nearest(word: string, candidates: Iterable<string>): string | undefined {
+/** Finds the candidate that `word` is most likely a misspelling of. Letter case is ignored. */
+export function findClosest(word: string, candidates: Iterable<string>): string | undefined {
   if (word.length > 200) return undefined;
   const lower = word.toLowerCase();
   let best: string | undefined;
-  let least = Math.min(word.length, Math.max(2, Math.floor(word.length / 3)) + 1);
+  let bestCost = Math.min(word.length, Math.max(2, Math.floor(word.length / 3)) + 1);
   for (const candidate of candidates) {
-    if (Math.abs(candidate.length - word.length) >= least) continue;
+    if (Math.abs(candidate.length - word.length) >= bestCost) continue;
     const cost = distance(lower, candidate.toLowerCase());
-    if (cost < least) [best, least] = [candidate, cost];
+    if (cost < bestCost) [best, bestCost] = [candidate, cost];
   }
   return best;
 }
 
-/** A sentence to append: the nearest candidate, or else, given a `label`, what there is. */
-export function suggest(word: string, candidates: Iterable<string>, label?: string): string {
+/**
+ * Returns a sentence to append to a message, which suggests the closest candidate. If none is close and a
+ * `label` is given, the sentence lists the candidates instead.
+ */
+export function didYouMean(word: string, candidates: Iterable<string>, label?: string): string {
   const all = [...candidates];
-  const match = nearest(word, all);
+  const match = findClosest(word, all);
   if (match !== undefined) return ` Did you mean ${quote(match)}?`;
-  return label && all.length > 0 ? ` ${label}: ${some(all)}.` : '';
+  return label && all.length > 0 ? ` ${label}: ${formatList(all)}.` : '';
 }

@@ -1,4 +1,4 @@
-import { closingOnFailure, type Source } from './source.js';
+import { closeOnFailure, type Reader } from './reader.js';
 
 /** A format that can be written row by row. */
 export interface RowWriter {
@@ -7,16 +7,16 @@ export interface RowWriter {
   tail(rows: number): string;
 }
 
-const MOST_ROWS = 1000;
-const MOST_CHARACTERS = 64 * 1024;
+const MAX_BATCH_ROWS = 1000;
+const MAX_BATCH_CHARACTERS = 64 * 1024;
 /** How long the rows of a slow source wait for more. */
-const MOST_WAIT_MS = 25;
+const MAX_BATCH_WAIT_MS = 25;
 
 /**
  * The text of `rows`, a batch at a time, and read no further ahead than that. Each row becomes text as it comes,
  * since a cursor may fill the same object again.
  */
-export function batches(rows: Source, writer: RowWriter): Source<string> {
+export function writeInBatches(rows: Reader, writer: RowWriter): Reader<string> {
   let text = writer.head;
   let [count, taken] = [0, 0];
   let state: 'idle' | 'reading' | 'ended' = 'idle';
@@ -25,7 +25,7 @@ export function batches(rows: Source, writer: RowWriter): Source<string> {
   let wake = () => {};
 
   async function read(): Promise<void> {
-    while (state === 'reading' && count - taken < MOST_ROWS && text.length < MOST_CHARACTERS) {
+    while (state === 'reading' && count - taken < MAX_BATCH_ROWS && text.length < MAX_BATCH_CHARACTERS) {
       startTimer();
       const item = await rows.next();
       if (item.done) state = 'ended';
@@ -36,7 +36,7 @@ export function batches(rows: Source, writer: RowWriter): Source<string> {
 
   function start(): void {
     state = 'reading';
-    closingOnFailure(rows, read)
+    closeOnFailure(rows, read)
       .catch((error) => {
         [failure, state] = [{ error }, 'ended'];
       })
@@ -45,7 +45,7 @@ export function batches(rows: Source, writer: RowWriter): Source<string> {
 
   /** Only while there is text, so that a source that never answers keeps no process alive. */
   function startTimer(): void {
-    if (text !== '') timer ??= setTimeout(() => wake(), MOST_WAIT_MS);
+    if (text !== '') timer ??= setTimeout(() => wake(), MAX_BATCH_WAIT_MS);
   }
 
   function stopTimer(): void {

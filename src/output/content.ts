@@ -1,63 +1,76 @@
 // Decides what a report's output becomes. `render` joins the result, and `toStream` hands it on in pieces.
-import { fault } from '../errors/fault.js';
-import { describeValue, quote, some } from '../errors/wording.js';
-import { batches } from './batches.js';
-import { csv } from './csv.js';
-import { toGrid } from './grid.js';
-import { html, preformatted } from './html.js';
-import { json, toJson } from './json.js';
-import { formatOf } from './options.js';
-import { asDataset, fieldsOf } from './rows.js';
-import { closingOnFailure, gather, isStreamed, peek, type Source, sourceOf } from './source.js';
+
+import { createError } from '../errors/problem.js';
+import { describeValue, formatList, quote } from '../errors/wording.js';
+import { getTypeTag } from '../util/values.js';
+import { writeInBatches } from './batches.js';
+import { createCsvWriter } from './csv.js';
+import { toHtmlTable, toPreformattedHtml } from './html.js';
+import { createJsonWriter, toJson } from './json.js';
+import { resolveFormat } from './options.js';
+import { closeOnFailure, isStreamed, openReader, peek, type Reader, readAll } from './reader.js';
+import { asDataset, asRow, toGrid } from './rows.js';
 import type { Dataset, Format, RenderOptions } from './types.js';
 
 export interface Content {
   /** The report's own text or bytes, or the format that we wrote. */
   kind: 'text' | 'bytes' | Format;
   /** Text and bytes. What a report's own stream brings after its first piece has not been looked at. */
-  pieces: Source;
+  pieces: Reader;
 }
 
 /** Whether all of it will be in memory anyway. */
-type Pace = 'whole' | 'as it comes';
+type Delivery = 'whole' | 'streamed';
 
-const tagOf = (value: unknown) => Object.prototype.toString.call(value).slice(8, -1);
-
-export function bytesOf(value: unknown): Uint8Array | undefined {
+export function asBytes(value: unknown): Uint8Array | undefined {
   if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
-  return /^(?:Shared)?ArrayBuffer$/.test(tagOf(value)) ? new Uint8Array(value as ArrayBuffer) : undefined;
+  return /^(?:Shared)?ArrayBuffer$/.test(getTypeTag(value))
+    ? new Uint8Array(value as ArrayBuffer)
+    : undefined;
 }
 
-const single = (kind: Content['kind'], piece: unknown): Content => ({ kind, pieces: sourceOf([piece]) });
+const singlePiece = (kind: Content['kind'], piece: unknown): Content => ({
+  kind,
+  pieces: openReader([piece]),
+});
 
-function notRows(output: unknown): Error {
-  const fields = tagOf(output) === 'Object' ? Object.keys(output as object).map(quote) : [];
+function notRowsError(output: unknown): Error {
+  const fields = getTypeTag(output) === 'Object' ? Object.keys(output as object).map(quote) : [];
   const found = Array.isArray(output)
     ? 'a list of other things'
-    : describeValue(output) + (fields.length > 0 ? ` with the fields ${some(fields)}` : '');
+    : describeValue(output) + (fields.length > 0 ? ` with the fields ${formatList(fields)}` : '');
   const advice = 'Return the rows alone, or { title, columns, rows } with no other field; or ask for json.';
-  return fault('OUTPUT_INVALID', `csv needs rows, but the output is ${found}. ${advice}`);
+  return createError('OUTPUT_INVALID', `csv needs rows, but the output is ${found}. ${advice}`);
 }
 
 /** For output that is all there. */
-async function fromValue(output: unknown, options: RenderOptions, pace: Pace): Promise<Content> {
-  const format = formatOf(options);
+async function fromValue(output: unknown, options: RenderOptions, delivery: Delivery): Promise<Content> {
+  const format = resolveFormat(options);
   const dataset = format === 'json' ? undefined : (asDataset(output) as Dataset | undefined);
-  const rows = dataset && Array.from(dataset.rows, fieldsOf);
+  const rows = dataset && Array.from(dataset.rows, asRow);
   if (!dataset || !rows?.every((row) => row !== undefined)) {
-    if (format === 'csv' && pace !== 'whole') throw notRows(output);
-    return format === 'html' ? single(format, preformatted(toJson(output))) : single('json', toJson(output));
+    if (format === 'csv' && delivery !== 'whole') throw notRowsError(output);
+    return format === 'html'
+      ? singlePiece(format, toPreformattedHtml(toJson(output)))
+      : singlePiece('json', toJson(output));
   }
   const { title, columns } = dataset;
-  if (format === 'csv') return { kind: format, pieces: batches(sourceOf(rows), csv(columns, rows, options)) };
+  if (format === 'csv')
+    return {
+      kind: format,
+      pieces: writeInBatches(openReader(rows), createCsvWriter(columns, rows, options)),
+    };
   const grid = toGrid({ title, columns, rows });
-  return single(format, format === 'html' ? html(grid) : (await import('./table.js')).table(grid));
+  return singlePiece(
+    format,
+    format === 'html' ? toHtmlTable(grid) : (await import('./table.js')).toTextTable(grid),
+  );
 }
 
 /** A cursor may fill the same object again for the next row. */
-function snapshot(row: unknown): unknown {
+function copyRow(row: unknown): unknown {
   if (Array.isArray(row)) return [...row];
-  return tagOf(row) === 'Object' && [Object, undefined].includes(row?.constructor as never)
+  return getTypeTag(row) === 'Object' && [Object, undefined].includes(row?.constructor as never)
     ? { ...(row as object) }
     : row;
 }
@@ -66,38 +79,45 @@ async function fromStream(
   output: unknown,
   dataset: Dataset<object, object>,
   options: RenderOptions,
-  pace: Pace,
+  delivery: Delivery,
 ) {
   const isBare = output === dataset.rows;
-  const [first, items] = await peek(sourceOf(dataset.rows));
-  return closingOnFailure(items, async (): Promise<Content> => {
+  const [first, items] = await peek(openReader(dataset.rows));
+  return closeOnFailure(items, async (): Promise<Content> => {
     if (isBare && typeof first.value === 'string' && !first.done) return { kind: 'text', pieces: items };
     const isBytes = first.done
       ? Reflect.get(dataset.rows, 'readableObjectMode') === false
-      : bytesOf(first.value);
+      : asBytes(first.value);
     if (isBare && isBytes) return { kind: 'bytes', pieces: items };
 
-    const format = formatOf(options);
+    const format = resolveFormat(options);
     if (format === 'json')
-      return { kind: format, pieces: batches(items, json(isBare ? undefined : dataset)) };
-    if (format === 'csv' && pace !== 'whole') {
-      const row = first.done ? undefined : fieldsOf(first.value);
-      if (!first.done && !row) throw notRows([first.value]);
-      return { kind: format, pieces: batches(items, csv(dataset.columns, row ? [row] : [], options)) };
+      return { kind: format, pieces: writeInBatches(items, createJsonWriter(isBare ? undefined : dataset)) };
+    if (format === 'csv' && delivery !== 'whole') {
+      const row = first.done ? undefined : asRow(first.value);
+      if (!first.done && !row) throw notRowsError([first.value]);
+      return {
+        kind: format,
+        pieces: writeInBatches(items, createCsvWriter(dataset.columns, row ? [row] : [], options)),
+      };
     }
-    const rows = await gather(items, snapshot);
-    return fromValue(isBare ? rows : { ...dataset, rows }, options, pace);
+    const rows = await readAll(items, copyRow);
+    return fromValue(isBare ? rows : { ...dataset, rows }, options, delivery);
   });
 }
 
 /** Text and bytes are themselves, rows become the format that is asked for, and all else JSON. */
-export async function contentOf(output: unknown, options: RenderOptions, pace: Pace): Promise<Content> {
-  if (typeof output === 'string') return single('text', output);
-  if (bytesOf(output)) return single('bytes', output);
-  if (/^(?:Blob|File)$/.test(tagOf(output)))
-    return { kind: 'bytes', pieces: sourceOf((output as Blob).stream()) };
+export async function toContent(
+  output: unknown,
+  options: RenderOptions,
+  delivery: Delivery,
+): Promise<Content> {
+  if (typeof output === 'string') return singlePiece('text', output);
+  if (asBytes(output)) return singlePiece('bytes', output);
+  if (/^(?:Blob|File)$/.test(getTypeTag(output)))
+    return { kind: 'bytes', pieces: openReader((output as Blob).stream()) };
   const dataset = asDataset(output);
   return dataset && isStreamed(dataset.rows)
-    ? fromStream(output, dataset, options, pace)
-    : fromValue(output, options, pace);
+    ? fromStream(output, dataset, options, delivery)
+    : fromValue(output, options, delivery);
 }

@@ -1,7 +1,7 @@
-import { fault } from '../errors/fault.js';
-import { describeValue, printableKeepingLayout, quote } from '../errors/wording.js';
+import { createError } from '../errors/problem.js';
+import { describeValue, escapeControlsKeepingLayout, quote } from '../errors/wording.js';
 import type { RowWriter } from './batches.js';
-import { cellText, fieldsOf, headingsOf, readersOf } from './rows.js';
+import { asRow, createCellReaders, getHeadings, toCellText } from './rows.js';
 import type { Column, RenderOptions } from './types.js';
 
 /** What a spreadsheet takes for the start of a formula, in full-width forms too. */
@@ -10,22 +10,25 @@ const NEGATIVE_NUMBER = /^-(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?$/i;
 /** Semicolons and tabs are separators too, in some locales. */
 const NEEDS_QUOTES = /[",;\t\r\n]/;
 /** Most cells have nothing of this kind, and need no further look. */
-const DOUBTFUL = /^[\s=+\-@＝＋－＠]|[",;\p{Cc}\u2028-\u202e\u2066-\u2069]/u;
+const MAY_NEED_ESCAPING = /^[\s=+\-@＝＋－＠]|[",;\p{Cc}\u2028-\u202e\u2066-\u2069]/u;
 
-function fieldWriter({ delimiter = ',', escapeFormulas = true }: RenderOptions): (value: unknown) => string {
+function createFieldWriter({
+  delimiter = ',',
+  escapeFormulas = true,
+}: RenderOptions): (value: unknown) => string {
   const isUsual = NEEDS_QUOTES.test(delimiter);
   return (value) => {
     if (isUsual && Number.isFinite(value)) return `${value}`;
-    const text = cellText(value);
-    if (isUsual && !DOUBTFUL.test(text)) return text;
+    const text = toCellText(value);
+    if (isUsual && !MAY_NEED_ESCAPING.test(text)) return text;
     const isFormula = escapeFormulas && FORMULA.test(text) && !NEGATIVE_NUMBER.test(text);
-    const safe = printableKeepingLayout(isFormula ? `'${text}` : text);
+    const safe = escapeControlsKeepingLayout(isFormula ? `'${text}` : text);
     return NEEDS_QUOTES.test(safe) || safe.includes(delimiter) ? `"${safe.replaceAll('"', '""')}"` : safe;
   };
 }
 
 /** A field of `row` that is not among `keys`. Nearly always it has the same ones, in the same order. */
-function furtherField(row: object, keys: readonly string[]): string | undefined {
+function findExtraField(row: object, keys: readonly string[]): string | undefined {
   let i = 0;
   for (const key in row) if (key !== keys[i++] && !keys.includes(key) && Object.hasOwn(row, key)) return key;
   return undefined;
@@ -35,16 +38,16 @@ function furtherField(row: object, keys: readonly string[]): string | undefined 
  * A heading line and the rows; the title would not fit the columns. Without `columns`, those are the fields of
  * the `known` rows, which `fieldsOf` has seen to: all of a list, or the first of a stream.
  */
-export function csv(
+export function createCsvWriter(
   columns: readonly Column[] | undefined,
   known: readonly object[],
   options: RenderOptions,
 ): RowWriter {
   const { bom, delimiter = ',' } = options;
-  const headings = headingsOf(columns, known);
-  const readers = readersOf(headings);
+  const headings = getHeadings(columns, known);
+  const readers = createCellReaders(headings);
   const keys = headings.map(({ key }) => key);
-  const field = fieldWriter(options);
+  const field = createFieldWriter(options);
 
   function line(row: object): string {
     let text: string | undefined;
@@ -55,14 +58,17 @@ export function csv(
   }
 
   function streamed(given: unknown, index: number): object {
-    const row = fieldsOf(given);
-    if (!row)
-      throw fault('OUTPUT_INVALID', `csv needs rows, but item ${index + 1} is ${describeValue(given)}.`);
-    const further = columns ? undefined : furtherField(row, keys);
+    const row = asRow(given);
+    if (!row) {
+      const reason = `csv needs rows, but item ${index + 1} is ${describeValue(given)}.`;
+      throw createError('OUTPUT_INVALID', reason);
+    }
+    const further = columns ? undefined : findExtraField(row, keys);
     if (further === undefined) return row;
     const advice =
       'Streamed rows take their columns from the first; return { columns, rows } to name them all.';
-    throw fault('OUTPUT_INVALID', `row ${index + 1} has the further field ${quote(further)}. ${advice}`);
+    const reason = `row ${index + 1} has the further field ${quote(further)}. ${advice}`;
+    throw createError('OUTPUT_INVALID', reason);
   }
 
   return {

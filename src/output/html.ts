@@ -1,5 +1,5 @@
-import { printableKeepingLayout } from '../errors/wording.js';
-import type { Grid } from './grid.js';
+import { escapeControlsKeepingLayout } from '../errors/wording.js';
+import type { Grid } from './rows.js';
 
 const ENTITIES: Record<string, string> = {
   '&': '&amp;',
@@ -10,15 +10,15 @@ const ENTITIES: Record<string, string> = {
 };
 
 function escapeHtml(text: string): string {
-  return printableKeepingLayout(text).replace(/[&<>"']/g, (char) => ENTITIES[char] ?? char);
+  return escapeControlsKeepingLayout(text).replace(/[&<>"']/g, (char) => ENTITIES[char] ?? char);
 }
 
-export function preformatted(text: string): string {
+export function toPreformattedHtml(text: string): string {
   return `<pre>${escapeHtml(text)}</pre>`;
 }
 
 /** A `<table>` to place in a page of one's own. */
-export function html({ title, headings, numeric, cells }: Grid): string {
+export function toHtmlTable({ title, headings, numeric, cells }: Grid): string {
   const row = (tag: string, texts: string[]) => {
     const open = (i: number) => (numeric[i] ? `<${tag} style="text-align:right">` : `<${tag}>`);
     return `<tr>${texts.map((text, i) => `${open(i)}${escapeHtml(text)}</${tag}>`).join('')}</tr>`;

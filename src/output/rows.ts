@@ -1,12 +1,13 @@
 // What counts as rows, and what their cells say.
+
 import { toJson } from './json.js';
-import { isStreamed } from './source.js';
+import { isStreamed } from './reader.js';
 import type { Column, Dataset } from './types.js';
 
 export type Heading = Exclude<Column, string>;
 
 /** A row as every format sees it, which its `toJSON` decides. Undefined for what is no row. */
-export function fieldsOf(row: unknown): object | undefined {
+export function asRow(row: unknown): object | undefined {
   const { toJSON } = Object(row) as { toJSON?: unknown };
   const isBytes = ArrayBuffer.isView(row);
   const shown: unknown = typeof toJSON === 'function' && !isBytes ? toJSON.call(row) : row;
@@ -24,7 +25,7 @@ export function asDataset(output: unknown): Dataset<object, object> | undefined 
 }
 
 /** The columns that were named, or else every field of `rows`. */
-export function headingsOf(columns: readonly Column[] | undefined, rows: readonly object[]): Heading[] {
+export function getHeadings(columns: readonly Column[] | undefined, rows: readonly object[]): Heading[] {
   if (columns)
     return Array.from(columns, (column) => (typeof column === 'object' ? column : { key: column }));
   const keys = new Set<string>();
@@ -33,7 +34,7 @@ export function headingsOf(columns: readonly Column[] | undefined, rows: readonl
 }
 
 /** A function for each column that finds its value in a row. */
-export function readersOf(headings: readonly Heading[]): ((row: object) => unknown)[] {
+export function createCellReaders(headings: readonly Heading[]): ((row: object) => unknown)[] {
   return headings.map(({ key }, i) => {
     const isInherited = key in Object.prototype;
     return (row) => {
@@ -43,7 +44,7 @@ export function readersOf(headings: readonly Heading[]): ((row: object) => unkno
   });
 }
 
-export function cellText(value: unknown): string {
+export function toCellText(value: unknown): string {
   if (typeof value === 'string') return value;
   if (value === undefined || value === null) return '';
   if (typeof value !== 'object') return String(value);
@@ -52,4 +53,28 @@ export function cellText(value: unknown): string {
   const hasOwnText =
     !Array.isArray(value) && typeof value.toString === 'function' && !String(value).startsWith('[object ');
   return hasOwnText ? String(value) : toJson(value, 0);
+}
+
+/** A dataset as cells of text, for the formats that must see all rows before they write the first. */
+export interface Grid {
+  title: string | undefined;
+  headings: string[];
+  /** For each column, whether it holds only numbers. */
+  numeric: boolean[];
+  cells: string[][];
+}
+
+export function toGrid({ title, columns, rows }: Dataset): Grid {
+  const headings = getHeadings(columns, rows);
+  const readers = createCellReaders(headings);
+  const values = rows.map((row) => readers.map((read) => read(row)));
+  const isNumeric = (value: unknown) => typeof value === 'number' || typeof value === 'bigint';
+  return {
+    title: title === undefined ? undefined : toCellText(title),
+    headings: headings.map(({ key, label }) => toCellText(label ?? key)),
+    numeric: headings.map(
+      (_, i) => values.some((row) => isNumeric(row[i])) && values.every((row) => isNumeric(row[i] ?? 0)),
+    ),
+    cells: values.map((row) => row.map(toCellText)),
+  };
 }

@@ -1,7 +1,7 @@
-import { fault } from '../errors/fault.js';
+import { createError } from '../errors/problem.js';
 import { describeValue } from '../errors/wording.js';
-import { bytesOf, type Content } from './content.js';
-import { closingOnFailure } from './source.js';
+import { asBytes, type Content } from './content.js';
+import { closeOnFailure } from './reader.js';
 
 /** The bytes of `content`, read only when they are asked for. Cancelling the stream closes their source. */
 export function toStream({ pieces }: Content): ReadableStream<Uint8Array> {
@@ -15,16 +15,16 @@ export function toStream({ pieces }: Content): ReadableStream<Uint8Array> {
       half = /[\ud800-\udbff]/.test(text.slice(-1)) ? text.slice(-1) : '';
       return encoder.encode(half ? text.slice(0, -1) : text);
     }
-    const bytes = bytesOf(piece);
+    const bytes = asBytes(piece);
     // A copy, since the source may fill its buffer again while the reader still holds it.
     if (bytes) return bytes.slice();
-    throw fault('OUTPUT_INVALID', `a stream of text or bytes went on with ${describeValue(piece)}.`);
+    throw createError('OUTPUT_INVALID', `a stream of text or bytes went on with ${describeValue(piece)}.`);
   }
 
   async function pull(controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> {
     for (let piece = await pieces.next(); !piece.done; piece = await pieces.next()) {
       const { value } = piece;
-      const bytes = await closingOnFailure(pieces, () => encode(value));
+      const bytes = await closeOnFailure(pieces, () => encode(value));
       if (bytes.length > 0) return controller.enqueue(bytes);
     }
     if (half) controller.enqueue(encoder.encode(half));

@@ -1,11 +1,13 @@
 import stringWidth from 'string-width';
-import { printable } from '../errors/wording.js';
-import type { Grid } from './grid.js';
+import { escapeControls } from '../errors/wording.js';
+import type { Grid } from './rows.js';
 
 /** Columns for a terminal: padded by the width that characters take there, numbers to the right. */
-export function table({ title, headings, numeric, cells }: Grid): string {
+export function toTextTable({ title, headings, numeric, cells }: Grid): string {
   const measure = (text: string) => ({ text, width: stringWidth(text) });
-  const [head = [], ...body] = [headings, ...cells].map((row) => row.map((cell) => measure(printable(cell))));
+  const [head = [], ...body] = [headings, ...cells].map((row) =>
+    row.map((cell) => measure(escapeControls(cell))),
+  );
   const widths = head.map(({ width }, i) =>
     body.reduce((most, row) => Math.max(most, row[i]?.width ?? 0), width),
   );
@@ -20,5 +22,5 @@ export function table({ title, headings, numeric, cells }: Grid): string {
 
   const rule = widths.map((width) => '-'.repeat(width)).join('  ');
   const lines = head.length > 0 ? [line(head), rule, ...body.map(line)] : ['(no rows)'];
-  return (title === undefined ? '' : `${printable(title)}\n\n`) + lines.join('\n');
+  return (title === undefined ? '' : `${escapeControls(title)}\n\n`) + lines.join('\n');
 }

@@ -1,33 +1,33 @@
-import { formatPosition } from '../../errors/fault.js';
-import { printable } from '../../errors/wording.js';
-import { withTemplates } from '../../load/compose/templates.js';
-import type { Placed } from '../../load/read/source.js';
-import type { Settled } from '../../load/settled.js';
+import type { ResolvedEntry } from '../../config/resolved-entry.js';
+import { parseTemplates } from '../../config/templates.js';
+import { describeReport } from '../../core/describe.js';
+import { formatPosition } from '../../errors/problem.js';
+import { escapeControls } from '../../errors/wording.js';
 import { toJson } from '../../output/json.js';
 import { render } from '../../output/render.js';
-import { describe } from '../../runtime/describe.js';
-import { type Data, isPlain } from '../../runtime/values.js';
-import { asWritten } from '../../runtime/variables.js';
-import { type CommonFlags, withConfig } from '../open.js';
-import { print } from '../terminal.js';
+import { asWritten } from '../../params/variables.js';
+import { type Located, locate } from '../../parse/source.js';
+import { isPlainObject, type PlainObject } from '../../util/values.js';
+import { type CommonFlags, withSnapshot } from '../session.js';
+import { printResult } from '../terminal.js';
 
-const inline = (value: unknown) => toJson(value, 0);
+const toInlineJson = (value: unknown) => toJson(value, 0);
 
-/** A row for each parameter that a schema names, and one for whatever else it says. */
-function accepted(schema: unknown): object[] {
-  if (!isPlain(schema)) return [{ name: '(all)', rules: inline(schema) }];
+/** Returns a row for each param that a schema names, and one for whatever else the schema says. */
+function describeSchemaAsRows(schema: unknown): object[] {
+  if (!isPlainObject(schema)) return [{ name: '(all)', rules: toInlineJson(schema) }];
   const { properties, required, type: _type, $schema: _draft, $id: _id, ...others } = schema;
-  const rules = (part: Data) =>
+  const rules = (part: PlainObject) =>
     Object.entries(part)
-      .map(([keyword, value]) => `${keyword}: ${inline(value)}`)
+      .map(([keyword, value]) => `${keyword}: ${toInlineJson(value)}`)
       .join(', ');
   const mandatory: unknown[] = Array.isArray(required) ? required : [];
   const named = {
     ...Object.fromEntries(mandatory.map((name) => [name, {}])),
-    ...(isPlain(properties) && properties),
+    ...(isPlainObject(properties) && properties),
   };
   const rows = Object.entries(named).map(([name, part]) => {
-    const { type, description, ...rest } = isPlain(part) ? part : ({ allowed: part } as Data);
+    const { type, description, ...rest } = isPlainObject(part) ? part : ({ allowed: part } as PlainObject);
     const kind = [[type].flat().join(' or '), mandatory.includes(name) && 'required']
       .filter(Boolean)
       .join(', ');
@@ -36,36 +36,36 @@ function accepted(schema: unknown): object[] {
   return Object.keys(others).length > 0 ? [...rows, { name: '(all)', rules: rules(others) }] : rows;
 }
 
-export async function explain(key: string, flags: CommonFlags): Promise<void> {
-  await withConfig(flags, async (registry) => {
-    const description = await describe(registry, key);
-    if (flags.json) return print(toJson(description));
+export async function explainCommand(key: string, flags: CommonFlags): Promise<void> {
+  await withSnapshot(flags, async (snapshot) => {
+    const description = await describeReport(snapshot, key);
+    if (flags.json) return printResult(toJson(description));
 
-    const { draft } = registry.report(key) as Settled;
-    const row = (name: string, placed: Placed, lenient = false) => {
-      const value = asWritten(withTemplates(placed, draft, lenient));
-      return { name, value: inline(value), from: formatPosition(placed.source.position(placed.path, true)) };
+    const { raw } = snapshot.getReport(key) as ResolvedEntry;
+    const row = (name: string, located: Located, matrixOnly = false) => {
+      const value = asWritten(parseTemplates(located, raw, matrixOnly));
+      return { name, value: toInlineJson(value), from: formatPosition(locate(located, true)) };
     };
-    const { module, export: named, factory, positional, input, extends: parent, unset } = draft.fields;
+    const { module, export: named, factory, positional, input, extends: parent, unset } = raw.fields;
     const fields = [
       ...(module ? [row('module', module)] : []),
-      named ? row('export', named) : { name: 'export', value: inline(description.export) },
+      named ? row('export', named) : { name: 'export', value: toInlineJson(description.export) },
       ...Object.entries({ factory, positional, input, extends: parent, unset }).flatMap(([name, one]) =>
         one ? row(name, one) : [],
       ),
-      ...draft.fixed.map((list) => row('fixed', list)),
-      ...[...draft.inject.all].map(([name, service]) => row(`inject.${name}`, service)),
+      ...raw.fixed.map((list) => row('fixed', list)),
+      ...[...raw.inject.all].map(([name, service]) => row(`inject.${name}`, service)),
     ];
     const sections = {
       Entry: fields,
-      Params: [...draft.params.all].map(([name, value]) => row(name, value)),
-      Meta: [...draft.meta.all].map(([name, value]) => row(name, value, true)),
-      Accepts: description.schemas.flatMap(accepted),
+      Params: [...raw.params.all].map(([name, value]) => row(name, value)),
+      Meta: [...raw.meta.all].map(([name, value]) => row(name, value, true)),
+      Accepts: description.schemas.flatMap(describeSchemaAsRows),
     };
     const tables = Object.entries(sections).flatMap(([title, rows]) =>
       rows.length > 0 ? render({ title, rows }) : [],
     );
-    const heading = printable([key, description.description].filter(Boolean).join(': '));
-    await print([heading, ...(await Promise.all(tables))].join('\n\n'));
+    const heading = escapeControls([key, description.description].filter(Boolean).join(': '));
+    await printResult([heading, ...(await Promise.all(tables))].join('\n\n'));
   });
 }

@@ -1,17 +1,16 @@
 import { lstatSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { installedAt, look } from '../../load/read/disk.js';
-import { findConfig } from '../../load/read/find.js';
-import { shortPath, specifierOf } from '../../load/read/paths.js';
-import { Failure } from '../failure.js';
-import { type CommonFlags, optionsOf } from '../open.js';
-import { save } from '../save.js';
-import { tell } from '../terminal.js';
+import { findConfig } from '../../config/find.js';
+import { findInstalled, statIfExists } from '../../system/disk.js';
+import { shortPath, toSpecifier } from '../../system/paths.js';
+import { writeText } from '../save.js';
+import { type CommonFlags, readLocatorOptions } from '../session.js';
+import { CliError, printMessage } from '../terminal.js';
 
-const SCHEMA = 'report-locator/config/reports.schema.json';
+const CONFIG_SCHEMA_PATH = 'report-locator/config/reports.schema.json';
 
-const TYPESCRIPT = `export class Hello {
+const TYPESCRIPT_STARTER = `export class Hello {
   readonly params: { name: string };
 
   constructor(params: { name: string }) {
@@ -24,7 +23,7 @@ const TYPESCRIPT = `export class Hello {
 }
 `;
 
-const JAVASCRIPT = TYPESCRIPT.replace(/ {2}readonly.*\n\n|: \{ name: string \}/g, '');
+const JAVASCRIPT_STARTER = TYPESCRIPT_STARTER.replace(/ {2}readonly.*\n\n|: \{ name: string \}/g, '');
 
 function starterConfig(file: string, module: string, schema: string): string {
   if (/\.json$/i.test(file)) {
@@ -47,15 +46,20 @@ reports:
 `;
 }
 
-export async function init(flags: CommonFlags): Promise<void> {
-  const { config: named } = await optionsOf(flags);
+async function writeAndReport(file: string, text: string): Promise<void> {
+  await writeText(file, text);
+  await printMessage(`Wrote ${shortPath(file)}`);
+}
+
+export async function initCommand(flags: CommonFlags): Promise<void> {
+  const { config: named } = await readLocatorOptions(flags);
   const config =
     flags.config ??
     (named instanceof URL ? fileURLToPath(named) : typeof named === 'string' ? named : undefined);
   const cwd = process.cwd();
   const file = resolve(config ?? 'reports.yaml');
   // `.mts` and `.mjs` are ES modules whatever the `type` in package.json says.
-  const typescript = Boolean(look(join(cwd, 'tsconfig.json')));
+  const typescript = Boolean(statIfExists(join(cwd, 'tsconfig.json')));
   const report = join(cwd, 'reports', typescript ? 'hello.mts' : 'hello.mjs');
 
   // A new reports.yaml would also hide a config that lies further along the search.
@@ -63,14 +67,16 @@ export async function init(flags: CommonFlags): Promise<void> {
   const taken =
     found ??
     [file, report].find(
-      (path) => look(dirname(path))?.isDirectory() && lstatSync(path, { throwIfNoEntry: false }),
+      (path) => statIfExists(dirname(path))?.isDirectory() && lstatSync(path, { throwIfNoEntry: false }),
     );
-  if (taken) throw new Failure(`${shortPath(taken)} exists already, and init overwrites nothing.`);
+  if (taken) throw new CliError(`${shortPath(taken)} exists already, and init overwrites nothing.`);
 
   const dir = dirname(file);
-  await save(report, typescript ? TYPESCRIPT : JAVASCRIPT);
+  await writeAndReport(report, typescript ? TYPESCRIPT_STARTER : JAVASCRIPT_STARTER);
   // A workspace may have hoisted the package to a folder above.
-  const schema = installedAt(SCHEMA, cwd) ?? join(cwd, 'node_modules', SCHEMA);
-  await save(file, starterConfig(file, specifierOf(report, dir), specifierOf(schema, dir)));
-  await tell(`Try: npx report-locator run hello -p name=you${config === undefined ? '' : ` -c ${config}`}`);
+  const schema = findInstalled(CONFIG_SCHEMA_PATH, cwd) ?? join(cwd, 'node_modules', CONFIG_SCHEMA_PATH);
+  await writeAndReport(file, starterConfig(file, toSpecifier(report, dir), toSpecifier(schema, dir)));
+  await printMessage(
+    `Try: npx report-locator run hello -p name=you${config === undefined ? '' : ` -c ${config}`}`,
+  );
 }

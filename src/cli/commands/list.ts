@@ -1,17 +1,17 @@
 import { render } from '../../output/render.js';
-import { type CommonFlags, withConfig } from '../open.js';
-import { print, tell } from '../terminal.js';
+import { type CommonFlags, withSnapshot } from '../session.js';
+import { printMessage, printResult } from '../terminal.js';
 
-/** Imports no report, so it works while some are broken. */
-export async function list(flags: CommonFlags): Promise<void> {
-  await withConfig(flags, async ({ catalog }) => {
+/** This command imports no report, so it works even while some are broken. */
+export async function listCommand(flags: CommonFlags): Promise<void> {
+  await withSnapshot(flags, async ({ catalog }) => {
     const rows = catalog.reports.all().map((entry) => {
       const { key, module, description } = entry;
       return { key, module, description, ...(flags.json && { meta: entry.meta, fixed: entry.fixed }) };
     });
-    await print(await render(rows, { format: flags.json ? 'json' : 'table' }));
-    const { skipped } = catalog;
+    await printResult(await render(rows, { format: flags.json ? 'json' : 'table' }));
+    const { discoverErrors: skipped } = catalog;
     if (skipped.length > 0)
-      await tell((await import('../problems.js')).formatProblems(skipped, process.stderr));
+      await printMessage((await import('../problems.js')).formatProblems(skipped, process.stderr));
   });
 }

@@ -1,29 +1,28 @@
 import { fstatSync } from 'node:fs';
 import { isatty } from 'node:tty';
-import { look } from '../../load/read/disk.js';
 import type { Content } from '../../output/content.js';
 import { toStream } from '../../output/stream.js';
-import { Failure } from '../failure.js';
-import { type Sink, writeWhole } from '../save.js';
-import { send } from '../terminal.js';
+import { statIfExists } from '../../system/disk.js';
+import { type Sink, writeOutputFile } from '../save.js';
+import { CliError, writeStdout } from '../terminal.js';
 
 const NEWLINE = 10;
 
 /** Tells a file from all others, whatever it is called. */
-export function identityOf(file: string | number): string | undefined {
-  const stats = typeof file === 'number' ? fstatSync(file) : look(file);
+export function getFileId(file: string | number): string | undefined {
+  const stats = typeof file === 'number' ? fstatSync(file) : statIfExists(file);
   return stats && `${stats.dev} ${stats.ino}`;
 }
 
 /** Text ends with a line end; bytes stay untouched. */
-async function pour({ kind, pieces }: Content, sink: Sink, toTerminal: boolean): Promise<void> {
+async function writeContent({ kind, pieces }: Content, sink: Sink, toTerminal: boolean): Promise<void> {
   let isText = kind !== 'bytes';
   async function next() {
     const piece = await pieces.next();
     isText &&= piece.done === true || typeof piece.value === 'string';
     if (isText || !toTerminal) return piece;
     await pieces.close();
-    throw new Failure('the output is bytes, which a terminal cannot show. Name a file with -o, or pipe it.');
+    throw new CliError('the output is bytes, which a terminal cannot show. Name a file with -o, or pipe it.');
   }
   let last: number | undefined = NEWLINE;
   for await (const bytes of toStream({ kind, pieces: { next, close: () => pieces.close() } })) {
@@ -39,6 +38,8 @@ export function deliver(
   file: string | undefined,
   guard: (work: () => Promise<void>) => Promise<void>,
 ): Promise<void> {
-  if (file === undefined) return guard(() => pour(content, send, process.stdout.isTTY));
-  return writeWhole(file, (sink, handle) => guard(() => pour(content, sink, isatty(handle.fd))));
+  if (file === undefined) return guard(() => writeContent(content, writeStdout, process.stdout.isTTY));
+  return writeOutputFile(file, (sink, descriptor) =>
+    guard(() => writeContent(content, sink, isatty(descriptor))),
+  );
 }

@@ -1,0 +1,77 @@
+// Joins the JavaScript of src/ into a few files in dist/, as ES modules or as CommonJS.
+import { chmodSync, readFileSync } from 'node:fs';
+import { build } from 'rolldown';
+import { esmExternalRequirePlugin } from 'rolldown/plugins';
+
+const { imports, dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+
+const LIBRARY = { index: 'src/index.ts', runtime: 'src/built/index.ts', keywords: 'src/params/keywords.ts' };
+
+const TARGETS = {
+  esm: {
+    dir: 'dist',
+    input: { ...LIBRARY, portable: 'src/portable.ts', bin: 'src/cli/bin.ts' },
+    copiedIn: [],
+  },
+  // Jest cannot require an ES module, so the dependencies that exist only in that form are copied in.
+  cjs: { dir: 'dist/cjs', input: LIBRARY, copiedIn: ['import-meta-resolve', 'string-width'] },
+};
+
+// Node pays for each file that it loads. So what every start needs goes into two chunks: one for any host, one for Node.
+const GROUPS = [
+  {
+    name: 'runtime',
+    test: /src[\\/](?:errors|util|output|params|core|built)[\\/](?!table|index|keywords)/,
+    priority: 2,
+  },
+  { name: 'load', test: /src[\\/]node[\\/]create-locator\.ts/, priority: 1 },
+];
+
+/** We use only cosmiconfig's search. Its loaders require `typescript`, which would stop a user's bundler. */
+function dropCosmiconfigLoaders() {
+  let isDropped = false;
+  return {
+    name: 'drop-cosmiconfig-loaders',
+    load(id) {
+      if (!/cosmiconfig[\\/]dist[\\/]loaders\.js$/.test(id)) return null;
+      isDropped = true;
+      return 'module.exports = {};';
+    },
+    buildEnd(error) {
+      if (!error && !isDropped)
+        throw new Error('cosmiconfig has no dist/loaders.js any more. See src/config/find.ts.');
+    },
+  };
+}
+
+/** Returns the files of node_modules that were copied into the bundle. */
+export async function bundle(format) {
+  const { dir, input, copiedIn } = TARGETS[format];
+  const external = Object.keys({ ...dependencies, ...imports }).filter((name) => !copiedIn.includes(name));
+  const { output } = await build({
+    input,
+    platform: 'node',
+    external: (id) => external.some((name) => id === name || id.startsWith(`${name}/`)),
+    // This is copied in, because loading it as a package would add a tenth to the start of a built catalogue.
+    resolve: { alias: { 'fastest-levenshtein': 'fastest-levenshtein/esm/mod.js' } },
+    plugins: [
+      dropCosmiconfigLoaders(),
+      // cosmiconfig's `require` calls become imports, because a `createRequire` does not survive a user's bundler.
+      format === 'esm' && esmExternalRequirePlugin({ external: ['fs', 'fs/promises', 'os', 'path'] }),
+    ],
+    preserveEntrySignatures: 'allow-extension',
+    transform: { target: 'node20.19' },
+    output: {
+      format,
+      dir,
+      sourcemap: true,
+      // dist/cjs is a package of its own, to which the `imports` of our package.json do not apply.
+      paths: format === 'cjs' ? { '#jsonc': imports['#jsonc'].default } : {},
+      chunkFileNames: 'chunks/[name]-[hash].js',
+      codeSplitting: { groups: GROUPS },
+      minifyInternalExports: false,
+    },
+  });
+  if (format === 'esm') chmodSync('dist/bin.js', 0o755);
+  return output.flatMap((chunk) => chunk.moduleIds ?? []).filter((id) => id.includes('node_modules'));
+}

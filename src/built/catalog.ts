@@ -1,0 +1,117 @@
+// Turns the data that `report-locator build` wrote back into a Catalog.
+
+import type { Catalog, Entry, EntryMap } from '../core/catalog.js';
+import { fromNamespace } from '../core/exports.js';
+import { moduleFailedError } from '../core/resolve-export.js';
+import type { BuiltLocatorOptions } from '../core/types.js';
+import { createError } from '../errors/problem.js';
+import { getMessage } from '../errors/wording.js';
+import { assembleValidator, type CheckFunctions } from '../params/validator.js';
+import { ConfigDir, Environment, Template, type TemplatePart } from '../params/variables.js';
+import { decodeTaggedJson, type TaggedValue } from '../util/tagged-json.js';
+import {
+  type BuiltData,
+  type BuiltEntry,
+  type BuiltSummary,
+  fingerprintStaticSchema,
+  type StoredEntry,
+  type StoredRow,
+} from './format.js';
+import { getPackageRoot, type HostProcess, joinPath } from './host.js';
+
+const BUILD_AGAIN = 'Run "report-locator build" again.';
+
+function toEntryMap(
+  rows: readonly StoredRow[],
+  decodeEntry: (stored: StoredEntry, key: string) => Entry,
+): EntryMap<Entry> {
+  const stored = new Map(rows as Iterable<[string, StoredEntry | undefined]>);
+  const decoded = new Map<string, Entry>();
+  return {
+    keys: () => rows.flatMap(([key, found]) => (found ? key : [])),
+    get(key) {
+      const found = stored.get(key);
+      if (found && !decoded.has(key)) decoded.set(key, decodeEntry(found, key));
+      return decoded.get(key);
+    },
+    isAbstract: (key) => stored.has(key) && !stored.get(key),
+  };
+}
+
+export function toCatalog(
+  built: BuiltData,
+  options: BuiltLocatorOptions,
+  host: HostProcess | undefined,
+): Catalog {
+  const env = new Environment(options.env ?? host?.env ?? {});
+  const root = getPackageRoot(options.cwd, host);
+  const decode = <T>(json: string): T => decodeTaggedJson(json, decodeTag);
+  const decodeEntry = ([data, importer]: StoredEntry, kind: Entry['kind'], key?: string) =>
+    ({ ...decode<object>(data), kind, key, importer }) as BuiltEntry;
+  function decodeTag(...[tag, text]: TaggedValue): unknown {
+    if (tag === 'f') return new ConfigDir(joinPath(root, text));
+    if (tag === 't') return new Template(...decode<[string, TemplatePart[]]>(text));
+    if (tag === 'l') return { label: text };
+    const [file = 0, line, column] = text.split(':').map(Number);
+    return { file: built.files[file], line, column };
+  }
+
+  return {
+    reports: toEntryMap(built.reports, (stored, key) => decodeEntry(stored, 'report', key)),
+    services: toEntryMap(built.services, (stored, key) => decodeEntry(stored, 'service', key)),
+    base: built.base && decodeEntry(built.base, 'base'),
+    files: built.files,
+    at: { file: built.files[0] },
+    discoverErrors: [],
+    env,
+    serviceNames: () => built.serviceNames,
+    async loadEntry(report: BuiltSummary) {
+      if (!report.whole) return report as Entry;
+      const [chunk, index] = report.whole;
+      try {
+        return decodeEntry(
+          (await built.chunks[chunk]?.())?.entries[index] as StoredEntry,
+          'report',
+          report.key,
+        );
+      } catch (error) {
+        const reason = `its built entry does not load: ${getMessage(error)}. ${BUILD_AGAIN}`;
+        throw createError('CONFIG_INVALID', reason, { at: report.at, subject: report, cause: error });
+      }
+    },
+    async importModule(entry: BuiltEntry) {
+      try {
+        const namespace = await entry.importer();
+        // The app may have been compiled to CommonJS after the build.
+        return {
+          exports: fromNamespace(namespace, (inner) => entry.commonJs || Boolean(inner.__esModule)),
+        };
+      } catch (error) {
+        throw moduleFailedError(entry.module ?? '', error, { at: entry.moduleAt, subject: entry, env });
+      }
+    },
+    async loadValidators(entry: BuiltEntry, exported) {
+      const stale = (what: string, cause?: unknown) =>
+        createError('SCHEMA_INVALID', `${what}. ${BUILD_AGAIN}`, {
+          at: entry.exportAt,
+          subject: entry,
+          cause,
+        });
+      if (fingerprintStaticSchema(exported) !== entry.staticSchema) {
+        throw stale(`${exported.name}.schema is not the one that was built`);
+      }
+      const validators = [];
+      for (const [chunk, index] of entry.validators) {
+        try {
+          const [data, checks] = (await built.chunks[chunk]?.())?.validators[index] ?? [];
+          validators.push(assembleValidator(data as string, (checks as () => CheckFunctions)()));
+        } catch (error) {
+          throw stale(`its built validator does not load: ${getMessage(error)}`, error);
+        }
+      }
+      return validators;
+    },
+    warn: (message) =>
+      host?.emitWarning ? host.emitWarning(message, 'ReportLocatorWarning') : console.warn(message),
+  };
+}

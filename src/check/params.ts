@@ -1,0 +1,81 @@
+// Checks the configured params of an entry, before a caller has added any.
+
+import type { ErrorObject } from 'ajv';
+import type { ResolvedEntry } from '../config/resolved-entry.js';
+import type { Entry } from '../core/catalog.js';
+import type { ResolvedExport } from '../core/exports.js';
+import { getStaticParams } from '../core/resolve-export.js';
+import { rethrowUnlessLocatorError } from '../errors/problem.js';
+import type { EntrySchemas } from '../loaded/entry-schemas.js';
+import type { CallerInput } from '../params/convert.js';
+import { getInputJsonSchema, getIssuePath, type StandardSchema } from '../params/standard-schema.js';
+import { Validation } from '../params/validation.js';
+import type { Validator } from '../params/validator.js';
+import type { Environment } from '../params/variables.js';
+import type { Violation } from '../params/violations.js';
+import type { LoadedValidator } from '../schema/compile.js';
+import { deepCopy } from '../util/copy.js';
+import type { PlainObject } from '../util/values.js';
+
+const NO_CALLER: CallerInput = { given: {}, text: 'typed', configured: () => ({}) };
+const NAME_KEYWORDS = ['additionalProperties', 'unevaluatedProperties', 'propertyNames'];
+const BRANCHING_KEYWORDS = ['anyOf', 'oneOf', 'if'];
+
+/** The caller's params are still missing, so this keeps only the errors that no further param could fix. */
+function keepUnfixableErrors(errors: ErrorObject[]): ErrorObject[] {
+  const ofTheWhole = errors.filter(({ instancePath }) => instancePath === '');
+  const undecided = ofTheWhole.some(({ keyword }) => BRANCHING_KEYWORDS.includes(keyword));
+  const incomplete = ofTheWhole.some(({ params }) => 'missingProperty' in params);
+  return errors.filter(({ instancePath, keyword, schemaPath }) => {
+    if (undecided && incomplete) return /^#\/(?:properties\/|additionalProperties)/.test(schemaPath);
+    return instancePath !== '' || NAME_KEYWORDS.includes(keyword);
+  });
+}
+
+/** A Standard Schema and, if it offers one that we can compile, the JSON Schema of its input. */
+export interface StaticParams {
+  schema: StandardSchema;
+  input: LoadedValidator | undefined;
+}
+
+export async function loadStaticParams(
+  entry: ResolvedEntry,
+  exported: ResolvedExport,
+  schemas: EntrySchemas,
+): Promise<StaticParams | undefined> {
+  const schema = getStaticParams(exported);
+  if (!schema) return undefined;
+  // The library generated that JSON Schema, so a mistake in it is not the user's.
+  const input = await schemas
+    .getStaticValidator(entry, exported, getInputJsonSchema(schema) ?? null)
+    .catch((error) => void rethrowUnlessLocatorError(error));
+  return { schema, input };
+}
+
+/** Finds the violations in the configured `values` that no caller could fix by adding params. */
+export async function checkConfiguredParams(
+  entry: Entry,
+  values: PlainObject,
+  validators: readonly Validator[],
+  standard: StaticParams | undefined,
+  env: Environment,
+): Promise<Violation[]> {
+  // A service has no caller, so its params must be complete as they are.
+  const complete =
+    entry.kind === 'service' && Object.keys(values).length === Object.keys(entry.params).length;
+  const filter = complete ? undefined : keepUnfixableErrors;
+  const findViolations = (chosen: readonly Validator[], params: PlainObject) =>
+    new Validation(entry, chosen, undefined, env).findViolations(params, NO_CALLER, [], filter);
+  const violations = findViolations(validators, values);
+  if (violations || !standard?.input) return violations ?? [];
+
+  // The real schema may accept more than its JSON Schema shows, such as text that it converts. So both must
+  // object.
+  const suspected = findViolations([standard.input], deepCopy(values));
+  if (!suspected) return [];
+  const { issues = [] } = await (async () => standard.schema.validate(values))().catch(() => ({
+    issues: [],
+  }));
+  const names = issues.map((issue) => getIssuePath(issue)[0]);
+  return suspected.filter(({ path: [name] }) => names.includes(name) || names.includes(undefined));
+}

@@ -1,0 +1,85 @@
+import { readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { parseEnv } from 'node:util';
+import { createError } from '../errors/problem.js';
+import { describeValue, getMessage } from '../errors/wording.js';
+import type { LoadedSnapshot } from '../loaded/catalog.js';
+import { resolveOptions } from '../loaded/load.js';
+import type { LocatorOptions } from '../loaded/options.js';
+import { ModuleLoader } from '../modules/loader.js';
+import { NodeLocator } from '../node/locator.js';
+import { SourceFiles } from '../parse/files.js';
+import { decodeText } from '../parse/text.js';
+import { Cache } from '../system/cache.js';
+import { rejectIfStuck } from '../system/process.js';
+import { isPlainObject } from '../util/values.js';
+import { CliError, printMessage, redirectStdoutToStderr } from './terminal.js';
+
+export interface CommonFlags {
+  config?: string;
+  options?: string;
+  envFile?: string[];
+  json?: boolean;
+}
+
+/** A later file wins over an earlier one, and the real environment over all. */
+function applyEnvFiles(files: readonly string[]): void {
+  for (const file of files.toReversed()) {
+    let bytes: Buffer;
+    try {
+      bytes = readFileSync(file);
+    } catch (error) {
+      throw new CliError(`cannot read --env-file ${file}: ${getMessage(error)}`);
+    }
+    const variables = parseEnv(decodeText(resolve(file), bytes).content);
+    for (const [name, value] of Object.entries(variables)) process.env[name] ??= value;
+  }
+}
+
+async function importOptions(specifier: string): Promise<LocatorOptions> {
+  const cwd = process.cwd();
+  const loader = new ModuleLoader({}, cwd, Cache.near(cwd, cwd));
+  const site = { at: { label: '--options' } };
+  const { exports } = await loader.load({ specifier, baseDir: cwd, dir: cwd }, specifier, site);
+  const options = await exports.get('default');
+  if (isPlainObject(options)) return options;
+  const reason = `the default export of ${specifier} must be the options of createLocator, but is ${describeValue(options)}.`;
+  throw createError('CONFIG_INVALID', reason, site);
+}
+
+/** Returns the options of `createLocator` that the flags stand for. It also applies `--env-file`. */
+export async function readLocatorOptions(flags: CommonFlags): Promise<LocatorOptions> {
+  applyEnvFiles(flags.envFile ?? []);
+  const options = flags.options === undefined ? {} : await importOptions(flags.options);
+  return { ...options, ...(flags.config !== undefined && { config: resolve(flags.config) }), watch: false };
+}
+
+/**
+ * Opens the locator, runs `work`, and disposes of the services however that ends. `onRead` gets the record of
+ * the files read.
+ */
+export async function withSnapshot<T>(
+  flags: CommonFlags,
+  work: (snapshot: LoadedSnapshot) => Promise<T>,
+  onRead?: (files: SourceFiles) => void,
+): Promise<T> {
+  if (flags.json) redirectStdoutToStderr();
+  const setup = await resolveOptions(await readLocatorOptions(flags));
+  const files = new SourceFiles(setup.cache);
+  onRead?.(files);
+  const locator = await NodeLocator.open(setup, files);
+  const dispose = () =>
+    rejectIfStuck(locator.dispose, () => new CliError('a service never finished starting or closing.'));
+  let result: T;
+  try {
+    result = await work(locator.snapshot);
+  } catch (error) {
+    // The first failure is the one to report.
+    await dispose().catch((other) =>
+      printMessage(`Disposing of the services failed too: ${getMessage(other)}`),
+    );
+    throw error;
+  }
+  await dispose();
+  return result;
+}

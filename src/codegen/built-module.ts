@@ -1,0 +1,183 @@
+// Generates a built catalogue: one module, and a folder of chunks beside it. built/format.ts describes the
+// data.
+
+import { basename, dirname, extname, join } from 'node:path';
+import { BUILT_FORMAT, type ChunkAddress, fingerprintStaticSchema } from '../built/format.js';
+import type { ResolvedEntry } from '../config/resolved-entry.js';
+import { resolveExport } from '../core/resolve-export.js';
+import { LocatorError } from '../errors/locator-error.js';
+import { createError, rethrowUnlessLocatorError, throwIfAny } from '../errors/problem.js';
+import { getMessage } from '../errors/wording.js';
+import type { ConfigSection, LoadedSnapshot } from '../loaded/catalog.js';
+import { isTypeScript } from '../modules/host.js';
+import type { LoadedModule } from '../modules/loader.js';
+import type { LoadedValidator } from '../schema/compile.js';
+import { needsKeywords } from '../schema/validators.js';
+import { findPackageRoot } from '../system/disk.js';
+import { relativePath } from '../system/paths.js';
+import { fingerprint } from '../util/tagged-json.js';
+import { type ChunkSource, ChunkWriter } from './chunks.js';
+import { generateDeclarations } from './declarations.js';
+import { encodeEntry } from './entries.js';
+import { ImportWriter } from './imports.js';
+
+export const BUILT_HEADER = '// Written by "report-locator build". Do not edit: run that again.';
+const FILE_PREAMBLE = `${BUILT_HEADER}\n// @ts-nocheck\n/* eslint-disable */`;
+const RUNTIME_MODULE = 'report-locator/runtime';
+
+/**
+ * Beyond this many reports, their entries go into the chunks, or every start would pay for reading all of
+ * them.
+ */
+const MAX_INLINE_REPORTS = 100;
+
+/** Writes JSON as a string literal. JSON has no line breaks and few single quotes, so it stays readable. */
+const toStringLiteral = (json: string) =>
+  `'${json.replace(/['\\]/g, '\\$&').replace(/[\u2028\u2029]/g, (char) => `\\u${char.charCodeAt(0).toString(16)}`)}'`;
+
+const toArrayLiteral = (items: readonly string[]) =>
+  `[${items.map((item) => `\n    ${item},`).join('')}\n  ]`;
+
+export const getChunkFolder = (output: string) => output.slice(0, -extname(output).length);
+
+class BuiltModuleWriter {
+  readonly #imports: ImportWriter;
+  readonly #root: string;
+  readonly #chunkImports: ImportWriter;
+  readonly #validators = new Map<LoadedValidator, ChunkAddress>();
+  readonly #chunks = new ChunkWriter();
+  readonly #errors: LocatorError[] = [];
+
+  constructor(
+    private readonly snapshot: LoadedSnapshot,
+    private readonly output: string,
+  ) {
+    const { dir } = snapshot.catalog.context.root;
+    this.#imports = new ImportWriter(output);
+    this.#chunkImports = new ImportWriter(join(getChunkFolder(output), `chunk${extname(output)}`));
+    this.#root = findPackageRoot(dir) ?? dir;
+  }
+
+  async files(): Promise<Map<string, string>> {
+    const { catalog } = this.snapshot;
+    const { output } = this;
+    const base = catalog.base && (await this.#writeEntry(catalog.base));
+    const [services, reports] = [
+      await this.#writeRows(catalog.services),
+      await this.#writeRows(catalog.reports),
+    ];
+    throwIfAny(this.#errors);
+
+    const files = new Map<string, string>();
+    const chunks = this.#chunks.all.map((chunk) => {
+      const text = this.#writeChunk(chunk);
+      // A chunk is named by its content, so a process that outlives a build cannot load the wrong validator.
+      const file = join(getChunkFolder(output), `chunk-${fingerprint(text)}${extname(output)}`);
+      files.set(file, text);
+      return this.#imports.importFile(file);
+    });
+    const catalogue = `const catalogue = {
+  format: ${BUILT_FORMAT},
+  files: ${JSON.stringify(catalog.files.map((file) => relativePath(file, this.#root) ?? basename(file)))},
+  serviceNames: ${JSON.stringify(catalog.serviceNames())},${base ? `\n  base: ${base},` : ''}
+  services: ${toArrayLiteral(services)},
+  reports: ${toArrayLiteral(reports)},
+  chunks: ${toArrayLiteral(chunks)},
+};`;
+
+    const typesImport = `import type { BuiltLocator, BuiltLocatorOptions, ReportTypes } from "${RUNTIME_MODULE}";`;
+    const signature = `<Keys extends ReportTypes<Keys> = Reports, Context = unknown>(
+  options?: BuiltLocatorOptions,
+) => Promise<BuiltLocator<Keys, Context>>`;
+    const typesIn = async (dir: string) =>
+      `${typesImport}\n${await generateDeclarations(catalog, dir, RUNTIME_MODULE)}\nexport type CreateLocator = ${signature};\n`;
+    const head = [FILE_PREAMBLE, this.#writeImport('{ fromBuilt }', RUNTIME_MODULE)];
+    const value = '(options) => fromBuilt(catalogue, options, globalThis.process);\n';
+    if (isTypeScript(output)) {
+      const tail = `export const createLocator: CreateLocator = ${value}`;
+      return files.set(output, [...head, await typesIn(dirname(output)), catalogue, '', tail].join('\n'));
+    }
+    const types = JSON.stringify(`./${basename(getChunkFolder(output))}/types.mjs`);
+    const tail = `/** @type {import(${types}).CreateLocator} */\n${this.#writeExport('createLocator')} = ${value}`;
+    files.set(
+      join(getChunkFolder(output), 'types.d.mts'),
+      `${FILE_PREAMBLE}\n${await typesIn(getChunkFolder(output))}`,
+    );
+    return files.set(output, [...head, '', catalogue, '', tail].join('\n'));
+  }
+
+  #writeChunk(chunk: ChunkSource): string {
+    const imported = chunk.validators.some(needsKeywords)
+      ? [this.#writeImport('* as keywords', `${RUNTIME_MODULE}/keywords`)]
+      : [];
+    const lists = Object.entries(chunk).map(
+      ([name, items]) => `${this.#writeExport(name)} = ${toArrayLiteral(items)};`,
+    );
+    return [FILE_PREAMBLE, ...imported, ...lists, ''].join('\n');
+  }
+
+  #writeImport(names: string, from: string): string {
+    return this.#imports.isCommonJs
+      ? `const ${names.replace('* as ', '')} = require("${from}");`
+      : `import ${names} from "${from}";`;
+  }
+
+  #writeExport(name: string): string {
+    return this.#imports.isCommonJs ? `exports.${name}` : `export const ${name}`;
+  }
+
+  async #writeRows(section: ConfigSection): Promise<string[]> {
+    const rows: string[] = [];
+    for (const key of section.rawEntries.keys()) {
+      const entry = section.get(key);
+      const encoded = entry ? await this.#writeEntry(entry).catch(rethrowUnlessLocatorError) : undefined;
+      if (!(encoded instanceof LocatorError))
+        rows.push(`[${JSON.stringify(key)}${encoded ? `, ${encoded}` : ''}]`);
+      // `check` has not looked at a service that the options replace, and the app can do without it.
+      else if (entry?.kind !== 'service' || !this.snapshot.shared.provided.has(key))
+        this.#errors.push(encoded);
+    }
+    return rows;
+  }
+
+  async #writeEntry(entry: ResolvedEntry): Promise<string> {
+    const { catalog } = this.snapshot;
+    const exported = await resolveExport(entry, catalog);
+    const module = exported.module as LoadedModule;
+    const site = { at: entry.moduleAt, subject: entry, env: catalog.env };
+    const isInline = entry.kind !== 'report' || catalog.reports.rawEntries.size <= MAX_INLINE_REPORTS;
+    const imports = isInline ? this.#imports : this.#chunkImports;
+    const importer = await imports.importModule(entry.moduleRequest?.specifier ?? '', module, site);
+    const validators = entry.kind === 'base' ? [] : await catalog.loadValidators(entry, exported);
+    this.#chunks.startNextIfFull();
+    const links = {
+      commonJs: module.exports.implicitDefault || undefined,
+      validators: validators.map((validator) => this.#storeValidator(validator, entry)),
+      staticSchema: fingerprintStaticSchema(exported),
+    };
+    const { text, summary } = encodeEntry(entry, links, catalog.files, this.#root);
+    const stored = `[${toStringLiteral(text)}, ${importer}]`;
+    return isInline ? stored : `[${toStringLiteral(summary(this.#chunks.add('entries', stored)))}]`;
+  }
+
+  #storeValidator(validator: LoadedValidator, entry: ResolvedEntry): ChunkAddress {
+    const known = this.#validators.get(validator);
+    if (known) return known;
+    let [data, code] = ['', ''];
+    try {
+      ({ data, code } = validator.store());
+    } catch (error) {
+      const reason = `cannot be built: ${getMessage(error)}. Use a regular expression, a macro or "static params".`;
+      throw createError('SCHEMA_INVALID', reason, { at: entry.schemaAt, subject: entry });
+    }
+    const place = this.#chunks.add('validators', `[${toStringLiteral(data)}, () => {${code}}]`);
+    this.#validators.set(validator, place);
+    return place;
+  }
+}
+
+/**
+ * Returns the text of each file by its path, with `output` last. The same config always gives the same files.
+ */
+export const generateBuiltFiles = (snapshot: LoadedSnapshot, output: string) =>
+  new BuiltModuleWriter(snapshot, output).files();

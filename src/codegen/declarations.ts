@@ -1,0 +1,140 @@
+import type { ResolvedEntry } from '../config/resolved-entry.js';
+import type { ResolvedExport } from '../core/exports.js';
+import { resolveExport } from '../core/resolve-export.js';
+import { rethrowUnlessLocatorError, throwIfAny } from '../errors/problem.js';
+import type { LoadedCatalog } from '../loaded/catalog.js';
+import type { LoadedModule } from '../modules/loader.js';
+import type { Validator } from '../params/validator.js';
+import { statIfExists } from '../system/disk.js';
+import { toSpecifier } from '../system/paths.js';
+import { mapConcurrently } from '../util/promises.js';
+
+/**
+ * Where the compiler finds the type of an export. `hasTypes` is false if the module may have no declarations.
+ */
+interface TypeSource {
+  from: string;
+  path: string[];
+  hasTypes: boolean;
+}
+
+interface KeyType {
+  key: string;
+  origin: TypeSource | undefined;
+  positional: boolean;
+  supplied: string[];
+  /** The params that a caller may not pass: the injected and the `fixed` ones. */
+  withheld: string[];
+  fixed: string[];
+}
+
+/**
+ * Returns undefined if no type can be trusted, as for untyped JavaScript, or a class that a variable chooses.
+ */
+function findTypeSource(
+  entry: ResolvedEntry,
+  { module, name }: ResolvedExport,
+  dir: string,
+): TypeSource | undefined {
+  const path = name.split('.');
+  const specifier = entry.module ?? '';
+  const varies = `${specifier} ${entry.export?.written}`.replaceAll('${configDir}', '').includes('${');
+  if (varies || !/^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(path[0] ?? '')) return undefined;
+  const { file, url, bare, exports } = module as LoadedModule;
+  if (bare || url?.startsWith('node:')) return { from: specifier, path, hasTypes: false };
+  if (file === undefined) return undefined;
+
+  const isSource = /\.[cm]?tsx?$/.test(file);
+  if (!isSource && !(/\.[cm]?js$/.test(file) && statIfExists(file.replace(/\.([cm]?)js$/, '.d.$1ts'))))
+    return undefined;
+  const from = toSpecifier(file, dir).replace(/\.([cm]?)tsx?$/, '.$1js');
+  return { from, path, hasTypes: isSource && !exports.implicitDefault };
+}
+
+async function getKeyType(entry: ResolvedEntry, catalog: LoadedCatalog, dir: string): Promise<KeyType> {
+  const exported = await resolveExport(entry, catalog);
+  const defaulted = listDefaultedParams(await catalog.loadValidators(entry, exported));
+  return {
+    key: entry.key ?? '',
+    origin: findTypeSource(entry, exported, dir),
+    positional: Boolean(entry.positional),
+    supplied: [...new Set([...Object.keys(entry.params), ...defaulted])].sort(),
+    withheld: [...new Set([...Object.keys(entry.inject), ...(entry.fixed ?? [])])].sort(),
+    fixed: entry.fixed ?? [],
+  };
+}
+
+/** Keys of the same type share an alias, so the compiler's work grows with the classes rather than the keys. */
+function printDeclarations(all: readonly KeyType[], ourModule: string): string {
+  const imports = new Map<string, string>();
+  const aliases = new Map<string, string>();
+  const lines = { imports: [] as string[], aliases: [] as string[] };
+  const literal = (text: string) => JSON.stringify(text);
+  const union = (names: string[]) => names.map(literal).join(' | ') || 'never';
+
+  function exportType({ from, path: [first, ...steps], hasTypes: sure }: TypeSource): string {
+    const id = `${first} ${from}`;
+    if (!imports.has(id)) {
+      imports.set(id, `Export${imports.size + 1}`);
+      if (!sure) lines.imports.push('// @ts-ignore: without declarations, the types fall back to loose ones');
+      lines.imports.push(`import type { ${first} as ${imports.get(id)} } from ${literal(from)};`);
+    }
+    const type = `typeof ${imports.get(id)}`;
+    return steps.length === 0 ? type : `(${type})${steps.map((step) => `[${literal(step)}]`).join('')}`;
+  }
+
+  const members = all.map(({ key, origin, positional, supplied, withheld, fixed }) => {
+    let type = origin
+      ? `ReportOf<${exportType(origin)}, ${union(supplied)}, ${union(withheld)}>`
+      : 'ReportOf<unknown>';
+    if (origin && positional) type = `{ report: ReportOf<${exportType(origin)}>["report"]; params: object }`;
+    // Where the params are any object, the fixed ones are still ruled out.
+    if ((!origin || positional) && fixed.length > 0) {
+      type = `{ report: (${type})["report"]; params: Record<string, unknown> & { [K in ${union(fixed)}]?: never } }`;
+    }
+    if (!aliases.has(type)) {
+      aliases.set(type, `Type${aliases.size + 1}`);
+      if (origin && !origin.hasTypes && origin.path.length > 1)
+        lines.aliases.push('// @ts-ignore: as for its import');
+      lines.aliases.push(`type ${aliases.get(type)} = ${type};`);
+    }
+    return `  ${literal(key)}: ${aliases.get(type)};`;
+  });
+  const ours = all.length > 0 ? [`import type { ReportOf } from ${literal(ourModule)};`] : [];
+  return [
+    ...ours,
+    ...lines.imports,
+    '',
+    ...lines.aliases,
+    '',
+    'export interface Reports {',
+    ...members,
+    '}',
+    '',
+  ].join('\n');
+}
+
+/**
+ * Returns the source of `export interface Reports`, for a file in `dir` that imports our types `from` that
+ * module. The same config always gives the same text.
+ */
+export async function generateDeclarations(
+  catalog: LoadedCatalog,
+  dir: string,
+  from: string,
+): Promise<string> {
+  const entries = catalog.reports
+    .keys()
+    .sort()
+    .map((key) => catalog.reports.get(key) as ResolvedEntry);
+  const all = await mapConcurrently(entries, (entry) =>
+    getKeyType(entry, catalog, dir).catch(rethrowUnlessLocatorError),
+  );
+  throwIfAny([...catalog.discoverErrors, ...all.filter((one) => one instanceof Error)]);
+  return printDeclarations(all as KeyType[], from);
+}
+
+/** Lists the params that always have a default, whatever else is given. */
+function listDefaultedParams(validators: readonly Validator[]): string[] {
+  return validators.flatMap(({ rules: [root] }) => root?.defaults.map(([name]) => String(name)) ?? []);
+}

@@ -1,0 +1,28 @@
+import { type Located, locateChild } from '../parse/source.js';
+
+/**
+ * The lists of a matrix by name. In `{ type: [tax, audit], state: [AL, AK, CA] }`, `state` moves to its next
+ * value with every combination, and `type` with every third. So their strides are 1 and 3.
+ */
+export type Axes = ReadonlyMap<string, { list: Located<readonly unknown[]>; stride: number }>;
+
+/**
+ * One value from each list of a matrix. Only its index is stored, since there may be 100,000 combinations.
+ */
+export class Combination {
+  constructor(
+    private readonly axes: Axes,
+    private readonly index: number,
+  ) {}
+
+  get names(): string[] {
+    return [...this.axes.keys()];
+  }
+
+  get(name: string): Located | undefined {
+    const axis = this.axes.get(name);
+    if (!axis) return undefined;
+    const position = Math.floor(this.index / axis.stride) % axis.list.value.length;
+    return locateChild(axis.list, position, axis.list.value[position]);
+  }
+}

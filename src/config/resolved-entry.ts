@@ -1,0 +1,200 @@
+// Presents a composed entry as the `Entry` that the locator needs. Each property is worked out when it is
+// read. So a start does not pay for line numbers, and an unset variable fails only the keys that need it.
+
+import type { ConfiguredName, Entry } from '../core/catalog.js';
+import type { Position } from '../errors/problem.js';
+import type { ConfiguredParam, Provenance, ValueOrigin } from '../params/entry.js';
+import { asWritten, ConfigDir, type Environment } from '../params/variables.js';
+import { type Located, locate, locateChild } from '../parse/source.js';
+import { isContainer, type PlainObject } from '../util/values.js';
+import { getBaseDir, resolveConfigPath } from './include.js';
+import type { RawEntry } from './raw-entry.js';
+import {
+  getMatrixValue,
+  parseTemplate,
+  parseTemplates,
+  resolveText,
+  type VariableScope,
+} from './templates.js';
+
+function toValueOrigin(located: Located, scope: VariableScope): ValueOrigin {
+  const fromMatrix = getMatrixValue(located, scope);
+  if (fromMatrix) return toValueOrigin(...fromMatrix);
+  const { source, path, value } = located;
+  const provenance = (): Provenance => {
+    const template = typeof value === 'string' ? parseTemplate({ source, path, value }, scope) : undefined;
+    const hasVariable = template?.parts.some(
+      (part) => typeof part !== 'string' && !(part instanceof ConfigDir),
+    );
+    return hasVariable ? { from: 'environment', written: template?.written } : source.provenance(path);
+  };
+  let parts: ValueOrigin['parts'];
+  return {
+    ...provenance(),
+    at: locate(located),
+    nameAt: locate(located, true),
+    get parts() {
+      if (!isContainer(value)) return undefined;
+      const steps = Array.isArray(value) ? [...value.entries()] : Object.entries(value);
+      parts ??= Object.fromEntries(
+        steps.map(([step, part]) => [step, toValueOrigin(locateChild(located, step, part), scope)]),
+      );
+      return parts;
+    },
+  };
+}
+
+function toConfiguredParam(located: Located, scope: VariableScope): ConfiguredParam {
+  let origin: ValueOrigin | undefined;
+  return {
+    get value() {
+      return parseTemplates(located, scope);
+    },
+    nameAt: locate(located, true),
+    get origin() {
+      origin ??= toValueOrigin(located, scope);
+      return origin;
+    },
+  };
+}
+
+const mapValues = <T, R>(map: ReadonlyMap<string, T>, change: (value: T) => R): Record<string, R> =>
+  Object.fromEntries([...map].map(([name, value]) => [name, change(value)]));
+
+export class ResolvedEntry implements Entry {
+  readonly kind: Entry['kind'];
+  readonly key: string | undefined;
+  #params: Entry['params'] | undefined;
+
+  constructor(
+    readonly raw: RawEntry,
+    private readonly env: Environment,
+  ) {
+    this.kind = raw.kind;
+    this.key = raw.key;
+  }
+
+  get at(): Position {
+    return locate(this.raw.location);
+  }
+
+  get keyAt(): Position {
+    return locate(this.raw.location, true);
+  }
+
+  get moduleAt(): Position {
+    return locate(this.raw.fields.module ?? this.raw.location);
+  }
+
+  get exportAt(): Position {
+    const { fields, location } = this.raw;
+    return locate(fields.export ?? fields.module ?? location);
+  }
+
+  get schemaAt(): Position {
+    return locate(this.raw.fields.schema ?? this.raw.location);
+  }
+
+  get description(): string | undefined {
+    const { description } = this.raw.fields;
+    return description && parseTemplate(description, this.raw, true).written;
+  }
+
+  get meta(): PlainObject | undefined {
+    const { all } = this.raw.meta;
+    return all.size > 0
+      ? mapValues(all, (value) => asWritten(parseTemplates(value, this.raw, true)))
+      : undefined;
+  }
+
+  get module(): string | undefined {
+    const { module } = this.raw.fields;
+    return module && parseTemplate(module, this.raw).written;
+  }
+
+  /** What to import, and where to look for it. A class that was given to `register` has none. */
+  get moduleRequest() {
+    const { raw, env } = this;
+    const { module } = raw.fields;
+    if (!module) return undefined;
+    const { source } = module;
+    return {
+      specifier: resolveText(module, raw, env),
+      baseDir: getBaseDir(source, raw, env),
+      dir: source.dir,
+    };
+  }
+
+  get export(): Entry['export'] {
+    const named = this.raw.fields.export;
+    return named && Object.assign(this.#name(named), { written: parseTemplate(named, this.raw).written });
+  }
+
+  /** The path of the schema, if that is a file. */
+  get schemaFile(): string | undefined {
+    const { schema } = this.raw.fields;
+    if (typeof schema?.value !== 'string') return undefined;
+    return resolveConfigPath({ ...schema, value: schema.value }, this.raw, this.env);
+  }
+
+  get factory(): boolean | undefined {
+    return this.raw.fields.factory?.value;
+  }
+
+  get positional(): string[] | undefined {
+    const { positional } = this.raw.fields;
+    return positional && this.#names(positional, positional.value).map(({ value }) => value);
+  }
+
+  get params(): Entry['params'] {
+    this.#params ??= mapValues(this.raw.params.all, (located) => toConfiguredParam(located, this.raw));
+    return this.#params;
+  }
+
+  /** The names that `fixed` lists, in this entry and in all that it inherits from. */
+  get fixedNames(): ConfiguredName[] {
+    return this.raw.fixed.flatMap((list) => (list.value === true ? [] : this.#names(list, list.value)));
+  }
+
+  get fixed(): string[] | undefined {
+    const configured = this.raw.fixed.some(({ value }) => value === true) ? Object.keys(this.params) : [];
+    const names = new Set([...configured, ...this.fixedNames.map(({ value }) => value)]);
+    return names.size > 0 ? [...names] : undefined;
+  }
+
+  get inject(): Entry['inject'] {
+    return mapValues(this.raw.inject.all, (located) => this.#name(located));
+  }
+
+  get input(): Entry['input'] {
+    const { input } = this.raw.fields;
+    if (!input) return undefined;
+    const name = (field: 'service' | 'method') => this.#name(locateChild(input, field, input.value[field]));
+    return { service: name('service'), method: name('method') };
+  }
+
+  /** The services that `inject` and `input` name. */
+  get usedServices(): ConfiguredName[] {
+    const { inject, input } = this;
+    return [...Object.values(inject), ...(input ? [input.service] : [])];
+  }
+
+  get dispose(): ConfiguredName | undefined {
+    const { dispose } = this.raw.fields;
+    return dispose && this.#name(dispose);
+  }
+
+  #name(located: Located<string>): ConfiguredName {
+    const { raw, env } = this;
+    return {
+      get value() {
+        return resolveText(located, raw, env);
+      },
+      at: locate(located),
+    };
+  }
+
+  #names(list: Located, values: readonly string[]): ConfiguredName[] {
+    return values.map((value, index) => this.#name(locateChild(list, index, value)));
+  }
+}

@@ -1,0 +1,64 @@
+import type { JsonSchema } from '../core/types.js';
+
+/** The fields that reports and services have in common. */
+export interface EntryConfig {
+  /** A path, a package (with subpath), a `#import`, or a `node:`, `file:` or `data:` URL. */
+  module?: string;
+  /** A name or a dotted path. Omitted: the default export, else the module's only function. */
+  export?: string;
+  /** The constructor's parameters. */
+  params?: Readonly<Record<string, unknown>> | null;
+  /** A schema for the parameters, or the path of a JSON or YAML file that holds one. */
+  schema?: JsonSchema | string;
+  /** Call the export instead of using `new`. */
+  factory?: boolean;
+  /** Parameter names to pass as separate arguments, in order. */
+  positional?: readonly string[];
+  /** Parameter name → service key. */
+  inject?: Readonly<Record<string, string>> | null;
+  /** The key of another entry to start from. */
+  extends?: string;
+  /** Names of inherited `params` or `inject` to drop. */
+  unset?: readonly string[];
+  /** Only a template for `extends`, not among the keys. */
+  abstract?: boolean;
+  /** Shown by `list` and `explain`. */
+  description?: string;
+  [extension: `x-${string}`]: unknown;
+}
+
+/** An entry under `reports`. */
+export interface ReportConfig extends EntryConfig {
+  /** The service method that supplies the input of `generate`. */
+  input?: { service: string; method: string };
+  /** The params that a caller may not give; `true` for all that are configured. */
+  fixed?: readonly string[] | true;
+  /** Whatever the app wants to know of a report: its menu group, roles, file name. */
+  meta?: Readonly<Record<string, unknown>> | null;
+  /** Name → values. The entry stands for every combination. */
+  matrix?: Readonly<Record<string, readonly unknown[]>>;
+}
+
+/** An entry under `services`. */
+export interface ServiceConfig extends EntryConfig {
+  /** The method to call at shutdown. */
+  dispose?: string;
+}
+
+/** The content of a config file, for passing as an object. */
+export interface Config {
+  /** Key → entry. A string is short for `{ module }`. */
+  reports?: Readonly<Record<string, ReportConfig | string>> | null;
+  /** Key → entry. Made on first use, once per locator. */
+  services?: Readonly<Record<string, ServiceConfig | string>> | null;
+  /** Where module paths and `discover` globs start. */
+  baseDir?: string;
+  /** Other config files, which this one is laid over. */
+  include?: readonly string[] | null;
+  /** Globs of modules whose subclasses of the base become reports. */
+  discover?: readonly string[] | null;
+  /** The class that every report must extend. */
+  base?: { module: string; export?: string };
+  $schema?: string;
+  [extension: `x-${string}`]: unknown;
+}

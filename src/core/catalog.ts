@@ -1,0 +1,72 @@
+// The Catalog is all that the locator knows of a config. It has two makers: loaded/catalog.ts reads config files,
+// and built/catalog.ts reads a module that `report-locator build` wrote.
+//
+// A loaded entry works out each property when it is read. So reading one may throw a LocatorError, such as for an
+// environment variable that is not set.
+
+import type { LocatorError } from '../errors/locator-error.js';
+import type { Position, Subject } from '../errors/problem.js';
+import type { ParamsEntry } from '../params/entry.js';
+import type { CopierCompiler } from '../params/resolver.js';
+import type { Validator } from '../params/validator.js';
+import type { Environment } from '../params/variables.js';
+import type { PlainObject } from '../util/values.js';
+import type { ImportedModule, ResolvedExport } from './exports.js';
+
+/** A name from the config, such as that of a service or a method, with its variables filled in. */
+export interface ConfiguredName {
+  value: string;
+  at: Position;
+}
+
+/** What `list` needs to know of a report. A large built catalogue keeps the rest of the entry in another file. */
+export interface EntrySummary extends Subject {
+  at: Position;
+  description?: string | undefined;
+  meta?: PlainObject | undefined;
+}
+
+/** A report, a service or the base class, after `include`, `extends` and `matrix` have been applied. */
+export interface Entry extends EntrySummary, ParamsEntry {
+  /** The specifier as it was written, for messages. A class that was given to `register` has none. */
+  module?: string | undefined;
+  export?: (ConfiguredName & { written: string }) | undefined;
+  /** The position of `export`, or else that of `module`. */
+  exportAt: Position;
+  factory?: boolean | undefined;
+  positional?: readonly string[] | undefined;
+  /** The key of a service for each param that receives one. */
+  inject: Readonly<Record<string, ConfiguredName>>;
+  input?: { service: ConfiguredName; method: ConfiguredName } | undefined;
+  dispose?: ConfiguredName | undefined;
+}
+
+/** The reports or the services, by key. `keys` and `get` leave out abstract entries. */
+export interface EntryMap<Item = EntrySummary> {
+  keys(): string[];
+  get(key: string): Item | undefined;
+  isAbstract(key: string): boolean;
+}
+
+export interface Catalog {
+  reports: EntryMap;
+  services: EntryMap<Entry>;
+  base: Entry | undefined;
+  /** The config files, with the main one first. */
+  files: readonly string[];
+  /** The position of the config as a whole. */
+  at: Position;
+  /** An error for each file that `discover` could not load. */
+  discoverErrors: readonly LocatorError[];
+  env: Environment;
+  /** Lists every service that the config defines or asks for. */
+  serviceNames(): readonly string[];
+  loadEntry(report: EntrySummary): Promise<Entry>;
+  importModule(entry: Entry): Promise<ImportedModule>;
+  /** Loads the validators of the entry's `schema` and of the export's `static schema`, as far as those exist. */
+  loadValidators(entry: Entry, exported: ResolvedExport): Promise<Validator[]>;
+  /** Speeds up the copy of the params that each call makes. */
+  compileCopier?: CopierCompiler;
+  /** Reports something that is allowed but probably not meant. */
+  warn(message: string): void;
+}

@@ -1,0 +1,37 @@
+import { getInputJsonSchema } from '../params/standard-schema.js';
+import { asWritten } from '../params/variables.js';
+import { deepCopy } from '../util/copy.js';
+import { getStaticParams, resolveExport } from './resolve-export.js';
+import type { Snapshot } from './snapshot.js';
+import type { Description, Listing } from './types.js';
+
+export function listReports(snapshot: Snapshot): Listing[] {
+  return snapshot.catalog.reports.keys().map((key) => {
+    const { description, meta = {} } = snapshot.getReport(key);
+    return { key, description, meta: deepCopy(meta) };
+  });
+}
+
+/** Implements `describe`. It imports the report's module, but constructs nothing. */
+export async function describeReport(snapshot: Snapshot, key: string): Promise<Description> {
+  const { catalog } = snapshot;
+  const entry = await catalog.loadEntry(snapshot.getReport(key));
+  const exported = await resolveExport(entry, catalog);
+  const validators = await catalog.loadValidators(entry, exported);
+  const standard = getStaticParams(exported);
+  const schemas = [...validators.map(({ schema }) => schema), standard && getInputJsonSchema(standard)];
+  const params = Object.entries(entry.params);
+  return {
+    key,
+    description: entry.description,
+    module: entry.module,
+    export: entry.export?.written ?? exported.name,
+    params: Object.fromEntries(params.map(([name, { value }]) => [name, asWritten(value)])),
+    schemas: deepCopy(schemas.filter((schema) => schema !== undefined)),
+    origins: Object.fromEntries(
+      params.map(([name, { nameAt }]) => [name, { file: nameAt.file, line: nameAt.line }]),
+    ),
+    ...(entry.meta && { meta: deepCopy(entry.meta) }),
+    ...(entry.fixed && { fixed: [...entry.fixed] }),
+  };
+}

@@ -1,0 +1,172 @@
+// `prepareEntry` does the slow work for a report or a service once. After that, `create` only has to resolve the
+// params and call `new`.
+
+import type { LocatorError } from '../errors/locator-error.js';
+import { createError } from '../errors/problem.js';
+import { getMessage, quote } from '../errors/wording.js';
+import { ParamsResolver } from '../params/resolver.js';
+import { Validation } from '../params/validation.js';
+import type { CheckFunction, Validator } from '../params/validator.js';
+import { getAtPath } from '../util/path.js';
+import { isThenable } from '../util/promises.js';
+import type { PlainObject } from '../util/values.js';
+import type { Catalog, Entry } from './catalog.js';
+import { isClass } from './exports.js';
+import {
+  type CheckedExport,
+  explainWrongBase,
+  getStaticParams,
+  resolveCheckedExport,
+} from './resolve-export.js';
+import type { BaseClass, CreateOptions } from './types.js';
+
+type Constructor = new (...args: unknown[]) => unknown;
+
+/** Returns the arguments for a constructor or method. A call without a context passes no second argument at all. */
+export const withContext = (first: unknown, context: unknown) =>
+  context === undefined ? [first] : [first, context];
+
+/**
+ * With `positional`, a param that the list lacks would be dropped silently. This returns a validator that refuses
+ * such params, unless the entry has an `input` method to receive them.
+ */
+export function createPositionalValidators(entry: Entry): Validator[] {
+  const names = entry.positional;
+  if (!names) return [];
+  for (const [name, { at }] of Object.entries(entry.inject)) {
+    if (names.includes(name)) continue;
+    const reason = `injects ${quote(name)}, but "positional" does not list it.`;
+    throw createError('CONFIG_INVALID', reason, { at, subject: entry });
+  }
+  if (entry.input) return [];
+
+  // The errors have the form that ajv gives for `additionalProperties: false`.
+  const parentSchema = { properties: Object.fromEntries(names.map((name) => [name, true])) };
+  const error = { keyword: 'additionalProperties', instancePath: '', schemaPath: '#/additionalProperties' };
+  const check: CheckFunction = (params) => {
+    const unlisted = Object.keys(params as object).filter((name) => !names.includes(name));
+    check.errors = unlisted.map((name) => ({ ...error, parentSchema, params: { additionalProperty: name } }));
+    return unlisted.length === 0;
+  };
+  return [{ check, rules: [], tests: [] }];
+}
+
+/** Imports the entry's module, fills in its variables, loads its validators, and then gets the services it injects. */
+export async function prepareEntry(
+  entry: Entry,
+  catalog: Catalog,
+  baseOption: BaseClass | undefined,
+  getInjected: () => Promise<PlainObject | undefined>,
+): Promise<PreparedEntry> {
+  const { env } = catalog;
+  const exported = await resolveCheckedExport(entry, catalog, baseOption);
+  const configured = Object.entries(entry.params).map(([name, { value }]) => [name, env.fill(value, entry)]);
+  const positionalValidators = createPositionalValidators(entry);
+  const validators = [...(await catalog.loadValidators(entry, exported)), ...positionalValidators];
+  const validation = new Validation(entry, validators, getStaticParams(exported), env);
+  const params = new ParamsResolver(entry, Object.fromEntries(configured), validation, catalog.compileCopier);
+  return new PreparedEntry(entry, exported, params, await getInjected());
+}
+
+/** Creates instances of one entry. Every report and every service is made here. */
+export class PreparedEntry {
+  readonly #positional: readonly string[] | undefined;
+  readonly #isClass: boolean;
+  /** Set in the usual case: a class that takes its params as one argument, and injects no services. */
+  readonly #plainClass: Constructor | undefined;
+
+  constructor(
+    readonly entry: Entry,
+    readonly exported: CheckedExport,
+    readonly params: ParamsResolver,
+    /** The services to add to the params, by the name of the param. */
+    private readonly injected: PlainObject | undefined,
+  ) {
+    this.#positional = entry.positional;
+    this.#isClass = exported.usage === 'new' && isClass(exported.value);
+    const isPlain = this.#isClass && !this.#positional && !injected;
+    this.#plainClass = isPlain ? (exported.value as Constructor) : undefined;
+  }
+
+  /**
+   * Resolves the caller's params and creates an instance. It returns a promise if a schema or the factory is async.
+   * With `sync`, which `createReportSync` sets, that is an error.
+   */
+  create(given: unknown, options: CreateOptions | undefined, sync: boolean): unknown {
+    const params = this.params.resolve(given, options?.coerce === true);
+    if (!(params instanceof Promise)) return this.instantiate(params, options?.context, sync);
+    if (sync) throw this.#asyncError('the static params schema of', params);
+    return params.then((valid) => this.instantiate(valid, options?.context, false));
+  }
+
+  /** Creates an instance from params that have been resolved. */
+  instantiate(params: PlainObject, context: unknown, sync: boolean): unknown {
+    const PlainClass = this.#plainClass;
+    if (PlainClass === undefined || context !== undefined) return this.#instantiateAny(params, context, sync);
+    try {
+      return new PlainClass(params);
+    } catch (error) {
+      throw this.#createFailedError(error);
+    }
+  }
+
+  #instantiateAny(params: PlainObject, context: unknown, sync: boolean): unknown {
+    const { usage, value, owner } = this.exported;
+    if (usage === 'value') return value;
+    if (sync && Reflect.get(value as object, Symbol.toStringTag) === 'AsyncFunction')
+      throw this.#asyncError('the factory');
+
+    const args = this.#toArguments(params, context);
+    let result: unknown;
+    try {
+      result =
+        usage === 'new'
+          ? new (value as Constructor)(...args)
+          : Reflect.apply(value as () => unknown, owner, args);
+    } catch (error) {
+      throw this.#createFailedError(error);
+    }
+    if (this.#isClass) return result;
+    if (!isThenable(result)) return this.#checkFactoryResult(result);
+
+    const promise = Promise.resolve(result).then(
+      (instance) => this.#checkFactoryResult(instance),
+      (error) => Promise.reject(this.#createFailedError(error)),
+    );
+    if (sync) throw this.#asyncError('the factory', promise);
+    return promise;
+  }
+
+  #toArguments(params: PlainObject, context: unknown): unknown[] {
+    // The output of a Standard Schema may be an instance, which must stay one, or it may be frozen.
+    const all = this.injected
+      ? Object.assign(Object.isFrozen(params) ? { ...params } : params, this.injected)
+      : params;
+    const args = this.#positional?.map((name) => getAtPath(all, [name])) ?? withContext(all, context);
+    while (args.length > 0 && args.at(-1) === undefined) args.pop();
+    return args;
+  }
+
+  #checkFactoryResult(result: unknown): unknown {
+    const { name, site, resultBases } = this.exported;
+    if (result === undefined || result === null) {
+      throw createError('EXPORT_INVALID', `the factory ${quote(name)} returned ${result}.`, site);
+    }
+    const mismatch = explainWrongBase(result, resultBases);
+    if (mismatch) throw createError('EXPORT_INVALID', `what ${quote(name)} returned ${mismatch}`, site);
+    return result;
+  }
+
+  #createFailedError(cause: unknown): LocatorError {
+    const { usage, name, site } = this.exported;
+    const thrower = `the ${usage === 'new' ? 'constructor' : 'factory'} of export ${quote(name)}`;
+    return createError('CREATE_FAILED', `${thrower} threw: ${getMessage(cause)}`, { ...site, cause });
+  }
+
+  /** Nobody will await the `abandoned` promise, so its rejection must not go unhandled. */
+  #asyncError(what: string, abandoned?: Promise<unknown>): LocatorError {
+    abandoned?.catch(() => undefined);
+    const { name, site } = this.exported;
+    return createError('NOT_PRELOADED', `${what} ${quote(name)} is async. Use await createReport().`, site);
+  }
+}

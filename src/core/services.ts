@@ -1,0 +1,162 @@
+import type { LocatorError } from '../errors/locator-error.js';
+import { createError, cycleError, type ErrorSite } from '../errors/problem.js';
+import { describeValue, didYouMean, findClosest, quote } from '../errors/wording.js';
+import { MAX_DEPTH } from '../util/copy.js';
+import type { Catalog, ConfiguredName, Entry, EntryMap } from './catalog.js';
+import { getMember, listMembers } from './exports.js';
+import type { Lifetime } from './lifetime.js';
+import { type PreparedEntry, prepareEntry } from './prepared-entry.js';
+import type { BaseClass } from './types.js';
+
+/** The key of the built-in service that is the locator itself. */
+export const LOCATOR_SERVICE = '$locator';
+
+/** The parts of a locator that outlast a reload. */
+export interface SharedState {
+  /** The objects of the `services` option. */
+  provided: ReadonlyMap<string, unknown>;
+  baseOption: BaseClass | undefined;
+  lifetime: Lifetime;
+  /** The object that `$locator` stands for. */
+  locator: object;
+}
+
+/** Holds the instance of one service. A reload passes on the slot of an unchanged service, even while it is empty. */
+interface Slot {
+  instance?: Promise<unknown> | undefined;
+}
+
+/** Says why there is no entry for `key`. The key may come from a request, so it may be any value of any length. */
+export function explainUnknownKey(
+  kind: string,
+  key: unknown,
+  entries: EntryMap,
+  otherKeys: string[] = [],
+): string {
+  if (typeof key !== 'string') return `a ${kind} key must be text, but is ${describeValue(key)}.`;
+  if (entries.isAbstract(key)) return `${kind} ${quote(key)} is abstract: only a template for extends.`;
+  const advice =
+    didYouMean(key, [...entries.keys(), ...otherKeys], 'There are') || ` The config has no ${kind}s.`;
+  return `unknown ${kind} ${quote(key)}.${advice}`;
+}
+
+/** Returns the method that `input` or `dispose` names. `owner` is the service or, for `check`, its prototype. */
+export function getServiceMethod(owner: unknown, name: ConfiguredName, serviceKey: string, site: ErrorSite) {
+  const method = getMember(owner, name.value);
+  if (typeof method === 'function') return method;
+  const advice = didYouMean(name.value, listMembers(owner), 'It has');
+  const reason = `service ${quote(serviceKey)} has no method ${quote(name.value)}.${advice}`;
+  throw createError('EXPORT_INVALID', reason, { ...site, at: name.at });
+}
+
+/** Makes the services of one catalog, each once. */
+export class ServiceContainer {
+  readonly #slots = new Map<string, Slot>();
+  /** For each service that is known to be free of cycles, the length of its longest chain of injections. */
+  readonly #chainLengths = new Map<string, number>();
+
+  constructor(
+    private readonly catalog: Catalog,
+    private readonly shared: SharedState,
+  ) {}
+
+  has(key: string): boolean {
+    return (
+      key === LOCATOR_SERVICE || this.shared.provided.has(key) || this.catalog.services.get(key) !== undefined
+    );
+  }
+
+  /** Returns the entry that a service is made from. `$locator` and the objects of the `services` option have none. */
+  getEntry(key: string): Entry | undefined {
+    return this.shared.provided.has(key) ? undefined : this.catalog.services.get(key);
+  }
+
+  /** Returns a service that has no entry. */
+  getProvided(key: string): unknown {
+    return this.shared.provided.has(key) ? this.shared.provided.get(key) : this.shared.locator;
+  }
+
+  /** Returns the shared instance of a service, and makes it on first use. One that fails is tried again next time. */
+  async get(key: string): Promise<unknown> {
+    if (!this.has(key)) throw this.#unknownKeyError(key, { at: this.catalog.at });
+    const entry = this.getEntry(key);
+    if (!entry) return this.getProvided(key);
+    const slot = this.#getSlot(key);
+    slot.instance ??= this.shared.lifetime
+      .track(() => this.#make(key, entry))
+      .catch((error) => {
+        slot.instance = undefined;
+        throw error;
+      });
+    return slot.instance;
+  }
+
+  /** Prepares a report or a service, together with the services that it injects. */
+  async prepare(entry: Entry): Promise<PreparedEntry> {
+    const keys = Object.entries(entry.inject).map(
+      ([param, name]) => [param, this.resolveKey(name, entry)] as const,
+    );
+    return prepareEntry(entry, this.catalog, this.shared.baseOption, async () => {
+      const services = await Promise.all(keys.map(async ([param, key]) => [param, await this.get(key)]));
+      return services.length > 0 ? Object.fromEntries(services) : undefined;
+    });
+  }
+
+  /** Returns the key of a service that `entry` names. It throws if there is no such service, or if it injects itself. */
+  resolveKey({ value: key, at }: ConfiguredName, entry: Entry, chain: readonly string[] = []): string {
+    const site = { at, subject: entry };
+    if (!this.has(key)) throw this.#unknownKeyError(key, { ...site, env: this.catalog.env });
+    if (chain.includes(key)) throw cycleError('inject', chain, key, site);
+    if (chain.length + (this.#chainLengths.get(key) ?? 0) > MAX_DEPTH) {
+      throw createError('LIMIT_EXCEEDED', `inject is nested more than ${MAX_DEPTH} deep, the limit.`, site);
+    }
+    this.#checkInjections(key, chain);
+    return key;
+  }
+
+  /** Shares the instance of an unchanged service with the container that this one replaces in a reload. */
+  takeOver(key: string, previous: ServiceContainer): void {
+    this.#slots.set(key, previous.#getSlot(key));
+  }
+
+  /** Looks for cycles in the config before anything is made, so two calls that overlap are never mistaken for one. */
+  #checkInjections(key: string, chain: readonly string[] = []): void {
+    const entry = this.getEntry(key);
+    if (!entry || this.#chainLengths.has(key)) return;
+    const injected = Object.values(entry.inject).map((name) => this.resolveKey(name, entry, [...chain, key]));
+    this.#chainLengths.set(
+      key,
+      Math.max(0, ...injected.map((other) => 1 + (this.#chainLengths.get(other) ?? 0))),
+    );
+  }
+
+  async #make(key: string, entry: Entry): Promise<unknown> {
+    this.#checkInjections(key);
+    const prepared = await this.prepare(entry);
+    const instance = (await prepared.create(undefined, undefined, false)) as Record<PropertyKey, unknown>;
+    const disposeMethod = entry.dispose
+      ? getServiceMethod(instance, entry.dispose, key, { subject: entry, env: this.catalog.env })
+      : (instance[Symbol.asyncDispose] ?? instance[Symbol.dispose] ?? instance.dispose);
+    this.shared.lifetime.addService(instance, disposeMethod);
+    return instance;
+  }
+
+  #getSlot(key: string): Slot {
+    const slot = this.#slots.get(key) ?? {};
+    this.#slots.set(key, slot);
+    return slot;
+  }
+
+  #unknownKeyError(key: unknown, site: ErrorSite): LocatorError {
+    const isText = typeof key === 'string';
+    const builtIn = isText && findClosest(key, [LOCATOR_SERVICE]) ? [LOCATOR_SERVICE] : [];
+    const reason = explainUnknownKey('service', key, this.catalog.services, [
+      ...this.shared.provided.keys(),
+      ...builtIn,
+    ]);
+    return createError('UNKNOWN_KEY', reason, {
+      ...site,
+      key: site.subject?.key ?? (isText ? key : undefined),
+    });
+  }
+}

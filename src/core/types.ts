@@ -1,0 +1,138 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+
+import type { RenderOptions } from '../output/types.js';
+import type { AnyParams, InputOf, OutputOf, ReportType, UntypedReport } from './inference.js';
+
+declare global {
+  // The DOM's types or Node's add the members. With this declaration, a project that has neither still
+  // compiles.
+  interface ReadableStream<R> {}
+}
+
+/** A JSON Schema: draft-04 to 2020-12. */
+export type JsonSchema = boolean | { readonly [keyword: string]: unknown };
+
+/** Any class, abstract ones too. */
+export type BaseClass = (abstract new (...args: never) => unknown) & { readonly prototype: object };
+
+/** The options of a built catalogue's `createLocator`. */
+export interface BuiltLocatorOptions {
+  /** Default: the process's working directory. A built catalogue takes it for the package root. */
+  cwd?: string | URL | undefined;
+  /** The values of `${NAME}`. Default: `process.env`. */
+  env?: Readonly<Record<string, string | undefined>> | undefined;
+  /** Key → ready object. Wins over the config, and is never disposed by the locator. */
+  services?: Readonly<Record<string, unknown>> | undefined;
+  /** The class that every report must extend. Wins over the config's `base`. */
+  base?: BaseClass | undefined;
+}
+
+/** The options of `createReport` and `createReportSync`. */
+export interface CreateOptions<Context = unknown> {
+  /** Convert the caller's text to numbers and booleans where the schema wants them: for queries and forms. */
+  coerce?: boolean | undefined;
+  /** The second argument of the constructor, the `input` method and `generate`: a tenant, a user, a transaction. */
+  context?: Context | undefined;
+}
+
+/** The options of `generate`. */
+export interface GenerateOptions<Input = unknown, Context = unknown> extends CreateOptions<Context> {
+  /** Used in place of the entry's `input`, whose service is then not made. */
+  input?: Input | undefined;
+}
+
+/** The options of `display` and `stream`. */
+export interface DisplayOptions<Input = unknown, Context = unknown>
+  extends GenerateOptions<Input, Context>,
+    RenderOptions {}
+
+/** What `list` says of a report. */
+export interface Listing<Key extends string = string> {
+  key: Key;
+  description: string | undefined;
+  /** The entry's `meta`; empty if it has none. */
+  meta: Record<string, unknown>;
+}
+
+/** What `describe` says of a report. Environment variables appear as written, never as their values. */
+export interface Description {
+  key: string;
+  description: string | undefined;
+  /** Undefined for a class given to `register`. */
+  module: string | undefined;
+  export: string;
+  /** The configured params, without schema defaults. */
+  params: Record<string, unknown>;
+  /** The entry's schema, the static `schema` and that of `static params`, as far as they exist. Each stands alone. */
+  schemas: JsonSchema[];
+  /** Where each param was written; undefined for a config from code. */
+  origins: Record<string, { file: string | undefined; line: number | undefined }>;
+  /** The entry's `meta`, if it has any. */
+  meta?: Record<string, unknown>;
+  /** The params that a caller may not give, if there are any. */
+  fixed?: string[];
+}
+
+export type UntypedReports = Record<string, UntypedReport>;
+export type ReportTypes<Reports> = { [K in keyof Reports]: ReportType };
+
+type ReportKey<Reports> = keyof Reports & string;
+
+/**
+ * The params may be left out if none is required. With `coerce` they may be any object, which is checked at
+ * run time.
+ */
+type CallArguments<Params, Options> =
+  | (Record<never, never> extends Params
+      ? [params?: Params | undefined, options?: Options]
+      : [params: Params, options?: Options])
+  | [params: AnyParams | undefined, options: Options & { coerce: true }];
+
+/** Creates reports by key. It is all that a built catalogue gives; a `Locator` can also change and check its config. */
+export interface BuiltLocator<Reports extends ReportTypes<Reports> = UntypedReports, Context = unknown>
+  extends AsyncDisposable {
+  /** A new report, with `params` laid over the configured ones and validated. */
+  createReport<K extends ReportKey<Reports>>(
+    key: K,
+    ...call: CallArguments<Reports[K]['params'], CreateOptions<Context>>
+  ): Promise<Reports[K]['report']>;
+  /** The same without `await`, for a key that has been preloaded or created before. */
+  createReportSync<K extends ReportKey<Reports>>(
+    key: K,
+    ...call: CallArguments<Reports[K]['params'], CreateOptions<Context>>
+  ): Reports[K]['report'];
+  /** Prepares keys (default: all) and makes their services. */
+  preload(keys?: readonly ReportKey<Reports>[]): Promise<void>;
+  /** Creates a report, fetches the entry's `input` unless one is passed, and returns `report.generate(input)`. */
+  generate<K extends ReportKey<Reports>>(
+    key: K,
+    ...call: CallArguments<Reports[K]['params'], GenerateOptions<InputOf<Reports[K]['report']>, Context>>
+  ): Promise<OutputOf<Reports[K]['report']>>;
+  /** Generates, then returns `report.display(output, options)` or else `render(output, options)`. */
+  display<K extends ReportKey<Reports>>(
+    key: K,
+    ...call: CallArguments<Reports[K]['params'], DisplayOptions<InputOf<Reports[K]['report']>, Context>>
+  ): Promise<string>;
+  /**
+   * Like `display`, but gives bytes, which are read only as fast as they are taken. It rejects if anything
+   * fails before the first row.
+   */
+  stream<K extends ReportKey<Reports>>(
+    key: K,
+    ...call: CallArguments<Reports[K]['params'], DisplayOptions<InputOf<Reports[K]['report']>, Context>>
+  ): Promise<ReadableStream<Uint8Array>>;
+  /** Returns the shared instance of a service. The type argument is not checked. */
+  getService<Service = unknown>(key: string): Promise<Service>;
+  /** Whether there is such a report. With typed keys, it narrows a string to a key. */
+  has: string extends keyof Reports ? (key: unknown) => boolean : (key: unknown) => key is ReportKey<Reports>;
+  /** The keys of all reports, without abstract ones. */
+  keys(): ReportKey<Reports>[];
+  /** Every report's key, description and meta. Imports nothing. */
+  list(): Listing<ReportKey<Reports>>[];
+  /** The config files in force: the main one, then those it includes. Absolute, or if built from the package root. */
+  readonly files: readonly string[];
+  /** The resolved entry of a report. Imports its module, but constructs nothing. */
+  describe(key: ReportKey<Reports>): Promise<Description>;
+  /** Stops watching, then disposes of the services, newest first. */
+  dispose(): Promise<void>;
+}

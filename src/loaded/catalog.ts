@@ -1,0 +1,157 @@
+import type { ComposedConfig } from '../config/compose.js';
+import { inherit, isConcrete, type RawEntry } from '../config/raw-entry.js';
+import { ResolvedEntry } from '../config/resolved-entry.js';
+import { resolveText } from '../config/templates.js';
+import type { Catalog, EntryMap } from '../core/catalog.js';
+import type { ResolvedExport } from '../core/exports.js';
+import type { Snapshot } from '../core/snapshot.js';
+import type { LocatorError } from '../errors/locator-error.js';
+import { catchLocatorError, createError, type Position } from '../errors/problem.js';
+import { didYouMean, quote } from '../errors/wording.js';
+import type { LoadedModule, ModuleLoader } from '../modules/loader.js';
+import type { Environment } from '../params/variables.js';
+import { locate, type Source } from '../parse/source.js';
+import type { LoadedValidator } from '../schema/compile.js';
+import { filePosition } from '../system/paths.js';
+import { emitWarning } from '../system/process.js';
+import type { EntrySchemas } from './entry-schemas.js';
+import { compileLiteralCopier } from './literal-copier.js';
+
+/** Imports the module of an entry. A class that was given to `register` is presented as a module with one export. */
+export async function importEntryModule(
+  entry: ResolvedEntry,
+  loader: ModuleLoader,
+  env: Environment,
+): Promise<LoadedModule> {
+  const { blocked, registered } = entry.raw;
+  if (blocked) throw blocked;
+  const { moduleRequest, module: written = '' } = entry;
+  if (moduleRequest) return loader.load(moduleRequest, written, { at: entry.moduleAt, subject: entry, env });
+  const name = String(Reflect.get(registered ?? {}, 'name'));
+  const get = (wanted: string) => (wanted === name ? registered : undefined);
+  return { exports: { names: [name], get, implicitDefault: false } };
+}
+
+/** The reports or the services of a config. */
+export class ConfigSection implements EntryMap<ResolvedEntry> {
+  readonly #resolved = new WeakMap<RawEntry, ResolvedEntry>();
+
+  constructor(
+    /** All entries, including the abstract ones. */
+    readonly rawEntries: Map<string, RawEntry>,
+    private readonly env: Environment,
+  ) {}
+
+  keys(): string[] {
+    return [...this.rawEntries.keys()].filter((key) => isConcrete(this.rawEntries.get(key)));
+  }
+
+  get(key: string): ResolvedEntry | undefined {
+    const raw = this.rawEntries.get(key);
+    if (!isConcrete(raw)) return undefined;
+    if (!this.#resolved.has(raw)) this.#resolved.set(raw, new ResolvedEntry(raw, this.env));
+    return this.#resolved.get(raw);
+  }
+
+  all(): ResolvedEntry[] {
+    return this.keys().flatMap((key) => this.get(key) ?? []);
+  }
+
+  isAbstract(key: string): boolean {
+    return this.rawEntries.has(key) && !isConcrete(this.rawEntries.get(key));
+  }
+}
+
+/** All that loading one version of the config produced, apart from its entries. */
+export interface LoadContext {
+  /** The config files, from the lowest layer up to `root`. */
+  sources: readonly Source[];
+  root: Source;
+  base: ResolvedEntry | undefined;
+  discoverErrors: readonly LocatorError[];
+  env: Environment;
+  loader: ModuleLoader;
+  schemas: EntrySchemas;
+}
+
+/** The Catalog of a config on disk. Modules are imported and schemas compiled as they are asked for. */
+export class LoadedCatalog implements Catalog {
+  readonly reports: ConfigSection;
+  readonly services: ConfigSection;
+  readonly base: ResolvedEntry | undefined;
+  readonly files: readonly string[];
+  readonly at: Position;
+  readonly discoverErrors: readonly LocatorError[];
+  readonly env: Environment;
+  readonly warn = emitWarning;
+  readonly compileCopier = compileLiteralCopier;
+  /**
+   * The configured entries that `register` has replaced. A later `register` of the same key extends the
+   * original.
+   */
+  readonly #replaced = new Map<string, RawEntry | undefined>();
+
+  constructor(
+    composed: ComposedConfig,
+    readonly context: LoadContext,
+  ) {
+    const { sources, root, env } = context;
+    this.reports = new ConfigSection(composed.reports, env);
+    this.services = new ConfigSection(composed.services, env);
+    this.base = context.base;
+    this.files = sources.flatMap(({ file }) => file ?? []).reverse();
+    this.at = root.file === undefined ? {} : filePosition(root.file);
+    this.discoverErrors = context.discoverErrors;
+    this.env = env;
+  }
+
+  serviceNames(): string[] {
+    const names = new Set(this.services.keys());
+    for (const entry of [...this.services.all(), ...this.reports.all()]) {
+      // An unset variable in a service's key is reported when the service is needed.
+      catchLocatorError(() => entry.usedServices.map(({ value }) => names.add(value)));
+    }
+    return [...names];
+  }
+
+  async loadEntry(report: ResolvedEntry): Promise<ResolvedEntry> {
+    return report;
+  }
+
+  importModule(entry: ResolvedEntry): Promise<LoadedModule> {
+    return importEntryModule(entry, this.context.loader, this.env);
+  }
+
+  async loadValidators(entry: ResolvedEntry, exported: ResolvedExport): Promise<LoadedValidator[]> {
+    const { schemas } = this.context;
+    const validators = [
+      await schemas.getConfiguredValidator(entry),
+      await schemas.getStaticValidator(entry, exported),
+    ];
+    return validators.filter((validator) => validator !== undefined);
+  }
+
+  /** Adds or replaces a report. It may extend any other, or the configured one that it replaces. */
+  register(key: string, own: RawEntry): void {
+    const { rawEntries } = this.reports;
+    const configured = this.#replaced.has(key) ? this.#replaced.get(key) : rawEntries.get(key);
+    const field = own.fields.extends;
+    let raw = own;
+    if (field) {
+      const name = resolveText(field, own, this.env);
+      const parent = name === key ? configured : rawEntries.get(name);
+      if (!parent) {
+        const reason = `extends ${quote(field.value)}, but no report has that key.${didYouMean(name, rawEntries.keys())}`;
+        throw createError('CONFIG_INVALID', reason, { at: locate(field), subject: own });
+      }
+      raw = inherit(parent, own);
+    }
+    if (!raw.fields.module && !raw.registered && isConcrete(raw)) {
+      throw createError('CONFIG_INVALID', 'has no module.', { at: locate(own.location), subject: own });
+    }
+    this.#replaced.set(key, configured);
+    rawEntries.set(key, raw);
+  }
+}
+
+export type LoadedSnapshot = Snapshot<LoadedCatalog>;

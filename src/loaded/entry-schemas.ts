@@ -1,0 +1,99 @@
+import { dirname } from 'node:path';
+import { isConcrete, type RawEntry } from '../config/raw-entry.js';
+import { ResolvedEntry } from '../config/resolved-entry.js';
+import type { ResolvedExport } from '../core/exports.js';
+import { getStatic } from '../core/resolve-export.js';
+import { rethrowUnlessLocatorError } from '../errors/problem.js';
+import type { LoadedModule } from '../modules/loader.js';
+import type { Environment } from '../params/variables.js';
+import type { SourceFiles } from '../parse/files.js';
+import { sourceFromObject } from '../parse/source.js';
+import { bundleSchema, readSchemaFile, type SchemaBundle } from '../schema/bundle.js';
+import type { LoadedValidator } from '../schema/compile.js';
+import type { ValidatorStore } from '../schema/validators.js';
+import { isPlainObject } from '../util/values.js';
+
+/** Finds the schemas of the entries, and their validators, for one version of the config. */
+export class EntrySchemas {
+  constructor(
+    private readonly files: SourceFiles,
+    readonly validators: ValidatorStore,
+    private readonly env: Environment,
+  ) {}
+
+  /** Reads the entry's `schema` field and the files that it refers to. */
+  async getBundle(entry: ResolvedEntry): Promise<SchemaBundle | undefined> {
+    const { schema } = entry.raw.fields;
+    if (!schema) return undefined;
+    const file = entry.schemaFile;
+    const site = { at: entry.schemaAt, subject: entry, env: this.env };
+    const root = file === undefined ? schema : await readSchemaFile(file, entry, this.files, site);
+    return bundleSchema(root, entry, this.files);
+  }
+
+  getConfiguredValidator(entry: ResolvedEntry): Promise<LoadedValidator | undefined> {
+    return this.#validator(entry, this.getBundle(entry));
+  }
+
+  /**
+   * Returns the validator of the export's `static schema`, or of `value` if that is given. Only a plain
+   * object is a schema.
+   */
+  async getStaticValidator(
+    entry: ResolvedEntry,
+    exported: ResolvedExport,
+    value = getStatic(exported, 'schema'),
+  ) {
+    if (!isPlainObject(value)) return undefined;
+    const { fields, location } = entry.raw;
+    const { file } = exported.module as LoadedModule;
+    const source = sourceFromObject(value, file ? dirname(file) : location.source.dir, {
+      label: `${exported.name}.schema`,
+      namedAt: fields.export ?? fields.module ?? location,
+    });
+    return this.#validator(entry, bundleSchema({ source, path: [], value: source.data }, entry, this.files));
+  }
+
+  /**
+   * Reads the schema files now, so that a key which is prepared after they were edited still gets the version
+   * that belongs to this config. Only files that may refer to further files are parsed. An error waits until
+   * its key is used.
+   */
+  async pinFiles(rawEntries: Iterable<RawEntry>): Promise<void> {
+    const refersToFiles = new Map<string | undefined, boolean>();
+    const done = new Set<unknown>();
+    for (const raw of rawEntries) {
+      const { schema } = raw.fields;
+      if (!schema || !isConcrete(raw)) continue;
+      try {
+        const entry = new ResolvedEntry(raw, this.env);
+        const own = entry.schemaFile;
+        const file = own ?? schema.source.file;
+        if (!refersToFiles.has(file)) {
+          const bytes = file === undefined ? undefined : this.files.read(file);
+          refersToFiles.set(file, !Buffer.isBuffer(bytes) || bytes.includes('$ref') || bytes.includes(0));
+        }
+        if (!refersToFiles.get(file) || done.has(own ?? schema.value)) continue;
+        done.add(own ?? schema.value);
+        await this.getBundle(entry);
+      } catch (error) {
+        rethrowUnlessLocatorError(error);
+      }
+    }
+  }
+
+  async #validator(
+    entry: ResolvedEntry,
+    gathering: Promise<SchemaBundle | undefined>,
+  ): Promise<LoadedValidator | undefined> {
+    try {
+      const found = await gathering;
+      return found && (await this.validators.get(found, entry));
+    } catch (error) {
+      // The next call reads a broken schema file again, in case it has been fixed.
+      const { file } = rethrowUnlessLocatorError(error);
+      if (file !== undefined && file !== entry.raw.fields.schema?.source.file) this.files.forget(file);
+      throw error;
+    }
+  }
+}

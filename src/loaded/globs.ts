@@ -1,0 +1,94 @@
+// Finds the files that the globs of `discover` select.
+
+import { extname, join, parse, resolve } from 'node:path';
+import { glob, isDynamicPattern } from 'tinyglobby';
+import { getBaseDir, getTopField } from '../config/include.js';
+import { resolveText } from '../config/templates.js';
+import type { LocatorError } from '../errors/locator-error.js';
+import { createError } from '../errors/problem.js';
+import { MODULE_EXTENSIONS } from '../modules/resolve.js';
+import type { Environment } from '../params/variables.js';
+import { type Located, locate, locateChild, type Source } from '../parse/source.js';
+import { didYouMeanPath, statIfExists } from '../system/disk.js';
+import { shortPath, toSpecifier } from '../system/paths.js';
+
+const isModuleFile = (file: string) =>
+  MODULE_EXTENSIONS.includes(extname(file)) && !/\.d\.[cm]?ts$/.test(file);
+
+/**
+ * A pattern is followed folder by folder, so braces that span folders, as in `{a/b,c}/*.ts`, are expanded
+ * first.
+ */
+function expandBraces(pattern: string): string[] {
+  if (!/\{.*(?:[\\/]|\.\.[,}]).*\}/.test(pattern)) return [pattern];
+  const [, before, choices, after] = /^(.*)\{([^{}]*,[^{}]*)\}(.*)$/s.exec(pattern) ?? [];
+  return choices?.split(',').flatMap((choice) => expandBraces(before + choice + after)) ?? [pattern];
+}
+
+interface GlobMatch {
+  /** The folder where the pattern starts to vary. */
+  root: string;
+  files: string[];
+  /** The path that the pattern needs but that does not exist. */
+  missing?: string;
+}
+
+/**
+ * Leading folders that exist under exactly that name are not read as a pattern, so a folder may be called
+ * `[2025]` or `(old)`.
+ */
+async function matchGlob(pattern: string, baseDir: string): Promise<GlobMatch> {
+  const drive = parse(pattern).root;
+  const steps = pattern.slice(drive.length).split(/[\\/]/);
+  let root = resolve(baseDir, drive);
+  while (steps[0] !== undefined && statIfExists(join(root, steps[0]))) root = join(root, steps.shift() ?? '');
+  if (statIfExists(root)?.isFile()) return { root: parse(root).dir, files: steps.length === 0 ? [root] : [] };
+  if (!statIfExists(root) || (steps[0] && !isDynamicPattern(steps[0]))) {
+    return { root, files: [], missing: join(root, steps[0] ?? '') };
+  }
+  const files = await glob(steps.join('/') || '**', { cwd: root, ignore: ['**/node_modules/**'] });
+  return { root, files: files.sort().map((file) => join(root, file)) };
+}
+
+const matchExpanded = (pattern: string, dir: string) =>
+  Promise.all(expandBraces(pattern).map((one) => matchGlob(one, dir)));
+
+/**
+ * Returns the files that one config file selects, each with its module specifier, and the folders that were
+ * searched.
+ */
+export async function selectDiscoverFiles(source: Source, env: Environment, errors: LocatorError[]) {
+  const list = getTopField(source, 'discover');
+  const included = new Map<string, Located<string>>();
+  const roots = new Set<string>();
+  if (!list) return { included, roots };
+  const baseDir = getBaseDir(source, undefined, env);
+  const exclusions: string[] = [];
+  for (const [index, value] of list.value.entries()) {
+    const location = locateChild(list, index, value);
+    const pattern = resolveText(location, undefined, env);
+    if (pattern.startsWith('!')) {
+      exclusions.push(pattern.slice(1));
+      continue;
+    }
+    const matches = await matchExpanded(pattern, baseDir);
+    const missing = matches.every((one) => one.missing) && matches[0]?.missing;
+    if (missing) {
+      const reason = `discover finds no ${shortPath(missing)}.${didYouMeanPath(missing)}`;
+      errors.push(createError('MODULE_NOT_FOUND', reason, { at: locate(location), env }));
+    }
+    for (const { root } of matches) roots.add(root);
+    for (const file of matches.flatMap(({ files }) => files).filter(isModuleFile)) {
+      included.set(file, { ...location, value: toSpecifier(file, baseDir).replaceAll('${', () => '$${') });
+    }
+  }
+  for (const pattern of exclusions) {
+    // An exclusion that starts with "**" applies in every folder that the other patterns reach, even outside
+    // `baseDir`.
+    for (const dir of pattern.startsWith('**') ? new Set([baseDir, ...roots]) : [baseDir]) {
+      for (const { files } of await matchExpanded(pattern, dir))
+        for (const file of files) included.delete(file);
+    }
+  }
+  return { included, roots };
+}

@@ -1,0 +1,122 @@
+import { fromCommonJs, fromNamespace, type ImportedModule, type ModuleExports } from '../core/exports.js';
+import { moduleFailedError } from '../core/resolve-export.js';
+import { createError, type ErrorSite, rethrowUnlessLocatorError } from '../errors/problem.js';
+import { formatList, quote } from '../errors/wording.js';
+import type { Cache } from '../system/cache.js';
+import { realPath } from '../system/paths.js';
+import { rejectIfStuck } from '../system/process.js';
+import { memoizeAsync } from '../util/promises.js';
+import { Allowlist } from './allow.js';
+import { canImport, importUrl, isTypeScript, nodeStripsTypes, requireFrom } from './host.js';
+import { type ModuleRequest, type ResolvedModule, requestAsPath, resolveModule } from './resolve.js';
+import { CompiledApp } from './typescript/compiled-app.js';
+
+/** A module from the `modules` option or from `register` has no `url`. */
+export interface LoadedModule extends ImportedModule, Partial<ResolvedModule> {}
+
+const STUCK_IMPORT_REASON =
+  'it never finishes. Does it import, directly or not, the module that is awaiting it at its top level? ' +
+  'Move what both need into a third module.';
+
+/** The options of `createLocator` that concern modules. */
+interface ModuleOptions {
+  allow?: readonly (string | URL)[] | undefined;
+  modules?: Readonly<Record<string, () => unknown>> | undefined;
+  importModule?: ((url: string) => Promise<unknown>) | undefined;
+}
+
+/** Finds and imports modules, each once. It outlasts reloads, as Node's own module cache does. */
+export class ModuleLoader {
+  readonly #allow: Allowlist | undefined;
+  readonly #app = new CompiledApp();
+  readonly #resolved = new Map<string, ResolvedModule>();
+  readonly #loaded = new Map<string, Promise<LoadedModule>>();
+
+  constructor(
+    private readonly options: ModuleOptions,
+    cwd: string,
+    private readonly cache: Cache | undefined,
+  ) {
+    this.#allow = options.allow && new Allowlist(options.allow, cwd);
+  }
+
+  /**
+   * Imports a module. `written` is the specifier with its variables unfilled, which the `modules` option may
+   * list too.
+   */
+  async load(request: ModuleRequest, written: string, site: ErrorSite): Promise<LoadedModule> {
+    const { modules = {} } = this.options;
+    const listed = [request.specifier, written].find((name) => Object.hasOwn(modules, name));
+    const resolved = listed === undefined ? await this.#resolve(request, site) : undefined;
+    const load = async () =>
+      resolved ? this.#import(resolved) : { exports: fromNamespace(await modules[listed as string]?.()) };
+    try {
+      return await memoizeAsync(this.#loaded, resolved?.url ?? `listed:${listed}`, () =>
+        rejectIfStuck(load, () => new Error(STUCK_IMPORT_REASON)),
+      );
+    } catch (error) {
+      throw moduleFailedError(request.specifier, error, site);
+    }
+  }
+
+  /** Returns the exports of `module` as transpiled modules see them. */
+  asTranspiled = async (module: LoadedModule): Promise<ModuleExports> => {
+    if (module.transpiledViewOf || !module.file || !isTypeScript(module.file)) return module.exports;
+    const { transpile } = await import('./typescript/transpile.js');
+    return transpile(realPath(module.file), this.cache).then(fromCommonJs, () => module.exports);
+  };
+
+  async #resolve(request: ModuleRequest, site: ErrorSite): Promise<ResolvedModule> {
+    const id = JSON.stringify(request);
+    const allow = this.#allow;
+    const refuse = () => {
+      const reason = `module ${quote(request.specifier)} lies outside the allow option (${formatList(allow?.names ?? [])}).`;
+      return createError('MODULE_NOT_ALLOWED', reason, site);
+    };
+    const isAllowedPath = () =>
+      allow?.permits({ url: '', file: requestAsPath(request) }, request.dir) ?? true;
+    let resolved = this.#resolved.get(id);
+    try {
+      resolved ??= await resolveModule(request, site);
+    } catch (error) {
+      // A missing file outside `allow` gets the same error as one that exists, or the suggestions would
+      // reveal any folder.
+      if (!isAllowedPath())
+        throw allow?.namesPackage(request.specifier) ? rethrowUnlessLocatorError(error) : refuse();
+      // An app may be deployed without its source.
+      const compiled = await this.#app.compiledFor(requestAsPath(request));
+      if (compiled) return compiled;
+      throw error;
+    }
+    if (allow && !allow.permits(resolved, request.dir)) throw refuse();
+    this.#resolved.set(id, resolved);
+    return (resolved.file && (await this.#app.compiledFor(resolved.file))) || resolved;
+  }
+
+  async #import(resolved: ResolvedModule): Promise<LoadedModule> {
+    const { url } = resolved;
+    const { importModule } = this.options;
+    const file = resolved.file && realPath(resolved.file);
+    const transpiled = async (source: string): Promise<LoadedModule> => {
+      const exports = await (await import('./typescript/transpile.js')).transpile(source, this.cache);
+      return { ...resolved, exports: fromCommonJs(exports), transpiledViewOf: this.asTranspiled };
+    };
+    if (!importModule && !(await canImport())) {
+      return { ...resolved, exports: fromCommonJs(requireFrom(file ?? process.execPath)(file ?? url)) };
+    }
+    if (file && !importModule && isTypeScript(file) && nodeStripsTypes(file)) {
+      if (await (await import('./typescript/native.js')).nodeWouldMisread(file, this.cache))
+        return transpiled(file);
+    }
+    try {
+      const namespace = await (importModule ?? importUrl)(url);
+      const isCommonJs = (exports: object) =>
+        file !== undefined && requireFrom(file).cache[file]?.exports === exports;
+      return { ...resolved, exports: fromNamespace(namespace, isCommonJs) };
+    } catch (error) {
+      if (!file || !(await (await import('./typescript/native.js')).runtimeCannotLoad(url, file, error)))
+        throw error;
+      return transpiled(file);
+    }
+  }
+}

@@ -1,0 +1,143 @@
+import type { Ajv, Schema, ValidateFunction } from 'ajv';
+import standalone from 'ajv/dist/standalone/index.js';
+import { createError, type Subject, throwIfAny } from '../errors/problem.js';
+import { formatList, getMessage, quote } from '../errors/wording.js';
+import { formats } from '../params/keywords.js';
+import { assembleValidator, type CheckFunctions, type Validator } from '../params/validator.js';
+import { type Located, locate, Source } from '../parse/source.js';
+import { deepCopy } from '../util/copy.js';
+import type { Path } from '../util/path.js';
+import { encodeTaggedJson } from '../util/tagged-json.js';
+import { createAjv } from './ajv.js';
+import { listReadableFiles, type SchemaBundle } from './bundle.js';
+import { compileDefaultsRules, type DeclaredParams, findDeclaredParams } from './defaults-rules.js';
+import { type Dialect, getDraft, toDialect } from './dialects.js';
+import { SchemaLinker } from './link.js';
+import { findSchemaMistakes } from './mistakes.js';
+import { ReferenceResolver } from './references.js';
+import { listSubschemas } from './walk.js';
+
+const META_VALIDATORS: Record<Dialect, () => Promise<{ validate: ValidateFunction }>> = {
+  '07': () => import('../generated/meta-07.js'),
+  '2019-09': () => import('../generated/meta-2019.js'),
+  '2020-12': () => import('../generated/meta-2020.js'),
+};
+
+/**
+ * Matches names such as "constructor", which every object seems to have unless ajv checks for own properties.
+ * That check is slower.
+ */
+const INHERITED_NAME = new RegExp(`"(?:${Object.getOwnPropertyNames(Object.prototype).join('|')})"`);
+
+/** ajv's name for the linked schema. */
+const ROOT_SCHEMA_ID = 'report-locator-params';
+
+const toPointer = (path: Path) =>
+  path
+    .map((step) => `/${encodeURIComponent(String(step).replaceAll('~', '~0').replaceAll('/', '~1'))}`)
+    .join('');
+
+/** Returns the schemas that the `ajv` option added, by key. */
+function getAddedSchemas(ajv: Ajv, root: Located): Map<string, Located> {
+  const added = Object.entries(ajv.schemas).filter(([, known]) => known && !known.meta);
+  return new Map(
+    added.map(([key, known]) => {
+      const source = new Source(deepCopy(known?.schema), root.source.dir, { label: key, namedAt: root });
+      return [key, { source, path: [], value: source.data }];
+    }),
+  );
+}
+
+/**
+ * Returns the compiled functions as source code. It throws for a keyword or format that is a function of the
+ * app's.
+ */
+function toStandaloneCode(ajv: Ajv, addresses: readonly string[], schema: unknown): string {
+  const parts = listSubschemas(schema).map(([part]) => part);
+  const refuse = (kind: string, names: unknown[]) =>
+    new Error(
+      `the ajv option gives the ${kind} ${formatList([...new Set(names)].map((name) => quote(String(name))))} as a function`,
+    );
+  const ownFormats = parts.flatMap(({ format }) => {
+    const given = typeof format === 'string' ? ajv.formats[format] : undefined;
+    return given && given !== true && !(given instanceof RegExp) && given !== formats[String(format)]
+      ? format
+      : [];
+  });
+  if (ownFormats.length > 0) throw refuse('format', ownFormats);
+
+  const names = addresses.map((_, i) => `check${i}`);
+  try {
+    const code = standalone
+      .default(ajv, Object.fromEntries(names.map((name, i) => [name, addresses[i]])))
+      .replace(/require\("ajv\/dist\/runtime\/(equal|ucs2length)"\)\.default/g, 'keywords.$1')
+      .replace(/^"use strict";/, '');
+    if (/const \w+ = require\("[\w@]/.test(code)) throw new Error('it needs another package');
+    return `const exports = {};${code};return [${names.map((name) => `exports.${name}`)}];`;
+  } catch {
+    const plain = createAjv('2020-12').RULES.keywords;
+    const own = parts.flatMap(Object.keys).filter((name) => ajv.getKeyword(name) && !plain[name]);
+    const functions = own.filter((name) =>
+      ['validate', 'compile'].some((way) => way in Object(ajv.getKeyword(name))),
+    );
+    throw refuse('keyword', functions.length > 0 ? functions : own);
+  }
+}
+
+/** Links a bundle, refuses its mistakes, and compiles it, together with the tests that its defaults need. */
+export async function compileSchema(
+  bundle: SchemaBundle,
+  subject: Subject,
+  configureAjv?: (ajv: Ajv) => void,
+): Promise<LoadedValidator> {
+  const { root } = bundle;
+  const invalid = (reason: string, cause: unknown) =>
+    createError('SCHEMA_INVALID', `${reason}: ${getMessage(cause)}`, { at: locate(root), subject, cause });
+  const documents = [root, ...listReadableFiles(bundle)];
+  const dialect = toDialect(documents.map(getDraft).find(Boolean) ?? '2020-12');
+  const { validate: meta } = await META_VALIDATORS[dialect]();
+
+  const ajv = createAjv(dialect);
+  try {
+    configureAjv?.(ajv);
+  } catch (error) {
+    throw invalid('the ajv option threw', error);
+  }
+  const isMetaSchema = (uri: string) =>
+    /^https?:\/\/json-schema\.org\//.test(uri) && Boolean(ajv.getSchema(uri));
+  const references = new ReferenceResolver(bundle, getAddedSchemas(ajv, root));
+  const linked = new SchemaLinker(references, dialect, subject, isMetaSchema).link(root);
+  throwIfAny(findSchemaMistakes(linked, { document: root, steps: [] }, meta, ajv, subject));
+
+  try {
+    const { schema } = linked;
+    const { rules, tests } = compileDefaultsRules(schema);
+    const addresses = [ROOT_SCHEMA_ID, ...tests.map((path) => `${ROOT_SCHEMA_ID}#${toPointer(path)}`)];
+    ajv.opts.ownProperties ||= INHERITED_NAME.test(encodeTaggedJson(schema));
+    ajv.addSchema(schema as Schema, ROOT_SCHEMA_ID);
+    const checks = addresses.map((address) => ajv.getSchema(address)) as unknown as CheckFunctions;
+    const data = encodeTaggedJson({ schema: linked.unchanged ? root.value : schema, rules });
+    const declared = findDeclaredParams(schema);
+    const store = () => ({ data, code: toStandaloneCode(ajv, addresses, schema), declared });
+    return { ...assembleValidator(data, checks), varies: configureAjv !== undefined, declared, store };
+  } catch (error) {
+    throw invalid('the schema does not compile', error);
+  }
+}
+
+/** A validator in the form that the cache and a built catalogue hold. It runs without ajv. */
+export interface StoredValidator {
+  /** Its `schema` and `rules`, as tagged JSON. */
+  data: string;
+  /**
+   * The body of a function that returns the `CheckFunctions`. It may use params/keywords.ts as `keywords`.
+   */
+  code: string;
+  declared: DeclaredParams;
+}
+
+export interface LoadedValidator extends Validator {
+  declared: DeclaredParams;
+  /** Returns the stored form, or throws an `Error` that names what cannot be stored. */
+  store(): StoredValidator;
+}

@@ -1,0 +1,41 @@
+export type PlainObject = Record<string, unknown>;
+
+export const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
+
+/** Whether `value` is an object literal of any realm, as opposed to a list or an instance of a class. */
+export function isPlainObject(value: unknown): value is PlainObject {
+  if (!isObject(value)) return false;
+  const prototype = Object.getPrototypeOf(value);
+  return (prototype === null || Object.getPrototypeOf(prototype) === null) && !(Symbol.toStringTag in value);
+}
+
+/**
+ * Whether `value` is a list or a plain object. We copy those, and may change the copy. An instance is never
+ * changed.
+ */
+export const isContainer = (value: unknown): value is PlainObject | unknown[] =>
+  Array.isArray(value) || isPlainObject(value);
+
+/** Assigns an own property, even if its name is `__proto__`. */
+export function setOwnProperty(target: PlainObject, name: string, value: unknown): void {
+  if (name !== '__proto__') target[name] = value;
+  else Object.defineProperty(target, name, { value, enumerable: true, writable: true, configurable: true });
+}
+
+/** Returns the name of a built-in type, such as "Date" or "Blob". Unlike `instanceof`, it works across realms. */
+export const getTypeTag = (value: unknown) => Object.prototype.toString.call(value).slice(8, -1);
+
+/** Groups items by a key, in order. `Map.groupBy` does the same from Node 21 on. */
+export function groupBy<Item, Key>(
+  items: Iterable<Item>,
+  getKey: (item: Item) => Key,
+): Map<Key, [Item, ...Item[]]> {
+  const groups = new Map<Key, [Item, ...Item[]]>();
+  for (const item of items) {
+    const key = getKey(item);
+    const group = groups.get(key);
+    if (group) group.push(item);
+    else groups.set(key, [item]);
+  }
+  return groups;
+}

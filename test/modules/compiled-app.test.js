@@ -1,0 +1,83 @@
+// An app and its reports have one copy of each module.
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { project, ROOT } from '../support/project.js';
+
+const SOURCES = {
+  'reports.yaml': 'discover: [src/found/*.ts]\nreports: { sales: ./src/sales.ts }',
+  'src/state.ts': 'export const state = { tenant: "unset" };',
+  'src/sales.ts': `import { state } from './state.js';
+    export class Sales { generate(): string { return state.tenant; } }`,
+  'src/found/costs.ts': `import { Report } from 'report-locator'; import { state } from '../state.js';
+    export class Costs extends Report { generate() { return state.tenant; } }`,
+  'src/main.ts': `import { createLocator } from 'report-locator';
+    import { Sales } from './sales.js'; import { state } from './state.js';
+    state.tenant = 'acme';
+    createLocator().then(async (locator) => {
+      const isShared = (await locator.createReport('sales')) instanceof Sales;
+      console.log(isShared, await locator.generate('sales'), locator.has('Costs') && (await locator.generate('Costs')));
+    });`,
+};
+const tsconfig = (options, rest = { include: ['src'] }) => ({
+  compilerOptions: { module: 'nodenext', target: 'es2022', outDir: 'dist', noCheck: true, ...options },
+  ...rest,
+});
+
+async function compiled(files, ...flags) {
+  const app = project({ ...SOURCES, ...files });
+  const tsc = join(ROOT, 'node_modules/typescript-5/bin/tsc');
+  expect(await app.node([tsc, ...flags])).toMatchObject({ code: 0, stdout: '' });
+  return app;
+}
+
+describe('a program that runs from outDir gets the compiled reports', () => {
+  // biome-ignore format: a table
+  test.each([
+    ['without a rootDir', { 'tsconfig.json': tsconfig() }, 'dist/main.js'],
+    ['with one', { 'tsconfig.json': tsconfig({ rootDir: '.' }) }, 'dist/src/main.js'],
+    ['with the root moved up by another file', { 'tsconfig.json': tsconfig({}, {}), 'tool.ts': '' }, 'dist/src/main.js'],
+    ['as CommonJS, started without its extension', { 'tsconfig.json': tsconfig(), 'package.json': {} }, 'dist/main'],
+    ['by a second tsconfig', { 'tsconfig.json': tsconfig({ outDir: undefined }), 'tsconfig.build.json': tsconfig({ outDir: 'out' }) }, 'out/main.js', '-p', 'tsconfig.build.json'],
+  ])('%s', async (_, files, main, ...flags) => {
+    const app = await compiled(files, ...flags);
+    expect(await app.node([main])).toEqual({ code: 0, stdout: 'true acme acme\n', stderr: '' });
+  });
+
+  test('also when the source is not deployed', async () => {
+    const app = await compiled({
+      'tsconfig.json': tsconfig(),
+      'reports.yaml': 'reports: { sales: ./src/sales.ts }',
+    });
+    rmSync(app.path('src'), { recursive: true });
+    expect((await app.node(['dist/main.js'])).stdout).toBe('true acme false\n');
+  });
+
+  test('a report that was not compiled, and the CLI, use the source', async () => {
+    const app = await compiled({ 'tsconfig.json': tsconfig() });
+    app.write({ 'src/sales.ts': 'export class Sales { generate(): string { return "edited"; } }' });
+    expect((await app.cli('run', 'sales')).stdout).toBe('edited\n');
+    app.write({
+      'reports.yaml': 'reports: { sales: ./src/late.ts }',
+      'src/late.ts': 'export class Late { generate(): string { return "late"; } }',
+    });
+    expect((await app.node(['dist/main.js'])).stdout).toBe('false late false\n');
+  });
+});
+
+test('under tsx', async () => {
+  const app = project({ ...SOURCES, 'tsconfig.json': tsconfig() }, { link: ['tsx'] });
+  expect((await app.node(['--import', 'tsx', 'src/main.ts'])).stdout).toBe('true acme acme\n');
+});
+
+test.each(['js', 'ts'])('a .%s report that imports the module which awaits it is named', async (kind) => {
+  const app = project({
+    'reports.yaml': `reports: { a: ./report.${kind} }`,
+    [`report.${kind}`]: 'import { locator } from "./main.js"; export class A { locator = locator; }',
+    'main.js': `import { createLocator } from 'report-locator';
+      export const locator = await createLocator();
+      await locator.createReport('a');`,
+  });
+  const { code, stderr } = await app.node(['main.js']);
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/report "a".*the module that is awaiting it/)]);
+});

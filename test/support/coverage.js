@@ -1,0 +1,5 @@
+// vitest ends its workers before Node would write their coverage, so each test file writes it when it is done.
+import { takeCoverage } from 'node:v8';
+import { afterAll } from 'vitest';
+
+if (process.env.NODE_V8_COVERAGE) afterAll(() => takeCoverage());
