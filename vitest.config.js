@@ -2,7 +2,7 @@ import { defineConfig } from 'vitest/config';
 
 /** These tests run twice: with a locator that loads the config, and with one from a built catalogue. */
 const ALSO_BUILT = [
-  'test/core/{services,serving}.test.js',
+  'test/core/{call,services,serving}.test.js',
   'test/errors/locator-error.test.js',
   'test/output/stream.test.js',
   'test/params/{merging-and-schemas,defaults,standard-schema}.test.js',

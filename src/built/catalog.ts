@@ -111,7 +111,5 @@ export function toCatalog(
       }
       return validators;
     },
-    warn: (message) =>
-      host?.emitWarning ? host.emitWarning(message, 'ReportLocatorWarning') : console.warn(message),
   };
 }

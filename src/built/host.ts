@@ -7,7 +7,6 @@ import type { EnvVariables } from '../params/variables.js';
 export interface HostProcess {
   env?: EnvVariables;
   cwd?(): string;
-  emitWarning?(message: string, type: string): void;
 }
 
 /** Joins `base` with a relative `path` that has forward slashes. */

@@ -1,9 +1,28 @@
-import { Command, CommanderError, Option } from 'commander';
+import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { VERSION } from '../generated/version.js';
 import { rejectIfStuck } from '../system/process.js';
-import { CliError, printMessage } from './terminal.js';
+import { printFailure } from './failure.js';
+import { CliError } from './terminal.js';
 
 const collectRepeated = (value: string, earlier: string[] = []) => [...earlier, value];
+
+function parseOutputPath(path: string): string {
+  if (/(?:^|[\\/])\.{0,2}$/.test(path))
+    throw new InvalidArgumentError("It must name a file, such as 'out/{key}.csv'.");
+  return path;
+}
+
+function parseConcurrency(text: string): number {
+  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('It must be a whole number from 1 up.');
+  return Number(text);
+}
+
+function parseSeconds(text: string): number {
+  if (!/^\d*\.?\d+$/.test(text) || Number(text) === 0) {
+    throw new InvalidArgumentError('It must be a number of seconds above 0, such as 30 or 0.5.');
+  }
+  return Number(text);
+}
 
 /** `finish` receives the exit code of a command that has one to give. */
 function createProgram(finish: (code: number) => void): Command {
@@ -32,7 +51,13 @@ function createProgram(finish: (code: number) => void): Command {
       '-f, --format <format>',
       "table, csv, json, html or the report's own (default: by -o, else table)",
     )
-    .option('-o, --output <file>', 'write to a file instead of stdout; {key} stands for the key')
+    .option(
+      '-o, --output <file>',
+      'write to a file instead of stdout; {key} stands for the key',
+      parseOutputPath,
+    )
+    .option('--concurrency <n>', 'how many keys run at a time (default: 1)', parseConcurrency)
+    .option('--timeout <seconds>', 'fail a key that takes longer (default: none)', parseSeconds)
     .option('--bom', 'CSV: start with a byte-order mark, for Excel')
     .option('--delimiter <character>', 'CSV: what separates fields; \\t is a tab (default: ",")')
     .option('--no-escape-formulas', "CSV: put no ' before text that a spreadsheet would run")
@@ -62,7 +87,11 @@ function createProgram(finish: (code: number) => void): Command {
   program
     .command('types')
     .description('write the Reports interface for createLocator<Reports>()')
-    .option('-o, --output <file>', 'the file to write (default: reports.d.ts beside the config)')
+    .option(
+      '-o, --output <file>',
+      'the file to write (default: reports.d.ts beside the config)',
+      parseOutputPath,
+    )
     .option('--check', 'write nothing; fail if the file is stale')
     .action(async (flags) => (await import('./commands/types.js')).typesCommand(withCommon(flags)));
   program
@@ -93,7 +122,6 @@ export async function main(args: readonly string[]): Promise<number> {
     return exitCode;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-    await printMessage((await import('./problems.js')).formatError(error));
-    return error instanceof CliError ? error.exitCode : 1;
+    return printFailure(error);
   }
 }

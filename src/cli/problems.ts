@@ -84,6 +84,9 @@ export function formatProblems(errors: readonly LocatorError[], stream: NodeJS.W
 /** Formats whatever was thrown, for stderr. */
 export function formatError(error: unknown): string {
   if (error instanceof LocatorError) return formatProblems([error], process.stderr);
-  // Anything else comes from a report or a service, whose author wants the stack.
-  return escapeControlsInLines(error instanceof CliError ? `error: ${error.message}` : inspect(error));
+  // Anything but a CliError comes from a report or a service, whose author wants the stack.
+  if (!(error instanceof CliError)) return escapeControlsInLines(inspect(error));
+  return escapeControlsInLines(
+    `error: ${error.message}${'cause' in error ? ` ${inspect(error.cause)}` : ''}`,
+  );
 }

@@ -1,63 +1,130 @@
-import { fchmodSync } from 'node:fs';
+// Writes the file that `-o` names. A regular file is replaced whole or not at all. Anything else is written directly.
+
+import { fchmodSync, fchownSync, lstatSync, readlinkSync, type Stats } from 'node:fs';
 import { open } from 'node:fs/promises';
-import { constants } from 'node:os';
+import { basename, dirname, join, resolve } from 'node:path';
+import { isatty } from 'node:tty';
 import { getMessage } from '../errors/wording.js';
 import { AtomicFile } from '../system/atomic-file.js';
 import { statIfExists } from '../system/disk.js';
 import { realPath, shortPath } from '../system/paths.js';
-import { CliError, withNewline } from './terminal.js';
+import { CliError, withNewline, writeStdout } from './terminal.js';
 
-/** Takes the next part of the output, and says whether more is wanted. */
-export type Sink = (bytes: Uint8Array) => Promise<boolean>;
-
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-
-/** Discards `file` if the process ends before the returned function is called. */
-function discardOnExit(file: AtomicFile): () => void {
-  const exit = (signal: (typeof SIGNALS)[number]) => process.exit(128 + constants.signals[signal]);
-  const discard = () => {
-    process.off('exit', discard);
-    for (const signal of SIGNALS) process.off(signal, exit);
-    file.discard();
-  };
-  process.on('exit', discard);
-  for (const signal of SIGNALS) process.on(signal, exit);
-  return discard;
+/** Where output goes. */
+export interface Destination {
+  isTerminal: boolean;
+  /** Writes the next part, and says whether more is wanted. */
+  write(bytes: Uint8Array): boolean | Promise<boolean>;
+  /** Makes the output final. */
+  commit?(): void;
+  /** Cleans up, whether or not the output was committed. */
+  close?(): void | Promise<void>;
 }
 
-/**
- * Writes a file so that it appears whole or not at all. A file that is replaced keeps its mode, and a symlink is
- * followed. A pipe or a device is written directly.
- */
-export async function writeOutputFile(
-  path: string,
-  fill: (sink: Sink, descriptor: number) => Promise<void>,
-): Promise<void> {
-  const attempt = async <T>(work: () => T | Promise<T>) => {
+export const STDOUT: Destination = { isTerminal: process.stdout.isTTY === true, write: writeStdout };
+
+const MAX_LINKS = 40;
+const DESCRIPTOR_PATH = /^\/(?:dev|proc\/\d+(?:\/task\/\d+)?)\/fd\/(\d+)$/;
+
+/** The files that are being written. Their temporary files must go, however the process ends. */
+const drafts = new Set<AtomicFile>();
+process.on('exit', () => {
+  for (const draft of drafts) draft.discard();
+});
+
+/** Follows symlinks, also to a target that does not exist yet. It stops at the name of an open file descriptor. */
+function followLinks(path: string): string {
+  let current = path;
+  for (let links = 0; links < MAX_LINKS; links++) {
+    current = join(realPath(dirname(current)), basename(current));
+    if (DESCRIPTOR_PATH.test(current) || !lstatSync(current, { throwIfNoEntry: false })?.isSymbolicLink())
+      return current;
+    current = resolve(dirname(current), readlinkSync(current));
+  }
+  throw new Error('its symlinks go round in a circle');
+}
+
+/** Only root may give a file away, and other users may still keep its group. */
+function copyOwnerAndMode({ uid, gid, mode }: Stats, descriptor: number): void {
+  for (const owner of [uid, -1]) {
     try {
-      return await work();
-    } catch (error) {
-      throw new CliError(`cannot write ${shortPath(path)}: ${getMessage(error)}`);
+      fchownSync(descriptor, owner, gid);
+      break;
+    } catch {
+      // The new file then belongs to us, as any new file does.
     }
-  };
-  const existing = statIfExists(path);
-  if (existing && !existing.isFile()) {
-    const device = await attempt(() => open(path, 'w'));
-    return fill((bytes) => attempt(() => device.writeFile(bytes)).then(() => true), device.fd).finally(() =>
-      device.close(),
-    );
   }
-  const file = await attempt(() => new AtomicFile(realPath(path)));
-  const discard = discardOnExit(file);
-  try {
-    if (existing) await attempt(() => fchmodSync(file.descriptor, existing.mode));
-    await fill((bytes) => attempt(() => file.write(bytes)).then(() => true), file.descriptor);
-    await attempt(() => file.commit());
-  } finally {
-    discard();
-  }
+  fchmodSync(descriptor, mode);
 }
 
-export function writeText(file: string, text: string): Promise<void> {
-  return writeOutputFile(file, async (sink) => void (await sink(Buffer.from(withNewline(text)))));
+function openReplacement(path: string, existing: Stats | undefined): Destination {
+  const draft = new AtomicFile(path);
+  drafts.add(draft);
+  if (existing) copyOwnerAndMode(existing, draft.descriptor);
+  return {
+    isTerminal: false,
+    write(bytes) {
+      draft.write(bytes);
+      return true;
+    },
+    commit: () => draft.commit(),
+    close() {
+      drafts.delete(draft);
+      draft.discard();
+    },
+  };
+}
+
+/** It appends, because a descriptor such as /dev/fd/3 may stand for a log that the shell has opened with `>>`. */
+async function openDirectly(path: string): Promise<Destination> {
+  const handle = await open(path, 'a');
+  return {
+    isTerminal: isatty(handle.fd),
+    write: (bytes) =>
+      handle.writeFile(bytes).then(
+        () => true,
+        (error) => (error.code === 'EPIPE' ? false : Promise.reject(error)),
+      ),
+    close: () => handle.close(),
+  };
+}
+
+async function openByFileType(path: string): Promise<Destination> {
+  const target = followLinks(path);
+  const [, descriptor] = DESCRIPTOR_PATH.exec(target) ?? [];
+  if (descriptor === '1') return STDOUT;
+  const existing = statIfExists(target);
+  const isRegularFile = descriptor === undefined && (existing?.isFile() ?? true);
+  return isRegularFile ? openReplacement(target, existing) : openDirectly(target);
+}
+
+/** Opens a file for writing. Any failure to write it becomes a `CliError` that names it. */
+export async function openDestination(path: string): Promise<Destination> {
+  const fail = (error: unknown): never => {
+    throw error instanceof CliError
+      ? error
+      : new CliError(`cannot write ${shortPath(path)}: ${getMessage(error)}`);
+  };
+  const destination = await openByFileType(path).catch(fail);
+  return {
+    ...destination,
+    write: (bytes) => (async () => destination.write(bytes))().catch(fail),
+    commit() {
+      try {
+        destination.commit?.();
+      } catch (error) {
+        fail(error);
+      }
+    },
+  };
+}
+
+export async function writeText(file: string, text: string): Promise<void> {
+  const destination = await openDestination(file);
+  try {
+    await destination.write(Buffer.from(withNewline(text)));
+    destination.commit?.();
+  } finally {
+    await destination.close?.();
+  }
 }

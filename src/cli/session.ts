@@ -13,7 +13,11 @@ import { decodeText } from '../parse/text.js';
 import { Cache } from '../system/cache.js';
 import { rejectIfStuck } from '../system/process.js';
 import { isPlainObject } from '../util/values.js';
+import { printFailure } from './failure.js';
 import { CliError, printMessage, redirectStdoutToStderr } from './terminal.js';
+
+/** The command's own calls have ended by then, so this only bounds the wait for a service that is still being made. */
+const DISPOSE_TIMEOUT_MS = 2000;
 
 export interface CommonFlags {
   config?: string;
@@ -64,17 +68,21 @@ export async function withSnapshot<T>(
   onRead?: (files: SourceFiles) => void,
 ): Promise<T> {
   if (flags.json) redirectStdoutToStderr();
-  const setup = await resolveOptions(await readLocatorOptions(flags));
-  const files = new SourceFiles(setup.cache);
+  const loadOptions = await resolveOptions(await readLocatorOptions(flags));
+  const files = new SourceFiles(loadOptions.cache);
   onRead?.(files);
-  const locator = await NodeLocator.open(setup, files);
+  const locator = await NodeLocator.open(loadOptions, files);
   const dispose = () =>
-    rejectIfStuck(locator.dispose, () => new CliError('a service never finished starting or closing.'));
+    rejectIfStuck(
+      () => locator.dispose({ timeout: DISPOSE_TIMEOUT_MS }),
+      () => new CliError('a service never finished closing.'),
+    );
   let result: T;
   try {
     result = await work(locator.snapshot);
   } catch (error) {
-    // The first failure is the one to report.
+    // The error is printed first, because a service may take long to close, or may never do so.
+    await printFailure(error);
     await dispose().catch((other) =>
       printMessage(`Disposing of the services failed too: ${getMessage(other)}`),
     );

@@ -1,5 +1,6 @@
+import { fstatSync, writeFileSync } from 'node:fs';
 import { styleText } from 'node:util';
-import { escapeControls } from '../errors/wording.js';
+import { escapeControls, getMessage } from '../errors/wording.js';
 
 type TerminalStream = NodeJS.WriteStream;
 
@@ -56,23 +57,35 @@ export function bufferStdout(): (isData: boolean) => void {
 
 export const withNewline = (text: string) => (text === '' || text.endsWith('\n') ? text : `${text}\n`);
 
-/** Writes part of a result to stdout. */
-export const writeStdout = (bytes: Uint8Array) => writeTo(realWrite, bytes);
+/** Node's own stream for a file ignores a write that stops short, as on a full disk. */
+const isStdoutFile = fstatSync(1).isFile();
 
-/** Writes a result to stdout. */
-export const printResult = async (text: string) => void (await writeTo(realWrite, withNewline(text)));
+/** Writes part of a result to stdout, and resolves to whether the reader is still there. */
+export async function writeStdout(data: Uint8Array | string): Promise<boolean> {
+  try {
+    if (!isStdoutFile) return await writeTo(realWrite, data);
+    writeFileSync(1, data);
+    return true;
+  } catch (error) {
+    throw new CliError(`cannot write to stdout: ${getMessage(error)}`);
+  }
+}
+
+/** Writes a whole result to stdout. */
+export const printResult = async (text: string) => void (await writeStdout(withNewline(text)));
 
 /** Writes a message to stderr. */
 export async function printMessage(text: string): Promise<void> {
   clearProgress();
-  await writeTo(toStderr, withNewline(text));
+  // If stderr cannot be written, there is no place left to say so.
+  await writeTo(toStderr, withNewline(text)).catch(() => undefined);
 }
 
 export async function flushOutput(): Promise<void> {
   await Promise.allSettled([writeTo(realWrite, ''), writeTo(toStderr, '')]);
 }
 
-/** Like `printable`, for text of several lines. */
+/** Like `escapeControls`, for text of several lines. */
 export const escapeControlsInLines = (text: string) => text.replace(/[^\n]+/g, escapeControls);
 
 export function colorize(stream: TerminalStream, style: 'red' | 'bold' | 'dim', text: string): string {
@@ -112,7 +125,8 @@ export class CliError extends Error {
   constructor(
     message: string,
     readonly exitCode: 1 | 2 = 1,
+    options?: ErrorOptions,
   ) {
-    super(message);
+    super(message, options);
   }
 }

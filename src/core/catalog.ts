@@ -67,6 +67,4 @@ export interface Catalog {
   loadValidators(entry: Entry, exported: ResolvedExport): Promise<Validator[]>;
   /** Speeds up the copy of the params that each call makes. */
   compileCopier?: CopierCompiler;
-  /** Reports something that is allowed but probably not meant. */
-  warn(message: string): void;
 }

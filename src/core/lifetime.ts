@@ -1,17 +1,60 @@
 import type { LocatorError } from '../errors/locator-error.js';
 import { createError } from '../errors/problem.js';
+import { emitWarning } from '../errors/warning.js';
+import { getMessage } from '../errors/wording.js';
+import { nextTurn, waitAtMost } from '../util/promises.js';
+import { Call } from './call.js';
+
+// Knows the running calls and the services of a locator, across reloads, in order to shut them down in turn.
+
+export const DEFAULT_DISPOSE_TIMEOUT_MS = 10_000;
+
+/** How long a report that was aborted may go on using the services, for example in a `finally` block. */
+const WIND_DOWN_MS = 500;
 
 export function disposedError(): LocatorError {
   return createError('DISPOSED', 'the locator has been disposed. Create a new one.');
 }
 
-/** Knows every service that a locator has made or is making, across reloads, in order to dispose of them. */
 export class Lifetime {
+  readonly #calls = new Set<Call>();
   readonly #making = new Set<Promise<unknown>>();
   readonly #disposers: (() => unknown)[] = [];
   /** A factory may return an object that belongs to the app, or that is another service already. */
   readonly #known = new Set<unknown>();
+  /** Wakes `end`, to look again at what is still running. */
+  #onChange = () => {};
   #hasEnded = false;
+
+  /** Whether a report that holds the locator is running. */
+  get isLocatorInUse(): boolean {
+    return [...this.#calls].some((call) => call.usesLocator && !call.hasEnded);
+  }
+
+  startCall(signal?: AbortSignal): Call {
+    const call = new Call(signal);
+    this.#calls.add(call);
+    void call.ended
+      .then(() => call.waitForReport(WIND_DOWN_MS))
+      .then(() => {
+        this.#calls.delete(call);
+        this.#onChange();
+      });
+    return call;
+  }
+
+  /** Notes that a call has handed its stream to the caller, who may never read it. */
+  markUnread(call: Call, stream: ReadableStream<Uint8Array>): void {
+    call.unreadStream = stream;
+    // A stream of rows that are all in memory needs nothing from us, and must not be kept if the caller drops it.
+    if (!call.ownsResources) this.#calls.delete(call);
+    this.#onChange();
+  }
+
+  markRead(call: Call): void {
+    call.unreadStream = undefined;
+    if (!call.hasEnded) this.#calls.add(call);
+  }
 
   /** Marks an object as belonging to the app. */
   neverDispose(instance: unknown): void {
@@ -19,26 +62,54 @@ export class Lifetime {
   }
 
   /** Runs `make`, which makes a service. `end` waits for it. */
-  track<T>(make: () => Promise<T>): Promise<T> {
+  trackService<T>(make: () => Promise<T>): Promise<T> {
     if (this.#hasEnded) return Promise.reject(disposedError());
-    const making = make().finally(() => this.#making.delete(making));
+    const making = make().finally(() => {
+      this.#making.delete(making);
+      this.#onChange();
+    });
     this.#making.add(making);
     return making;
   }
 
-  addService(instance: unknown, method: unknown): void {
+  /** Remembers how to dispose of a service. One that arrives after the end is disposed of at once. */
+  async addService(instance: unknown, method: unknown): Promise<void> {
     if (typeof method !== 'function' || this.#known.has(instance)) return;
     this.#known.add(instance);
-    this.#disposers.push(() => method.call(instance));
+    if (!this.#hasEnded) return void this.#disposers.push(() => method.call(instance));
+    try {
+      await method.call(instance);
+    } catch (error) {
+      emitWarning(`a service that was made after dispose() failed to dispose: ${getMessage(error)}`);
+    }
   }
 
-  /**
-   * Disposes of all services, the newest first. Then it throws what one of them threw, or an `AggregateError`
-   * for several.
-   */
-  async end(): Promise<void> {
-    while (this.#making.size > 0) await Promise.allSettled(this.#making);
+  /** Lets running calls finish, ends those that have not by the timeout, and then disposes of the services. */
+  async end(timeout: number): Promise<void> {
+    if (this.#calls.size + this.#making.size > 0) await waitAtMost(timeout, this.#waitUntilIdle());
     this.#hasEnded = true;
+    const unfinished = [...this.#calls].filter((call) => !call.hasEnded);
+    for (const call of unfinished) call.abort(disposedError());
+    await Promise.all(unfinished.map((call) => call.ended));
+    await this.#disposeServices();
+  }
+
+  async #waitUntilIdle(): Promise<void> {
+    const isRunning = (call: Call) => call.unreadStream?.locked ?? true;
+    const isBusy = () => this.#making.size > 0 || [...this.#calls].some(isRunning);
+    do {
+      while (isBusy()) {
+        await new Promise<void>((resolve) => {
+          this.#onChange = resolve;
+        });
+      }
+      // A caller that has only just got its stream needs a moment to start reading.
+      if (this.#calls.size > 0) await nextTurn();
+    } while (isBusy());
+  }
+
+  /** Disposes of the newest first. Then it throws what one of them threw, or an `AggregateError` for several. */
+  async #disposeServices(): Promise<void> {
     const errors: unknown[] = [];
     for (const dispose of this.#disposers.splice(0).reverse()) {
       try {

@@ -1,14 +1,12 @@
-import type { LocatorError } from '../errors/locator-error.js';
 import { createError } from '../errors/problem.js';
-import { toContent } from '../output/content.js';
-import { render } from '../output/render.js';
-import { toStream } from '../output/stream.js';
+import { joinContent } from '../output/render.js';
+import type { Call } from './call.js';
 import type { Catalog } from './catalog.js';
 import { describeReport, listReports } from './describe.js';
-import { disposedError, Lifetime } from './lifetime.js';
+import { DEFAULT_DISPOSE_TIMEOUT_MS, disposedError, Lifetime } from './lifetime.js';
 import { warnOfMisspeltServices } from './options.js';
 import type { PreparedEntry } from './prepared-entry.js';
-import { runReport } from './run.js';
+import { displayReport, generateReport, getSignal, toStream } from './run.js';
 import { type ReadyReports, Snapshot } from './snapshot.js';
 import type {
   BuiltLocator,
@@ -46,34 +44,50 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
   }
 
   createReport = async (key: string, params?: unknown, options?: CreateOptions) => {
-    const prepared = this.#findReady(key) ?? (await this.snapshot.prepare(key));
-    return prepared.create(params, options, false);
+    const prepared = this.#findReady(key);
+    if (prepared === undefined) return this.#prepareAndCreate(key, params, options);
+    const report = prepared.create(params, options, false);
+    return report instanceof Promise ? this.#awaitCreation(prepared, report) : report;
   };
 
   createReportSync = (key: string, params?: unknown, options?: CreateOptions) => {
-    const prepared = this.#findReady(key);
-    if (prepared === undefined) throw this.#notPreloadedError(key);
+    const prepared = this.#findReady(key) ?? this.#getPreloaded(key);
     return prepared.create(params, options, true);
   };
 
   preload = async (keys?: readonly string[] | string) =>
-    this.preloadKeys(typeof keys === 'string' ? [keys] : keys && [...keys]);
+    this.#startCall().call.complete(() =>
+      this.preloadKeys(typeof keys === 'string' ? [keys] : keys && [...keys]),
+    );
 
   generate = async (key: string, params?: unknown, options?: GenerateOptions) => {
-    return (await runReport(this.snapshot, key, params, options ?? {})).output;
+    const { call, snapshot } = this.#startCall(options);
+    const { input, output } = await call.run(() => generateReport(call, snapshot, key, params, options));
+    call.handOver(output, input);
+    return output;
   };
 
   display = async (key: string, params?: unknown, options?: DisplayOptions) => {
-    const { show, format } = await runReport(this.snapshot, key, params, options ?? {});
-    return render(await show(format), format);
+    const { call, snapshot } = this.#startCall(options);
+    return call.complete(async () => {
+      const report = await generateReport(call, snapshot, key, params, options);
+      return joinContent(await displayReport(call, report, 'whole'));
+    });
   };
 
   stream = async (key: string, params?: unknown, options?: DisplayOptions) => {
-    const { show, format } = await runReport(this.snapshot, key, params, options ?? {});
-    return toStream(await toContent(await show(format), format, 'streamed'));
+    const { call, snapshot } = this.#startCall(options);
+    const content = await call.run(async () => {
+      const report = await generateReport(call, snapshot, key, params, options);
+      return displayReport(call, report, 'streamed');
+    });
+    return toStream(call, content, snapshot.shared.lifetime);
   };
 
-  getService = async <Service>(key: string) => this.snapshot.services.get(key) as Promise<Service>;
+  getService = async <Service>(key: string) => {
+    const { call, snapshot } = this.#startCall();
+    return call.complete(() => snapshot.services.get(key)) as Promise<Service>;
+  };
 
   describe = async (key: string) => describeReport(this.snapshot, key);
 
@@ -82,17 +96,24 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
   keys = () => this.#snapshot.catalog.reports.keys();
   list = () => listReports(this.#snapshot);
 
-  dispose = () => {
+  /** Programs pass this method as a callback, so it may get any argument, such as the name of a signal. */
+  dispose = (options?: unknown) => {
+    const { timeout } = Object(options);
     this.#ready = Object.create(null);
-    this.#disposal ??= this.shutDown();
+    this.#disposal ??= this.shutDown(
+      typeof timeout === 'number' && timeout >= 0 ? timeout : DEFAULT_DISPOSE_TIMEOUT_MS,
+    );
     return this.#disposal;
   };
 
   [ASYNC_DISPOSE] = () => this.dispose();
 
-  /** The snapshot that a new call starts with. Reading it throws `DISPOSED` once the locator is disposed. */
+  /**
+   * The snapshot that a new call starts with. After `dispose`, reading it throws `DISPOSED`. The exception is while a
+   * report that injects `$locator` still runs, because we cannot tell its calls from the app's.
+   */
   get snapshot(): Snapshot<CatalogType> {
-    if (this.#disposal) throw disposedError();
+    if (this.#disposal && !this.#snapshot.shared.lifetime.isLocatorInUse) throw disposedError();
     return this.#snapshot;
   }
 
@@ -102,6 +123,7 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
 
   /** Puts a new config in force, in one step. */
   protected replaceSnapshot(next: Snapshot<CatalogType>): void {
+    if (this.#disposal) throw disposedError();
     this.#snapshot = next;
     this.#ready = next.ready;
   }
@@ -110,17 +132,41 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
     return this.snapshot.preload(keys ?? this.keys());
   }
 
-  protected shutDown(): Promise<void> {
-    return this.#snapshot.shared.lifetime.end();
+  protected shutDown(timeout: number): Promise<void> {
+    return this.#snapshot.shared.lifetime.end(timeout);
+  }
+
+  #startCall(options?: GenerateOptions): { call: Call; snapshot: Snapshot } {
+    const { snapshot } = this;
+    return { call: snapshot.shared.lifetime.startCall(getSignal(options)), snapshot };
+  }
+
+  #prepareAndCreate(key: string, params: unknown, options: CreateOptions | undefined): Promise<unknown> {
+    const { call, snapshot } = this.#startCall();
+    return call.complete(async () => {
+      const prepared = await snapshot.prepare(key);
+      call.throwIfFailed();
+      call.usesLocator = snapshot.services.leadsToLocator(prepared.entry, false);
+      return prepared.create(params, options, false);
+    });
+  }
+
+  /** An async factory may be using the services, so `dispose` has to wait for it. */
+  #awaitCreation({ entry }: PreparedEntry, report: Promise<unknown>): Promise<unknown> {
+    const call = this.#snapshot.shared.lifetime.startCall();
+    call.usesLocator = this.#snapshot.services.leadsToLocator(entry, false);
+    return call.complete(() => report);
   }
 
   #findReady(key: unknown): PreparedEntry | undefined {
     return typeof key === 'string' ? this.#ready[key] : undefined;
   }
 
-  #notPreloadedError(key: string): LocatorError {
+  #getPreloaded(key: string): PreparedEntry {
     const report = this.snapshot.getReport(key);
+    const prepared = this.snapshot.ready[key];
+    if (prepared) return prepared;
     const reason = 'is not prepared yet. Await preload() first, or use createReport().';
-    return createError('NOT_PRELOADED', reason, { at: report.at, subject: report });
+    throw createError('NOT_PRELOADED', reason, { at: report.at, subject: report });
   }
 }

@@ -1,4 +1,5 @@
 import { createError } from '../errors/problem.js';
+import { emitWarning } from '../errors/warning.js';
 import { describeValue, didYouMean, quote } from '../errors/wording.js';
 import { isObject } from '../util/values.js';
 import type { Catalog } from './catalog.js';
@@ -42,6 +43,6 @@ export function warnOfMisspeltServices(provided: Iterable<string>, catalog: Cata
   const names = unknown.length > 0 ? catalog.serviceNames() : [];
   for (const key of unknown) {
     const advice = names.includes(key) ? '' : didYouMean(key, names);
-    if (advice) catalog.warn(`the services option has ${quote(key)}, which the config never names.${advice}`);
+    if (advice) emitWarning(`the services option has ${quote(key)}, which the config never names.${advice}`);
   }
 }

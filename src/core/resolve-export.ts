@@ -2,6 +2,7 @@
 
 import type { LocatorError } from '../errors/locator-error.js';
 import { createError, type ErrorSite } from '../errors/problem.js';
+import { emitWarning } from '../errors/warning.js';
 import { describeValue, escapeControls, getMessage, quote, truncate } from '../errors/wording.js';
 import { asStandardSchema } from '../params/standard-schema.js';
 import { isObject, isPlainObject } from '../util/values.js';
@@ -128,13 +129,13 @@ export function explainWrongBase(instance: unknown, bases: readonly BaseClass[])
 const warnedClasses = new WeakSet<object>();
 
 /** A zod schema in `static schema` is ignored, since the class may parse with it itself. Its author may not know that. */
-function warnOfIgnoredSchema(exported: ResolvedExport, catalog: Catalog): void {
+function warnOfIgnoredSchema(exported: ResolvedExport): void {
   const schema = getStatic(exported, 'schema');
   if (isPlainObject(schema) || !asStandardSchema(schema) || getStaticParams(exported)) return;
   if (warnedClasses.has(exported.value as object)) return;
   warnedClasses.add(exported.value as object);
   const reason = `${exported.name}.schema is no JSON Schema, and is ignored. Name it "static params" to have it checked.`;
-  catalog.warn(createError('SCHEMA_INVALID', reason, exported.site).message);
+  emitWarning(createError('SCHEMA_INVALID', reason, exported.site).message);
 }
 
 export interface CheckedExport extends ResolvedExport {
@@ -149,7 +150,7 @@ export async function resolveCheckedExport(
   baseOption: BaseClass | undefined,
 ): Promise<CheckedExport> {
   const exported = await resolveExport(entry, catalog);
-  warnOfIgnoredSchema(exported, catalog);
+  warnOfIgnoredSchema(exported);
   const bases = entry.kind === 'report' ? await loadBaseClasses(exported.module, catalog, baseOption) : [];
   if (exported.usage !== 'new') return { ...exported, resultBases: bases };
 

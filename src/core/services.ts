@@ -83,7 +83,7 @@ export class ServiceContainer {
     if (!entry) return this.getProvided(key);
     const slot = this.#getSlot(key);
     slot.instance ??= this.shared.lifetime
-      .track(() => this.#make(key, entry))
+      .trackService(() => this.#make(key, entry))
       .catch((error) => {
         slot.instance = undefined;
         throw error;
@@ -114,6 +114,17 @@ export class ServiceContainer {
     return key;
   }
 
+  /** Whether a report gets the locator, itself or through one of its services. The entry must have been prepared. */
+  leadsToLocator(entry: Entry, withInput: boolean, seen = new Set<string>()): boolean {
+    const input = withInput ? entry.input : undefined;
+    const names = [...Object.values(entry.inject), ...(input ? [input.service] : [])];
+    return names.some(({ value: key }) => {
+      if (key === LOCATOR_SERVICE) return true;
+      const service = !seen.has(key) && this.getEntry(key);
+      return service && this.leadsToLocator(service, false, seen.add(key));
+    });
+  }
+
   /** Shares the instance of an unchanged service with the container that this one replaces in a reload. */
   takeOver(key: string, previous: ServiceContainer): void {
     this.#slots.set(key, previous.#getSlot(key));
@@ -137,7 +148,7 @@ export class ServiceContainer {
     const disposeMethod = entry.dispose
       ? getServiceMethod(instance, entry.dispose, key, { subject: entry, env: this.catalog.env })
       : (instance[Symbol.asyncDispose] ?? instance[Symbol.dispose] ?? instance.dispose);
-    this.shared.lifetime.addService(instance, disposeMethod);
+    await this.shared.lifetime.addService(instance, disposeMethod);
     return instance;
   }
 

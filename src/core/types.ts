@@ -4,9 +4,9 @@ import type { RenderOptions } from '../output/types.js';
 import type { AnyParams, InputOf, OutputOf, ReportType, UntypedReport } from './inference.js';
 
 declare global {
-  // The DOM's types or Node's add the members. With this declaration, a project that has neither still
-  // compiles.
+  // The DOM's types or Node's add the members. With these declarations, a project that has neither still compiles.
   interface ReadableStream<R> {}
+  interface AbortSignal {}
 }
 
 /** A JSON Schema: draft-04 to 2020-12. */
@@ -39,6 +39,8 @@ export interface CreateOptions<Context = unknown> {
 export interface GenerateOptions<Input = unknown, Context = unknown> extends CreateOptions<Context> {
   /** Used in place of the entry's `input`, whose service is then not made. */
   input?: Input | undefined;
+  /** When it aborts, the call closes what it opened, and rejects with the signal's `reason`. */
+  signal?: AbortSignal | undefined;
 }
 
 /** The options of `display` and `stream`. */
@@ -133,6 +135,7 @@ export interface BuiltLocator<Reports extends ReportTypes<Reports> = UntypedRepo
   readonly files: readonly string[];
   /** The resolved entry of a report. Imports its module, but constructs nothing. */
   describe(key: ReportKey<Reports>): Promise<Description>;
-  /** Stops watching, then disposes of the services, newest first. */
+  /** Lets running calls finish for up to `timeout` milliseconds (default: 10,000), then disposes of the services. */
+  dispose(options: { timeout?: number | undefined } | undefined): Promise<void>;
   dispose(): Promise<void>;
 }

@@ -95,11 +95,13 @@ export function getProblems(error: LocatorError): ProblemGroup {
   return problemsByError.get(error) ?? [{ code: error.code, reason: error.message, cause: error.cause }];
 }
 
+/** Returns a text that is the same for problems that differ only in their key. */
+export const getProblemId = ({ code, at, reason }: Problem) =>
+  `${code} ${at && formatPosition(at)} ${reason}`;
+
 /** Groups problems that differ only in their key, such as one mistake behind all the keys of a matrix. */
 export function groupProblems(problems: readonly Problem[]): ProblemGroup[] {
-  return [
-    ...groupBy(problems, ({ code, at, reason }) => `${code} ${at && formatPosition(at)} ${reason}`).values(),
-  ];
+  return [...groupBy(problems, getProblemId).values()];
 }
 
 /** Throws one error that lists all of `errors`, if there are any. It has the code and the place of the first. */

@@ -42,6 +42,8 @@ export function formatList(items: readonly string[], max = 12): string {
   return items.slice(0, max).join(', ') + more;
 }
 
+export const countNoun = (count: number, noun: string) => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
 /** Puts each of the first `max` items on an indented line of its own, and counts the rest. */
 export function formatBullets(items: readonly string[], max = 20): string {
   const shown = items.length > max ? [...items.slice(0, max), `and ${items.length - max} more`] : items;

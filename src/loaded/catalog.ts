@@ -13,7 +13,6 @@ import type { Environment } from '../params/variables.js';
 import { locate, type Source } from '../parse/source.js';
 import type { LoadedValidator } from '../schema/compile.js';
 import { filePosition } from '../system/paths.js';
-import { emitWarning } from '../system/process.js';
 import type { EntrySchemas } from './entry-schemas.js';
 import { compileLiteralCopier } from './literal-copier.js';
 
@@ -83,7 +82,7 @@ export class LoadedCatalog implements Catalog {
   readonly at: Position;
   readonly discoverErrors: readonly LocatorError[];
   readonly env: Environment;
-  readonly warn = emitWarning;
+
   readonly compileCopier = compileLiteralCopier;
   /**
    * The configured entries that `register` has replaced. A later `register` of the same key extends the

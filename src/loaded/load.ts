@@ -63,16 +63,16 @@ export async function resolveOptions(options: LocatorOptions): Promise<LoadOptio
 
 /** Reads and composes the config. `files` records which files were read, even if this fails. */
 export async function loadCatalog(
-  setup: LoadOptions,
+  loadOptions: LoadOptions,
   files: SourceFiles,
   previous?: LoadedCatalog,
 ): Promise<LoadedCatalog> {
-  const { options, config, loader, cache } = setup;
+  const { options, config, loader, cache } = loadOptions;
   const env = new Environment(options.env ?? process.env);
   const root =
     typeof config === 'string'
       ? await readConfigFile(config, files, { at: filePosition(config) })
-      : sourceFromObject(config, setup.cwd, { label: 'config object' });
+      : sourceFromObject(config, loadOptions.cwd, { label: 'config object' });
   const sources = await readIncludes(root, files, env);
 
   const raw = options.base ? undefined : readBaseEntry(sources);

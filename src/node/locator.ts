@@ -16,11 +16,11 @@ import { CoreLocator } from '../core/locator.js';
 import { Snapshot } from '../core/snapshot.js';
 import type { LocatorError } from '../errors/locator-error.js';
 import { rethrowUnlessLocatorError, throwIfAny } from '../errors/problem.js';
+import { emitWarning } from '../errors/warning.js';
 import { getMessage } from '../errors/wording.js';
 import type { LoadedCatalog, LoadedSnapshot } from '../loaded/catalog.js';
 import { type LoadOptions, loadCatalog } from '../loaded/load.js';
 import { SourceFiles } from '../parse/files.js';
-import { emitWarning } from '../system/process.js';
 import type { Locator } from './types.js';
 import type { Watcher } from './watch.js';
 
@@ -39,7 +39,7 @@ function warnOfFailedReload(error?: LocatorError): void {
 }
 
 export class NodeLocator extends CoreLocator<LoadedCatalog> implements Locator {
-  readonly #setup: LoadOptions;
+  readonly #loadOptions: LoadOptions;
   readonly #registered = new Map<string, RawEntry>();
   /** The keys that `preload` was called for. A reload preloads them again. */
   #preloaded = new Set<string>();
@@ -49,15 +49,18 @@ export class NodeLocator extends CoreLocator<LoadedCatalog> implements Locator {
   #reloadInForce = 0;
   #watcher: Watcher | undefined;
 
-  private constructor(setup: LoadOptions, catalog: LoadedCatalog) {
-    super(catalog, setup.options);
-    this.#setup = setup;
+  private constructor(loadOptions: LoadOptions, catalog: LoadedCatalog) {
+    super(catalog, loadOptions.options);
+    this.#loadOptions = loadOptions;
   }
 
   /** Reads the config, and starts to watch it if the options ask for that. `files` records the files that were read. */
-  static async open(setup: LoadOptions, files = new SourceFiles(setup.cache)): Promise<NodeLocator> {
-    const locator = new NodeLocator(setup, await loadCatalog(setup, files));
-    if (setup.options.watch) {
+  static async open(
+    loadOptions: LoadOptions,
+    files = new SourceFiles(loadOptions.cache),
+  ): Promise<NodeLocator> {
+    const locator = new NodeLocator(loadOptions, await loadCatalog(loadOptions, files));
+    if (loadOptions.options.watch) {
       const { Watcher } = await import('./watch.js');
       locator.#watcher = new Watcher(() => locator.#reloadForWatcher());
       locator.#watcher.follow(files.seen);
@@ -68,7 +71,7 @@ export class NodeLocator extends CoreLocator<LoadedCatalog> implements Locator {
   check = async () => runCheck(this.snapshot);
 
   register = (key: string, classOrEntry: unknown) => {
-    const entry = readRegisteredEntry(key, classOrEntry, this.#setup.cwd);
+    const entry = readRegisteredEntry(key, classOrEntry, this.#loadOptions.cwd);
     registerIn(this.snapshot, key, entry);
     this.#registered.set(key, entry);
   };
@@ -76,9 +79,9 @@ export class NodeLocator extends CoreLocator<LoadedCatalog> implements Locator {
   reload = async () => {
     const previous = this.snapshot;
     const reloadNumber = ++this.#lastStartedReload;
-    const files = new SourceFiles(this.#setup.cache);
+    const files = new SourceFiles(this.#loadOptions.cache);
     try {
-      const catalog = await loadCatalog(this.#setup, files, previous.catalog);
+      const catalog = await loadCatalog(this.#loadOptions, files, previous.catalog);
       await this.#switchTo(new Snapshot(catalog, previous.shared), previous, reloadNumber);
     } finally {
       // After a failure, the fix may come in a file of either config, so the watcher follows both.
@@ -93,14 +96,14 @@ export class NodeLocator extends CoreLocator<LoadedCatalog> implements Locator {
     do {
       snapshot = this.snapshot;
       await super.preloadKeys(keys);
-    } while (snapshot !== this.snapshot);
+    } while (!this.isDisposed && snapshot !== this.snapshot);
     for (const key of keys ?? this.keys()) this.#preloaded.add(key);
     this.#preloadsNewKeys ||= keys === undefined;
   }
 
-  protected override shutDown(): Promise<void> {
+  protected override shutDown(timeout: number): Promise<void> {
     this.#watcher?.stop();
-    return super.shutDown();
+    return super.shutDown(timeout);
   }
 
   async #switchTo(next: LoadedSnapshot, previous: LoadedSnapshot, reloadNumber: number): Promise<void> {
@@ -140,7 +143,7 @@ export class NodeLocator extends CoreLocator<LoadedCatalog> implements Locator {
   }
 
   async #reloadForWatcher(): Promise<void> {
-    const { onReload = warnOfFailedReload } = this.#setup.options;
+    const { onReload = warnOfFailedReload } = this.#loadOptions.options;
     try {
       const error = await this.reload().catch(rethrowUnlessLocatorError);
       if (!this.isDisposed) await (error ? onReload(error) : onReload());

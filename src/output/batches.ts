@@ -1,9 +1,10 @@
-import { closeOnFailure, type Reader } from './reader.js';
+import { createDeferred } from '../util/promises.js';
+import { END_OF_ITEMS, type Reader } from './reader.js';
 
 /** A format that can be written row by row. */
-export interface RowWriter {
+export interface RowWriter<Row = unknown> {
   head: string;
-  row(row: unknown, index: number): string;
+  row(row: Row, index: number): string;
   tail(rows: number): string;
 }
 
@@ -13,39 +14,48 @@ const MAX_BATCH_CHARACTERS = 64 * 1024;
 const MAX_BATCH_WAIT_MS = 25;
 
 /**
- * The text of `rows`, a batch at a time, and read no further ahead than that. Each row becomes text as it comes,
- * since a cursor may fill the same object again.
+ * Returns the text of `rows` a batch at a time, and reads no further ahead than that. Each row becomes text as it
+ * arrives, since a cursor may fill the same object again. The first row is written at once, so that a mistake in it
+ * is known before anything has been sent.
  */
-export function writeInBatches(rows: Reader, writer: RowWriter): Reader<string> {
-  let text = writer.head;
-  let [count, taken] = [0, 0];
+export async function writeInBatches<Row>(
+  rows: Reader<Row>,
+  writer: RowWriter<Row>,
+): Promise<Reader<string>> {
+  let batch = writer.head;
+  let rowsWritten = 0;
+  let rowsHandedOn = 0;
   let state: 'idle' | 'reading' | 'ended' = 'idle';
   let failure: { error: unknown } | undefined;
   let timer: ReturnType<typeof setTimeout> | undefined;
-  let wake = () => {};
+  /** Resolves when the batch is full, has waited long enough, or is the last. */
+  let batchIsDue = createDeferred();
 
-  async function read(): Promise<void> {
-    while (state === 'reading' && count - taken < MAX_BATCH_ROWS && text.length < MAX_BATCH_CHARACTERS) {
-      startTimer();
-      const item = await rows.next();
-      if (item.done) state = 'ended';
-      text += item.done ? writer.tail(count) : writer.row(item.value, count++);
-    }
-    if (state === 'reading') state = 'idle';
+  function write(item: IteratorResult<Row>): void {
+    if (item.done) state = 'ended';
+    batch += item.done ? writer.tail(rowsWritten) : writer.row(item.value, rowsWritten++);
   }
 
-  function start(): void {
+  const hasRoom = () => rowsWritten - rowsHandedOn < MAX_BATCH_ROWS && batch.length < MAX_BATCH_CHARACTERS;
+
+  async function fillBatch(): Promise<void> {
     state = 'reading';
-    closeOnFailure(rows, read)
-      .catch((error) => {
-        [failure, state] = [{ error }, 'ended'];
-      })
-      .finally(() => wake());
+    try {
+      while (state === 'reading' && hasRoom()) {
+        startTimer();
+        write(await rows.next());
+      }
+      if (state === 'reading') state = 'idle';
+    } catch (error) {
+      failure = { error };
+      state = 'ended';
+    }
+    batchIsDue.resolve();
   }
 
-  /** Only while there is text, so that a source that never answers keeps no process alive. */
+  /** The timer runs only while there is text, so that a source that never answers keeps no process alive. */
   function startTimer(): void {
-    if (text !== '') timer ??= setTimeout(() => wake(), MAX_BATCH_WAIT_MS);
+    if (batch !== '') timer ??= setTimeout(() => batchIsDue.resolve(), MAX_BATCH_WAIT_MS);
   }
 
   function stopTimer(): void {
@@ -53,28 +63,24 @@ export function writeInBatches(rows: Reader, writer: RowWriter): Reader<string> 
     timer = undefined;
   }
 
+  write(await rows.next());
   return {
     async next() {
-      do {
+      while (state !== 'ended') {
         stopTimer();
-        if (state === 'idle') start();
-        if (state === 'ended') break;
+        batchIsDue = createDeferred();
+        if (state === 'idle') void fillBatch();
         startTimer();
-        await new Promise<void>((resolve) => {
-          wake = resolve;
-        });
-      } while (text === '');
+        await batchIsDue.promise;
+        if (batch !== '') break;
+        rowsHandedOn = rowsWritten;
+      }
       stopTimer();
       if (failure) throw failure.error;
-      const value = text;
-      [text, taken] = ['', count];
-      return value === '' ? { done: true, value: undefined } : { value };
-    },
-    close() {
-      state = 'ended';
-      stopTimer();
-      wake();
-      return rows.close();
+      const value = batch;
+      batch = '';
+      rowsHandedOn = rowsWritten;
+      return value === '' ? END_OF_ITEMS : { value };
     },
   };
 }

@@ -1,38 +1,39 @@
-// Decides what a report's output becomes. `render` joins the result, and `toStream` hands it on in pieces.
-
 import { createError } from '../errors/problem.js';
 import { describeValue, formatList, quote } from '../errors/wording.js';
-import { getTypeTag } from '../util/values.js';
+import { getTypeTag, hasMethod } from '../util/values.js';
 import { writeInBatches } from './batches.js';
-import { createCsvWriter } from './csv.js';
+import type { Cell } from './columns.js';
+import { createCsvWriter, createStreamedCsvWriter } from './csv.js';
+import { type Grid, gatherGrid } from './grid.js';
 import { toHtmlTable, toPreformattedHtml } from './html.js';
-import { createJsonWriter, toJson } from './json.js';
+import { createJsonWriter } from './json.js';
 import { resolveFormat } from './options.js';
-import { closeOnFailure, isStreamed, openReader, peek, type Reader, readAll } from './reader.js';
-import { asDataset, asRow, toGrid } from './rows.js';
+import { peek, type Reader } from './reader.js';
+import { asDataset } from './rows.js';
 import type { Dataset, Format, RenderOptions } from './types.js';
+import { asBytes, ignoreRejections, toJson } from './values.js';
+
+// Decides what a report's output becomes. `render` joins the result into a string, and `toStream` hands it on in pieces.
 
 export interface Content {
-  /** The report's own text or bytes, or the format that we wrote. */
+  /** The report's own text or bytes, or else the format that we wrote. */
   kind: 'text' | 'bytes' | Format;
-  /** Text and bytes. What a report's own stream brings after its first piece has not been looked at. */
+  /** Pieces of text or bytes. Of a report's own stream, only the first piece has been looked at. */
   pieces: Reader;
 }
 
-/** Whether all of it will be in memory anyway. */
-type Delivery = 'whole' | 'streamed';
-
-export function asBytes(value: unknown): Uint8Array | undefined {
-  if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
-  return /^(?:Shared)?ArrayBuffer$/.test(getTypeTag(value))
-    ? new Uint8Array(value as ArrayBuffer)
-    : undefined;
+export interface ContentRequest {
+  options: RenderOptions;
+  /** Whether the result goes out piece by piece, or will all be in memory anyway. */
+  delivery: 'streamed' | 'whole';
+  /** Opens a list, an iterator or a stream. Whoever supplies this function closes what it has opened. */
+  open(value: object): Reader;
 }
 
-const singlePiece = (kind: Content['kind'], piece: unknown): Content => ({
-  kind,
-  pieces: openReader([piece]),
-});
+/** JSON of a longer list is written row by row, so that it does not hold up the event loop. */
+const MAX_ROWS_AT_ONCE = 1000;
+
+const singlePiece = (kind: Content['kind'], piece: unknown): Content => ({ kind, pieces: [piece].values() });
 
 function notRowsError(output: unknown): Error {
   const fields = getTypeTag(output) === 'Object' ? Object.keys(output as object).map(quote) : [];
@@ -43,81 +44,67 @@ function notRowsError(output: unknown): Error {
   return createError('OUTPUT_INVALID', `csv needs rows, but the output is ${found}. ${advice}`);
 }
 
-/** For output that is all there. */
-async function fromValue(output: unknown, options: RenderOptions, delivery: Delivery): Promise<Content> {
+/** An output that is not rows becomes JSON, whatever the format. */
+function fromOtherValue(output: unknown, { options, delivery }: ContentRequest): Content {
   const format = resolveFormat(options);
-  const dataset = format === 'json' ? undefined : (asDataset(output) as Dataset | undefined);
-  const rows = dataset && Array.from(dataset.rows, asRow);
-  if (!dataset || !rows?.every((row) => row !== undefined)) {
-    if (format === 'csv' && delivery !== 'whole') throw notRowsError(output);
-    return format === 'html'
-      ? singlePiece(format, toPreformattedHtml(toJson(output)))
-      : singlePiece('json', toJson(output));
-  }
-  const { title, columns } = dataset;
-  if (format === 'csv')
-    return {
-      kind: format,
-      pieces: writeInBatches(openReader(rows), createCsvWriter(columns, rows, options)),
-    };
-  const grid = toGrid({ title, columns, rows });
-  return singlePiece(
-    format,
-    format === 'html' ? toHtmlTable(grid) : (await import('./table.js')).toTextTable(grid),
-  );
+  const json = toJson(output);
+  if (format === 'csv' && delivery === 'streamed') throw notRowsError(output);
+  return format === 'html' ? singlePiece(format, toPreformattedHtml(json)) : singlePiece('json', json);
 }
 
-/** A cursor may fill the same object again for the next row. */
-function copyRow(row: unknown): unknown {
-  if (Array.isArray(row)) return [...row];
-  return getTypeTag(row) === 'Object' && [Object, undefined].includes(row?.constructor as never)
-    ? { ...(row as object) }
-    : row;
+async function fromGrid(grid: Grid, format: Format, { options, open }: ContentRequest): Promise<Content> {
+  if (format === 'html') return singlePiece(format, toHtmlTable(grid));
+  if (format === 'table') return singlePiece(format, (await import('./table.js')).toTextTable(grid));
+  const rows = open(grid.rows) as Reader<Cell[]>;
+  return { kind: format, pieces: await writeInBatches(rows, createCsvWriter(grid.headings, options)) };
 }
 
-async function fromStream(
+async function fromRows(
   output: unknown,
   dataset: Dataset<object, object>,
-  options: RenderOptions,
-  delivery: Delivery,
-) {
+  request: ContentRequest,
+): Promise<Content> {
   const isBare = output === dataset.rows;
-  const [first, items] = await peek(openReader(dataset.rows));
-  return closeOnFailure(items, async (): Promise<Content> => {
-    if (isBare && typeof first.value === 'string' && !first.done) return { kind: 'text', pieces: items };
-    const isBytes = first.done
-      ? Reflect.get(dataset.rows, 'readableObjectMode') === false
-      : asBytes(first.value);
-    if (isBare && isBytes) return { kind: 'bytes', pieces: items };
+  const list = getTypeTag(dataset.rows) === 'Set' ? [...(dataset.rows as Set<unknown>)] : dataset.rows;
+  const isList = Array.isArray(list);
+  const [first, items] = await peek(request.open(list));
 
-    const format = resolveFormat(options);
-    if (format === 'json')
-      return { kind: format, pieces: writeInBatches(items, createJsonWriter(isBare ? undefined : dataset)) };
-    if (format === 'csv' && delivery !== 'whole') {
-      const row = first.done ? undefined : asRow(first.value);
-      if (!first.done && !row) throw notRowsError([first.value]);
-      return {
-        kind: format,
-        pieces: writeInBatches(items, createCsvWriter(dataset.columns, row ? [row] : [], options)),
-      };
-    }
-    const rows = await readAll(items, copyRow);
-    return fromValue(isBare ? rows : { ...dataset, rows }, options, delivery);
-  });
+  if (isBare && !isList) {
+    const isEmptyByteStream = first.done && Reflect.get(list, 'readableObjectMode') === false;
+    if (isEmptyByteStream || (!first.done && asBytes(first.value))) return { kind: 'bytes', pieces: items };
+    if (!first.done && typeof first.value === 'string') return { kind: 'text', pieces: items };
+  }
+
+  const format = resolveFormat(request.options);
+  if (format === 'json') {
+    if (isList && (list.length <= MAX_ROWS_AT_ONCE || hasMethod(output, 'toJSON')))
+      return fromOtherValue(output, request);
+    return {
+      kind: format,
+      pieces: await writeInBatches(items, createJsonWriter(isBare ? undefined : dataset)),
+    };
+  }
+  if (format === 'csv' && !isList && request.delivery === 'streamed') {
+    const writer = createStreamedCsvWriter(dataset, first, request.options);
+    return { kind: format, pieces: await writeInBatches(items, writer) };
+  }
+  const gathered = await gatherGrid(dataset, items);
+  if (!Array.isArray(gathered)) return fromGrid(gathered, format, request);
+  return fromOtherValue(isBare ? gathered : { ...dataset, rows: gathered }, request);
 }
 
-/** Text and bytes are themselves, rows become the format that is asked for, and all else JSON. */
-export async function toContent(
-  output: unknown,
-  options: RenderOptions,
-  delivery: Delivery,
-): Promise<Content> {
+/** Text and bytes stay as they are, rows get the format that is asked for, and anything else becomes JSON. */
+export async function toContent(output: unknown, request: ContentRequest): Promise<Content> {
   if (typeof output === 'string') return singlePiece('text', output);
   if (asBytes(output)) return singlePiece('bytes', output);
-  if (/^(?:Blob|File)$/.test(getTypeTag(output)))
-    return { kind: 'bytes', pieces: openReader((output as Blob).stream()) };
+  if (/^(?:Blob|File)$/.test(getTypeTag(output))) {
+    return { kind: 'bytes', pieces: request.open((output as Blob).stream()) };
+  }
   const dataset = asDataset(output);
-  return dataset && isStreamed(dataset.rows)
-    ? fromStream(output, dataset, options, delivery)
-    : fromValue(output, options, delivery);
+  try {
+    return dataset ? await fromRows(output, dataset, request) : fromOtherValue(output, request);
+  } catch (error) {
+    ignoreRejections(output);
+    throw error;
+  }
 }

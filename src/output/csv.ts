@@ -1,10 +1,12 @@
 import { createError } from '../errors/problem.js';
-import { describeValue, escapeControlsKeepingLayout, quote } from '../errors/wording.js';
+import { describeValue, escapeControlsKeepingLayout } from '../errors/wording.js';
 import type { RowWriter } from './batches.js';
-import { asRow, createCellReaders, getHeadings, toCellText } from './rows.js';
-import type { Column, RenderOptions } from './types.js';
+import { type Cell, Columns } from './columns.js';
+import { asRow } from './rows.js';
+import type { Dataset, RenderOptions } from './types.js';
+import { refusePromise } from './values.js';
 
-/** What a spreadsheet takes for the start of a formula, in full-width forms too. */
+/** Matches what a spreadsheet takes for the start of a formula, in full-width forms too. */
 const FORMULA = /^(?:[\t\r]|\s*[=+\-@＝＋－＠])/;
 const NEGATIVE_NUMBER = /^-(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?$/i;
 /** Semicolons and tabs are separators too, in some locales. */
@@ -12,71 +14,67 @@ const NEEDS_QUOTES = /[",;\t\r\n]/;
 /** Most cells have nothing of this kind, and need no further look. */
 const MAY_NEED_ESCAPING = /^[\s=+\-@＝＋－＠]|[",;\p{Cc}\u2028-\u202e\u2066-\u2069]/u;
 
+/** Returns a function that writes one field, with the quotes and the guard against formulas that it needs. */
 function createFieldWriter({
   delimiter = ',',
   escapeFormulas = true,
-}: RenderOptions): (value: unknown) => string {
-  const isUsual = NEEDS_QUOTES.test(delimiter);
-  return (value) => {
-    if (isUsual && Number.isFinite(value)) return `${value}`;
-    const text = toCellText(value);
-    if (isUsual && !MAY_NEED_ESCAPING.test(text)) return text;
+}: RenderOptions): (cell: Cell) => string {
+  const isUsualDelimiter = NEEDS_QUOTES.test(delimiter);
+  return (cell) => {
+    if (isUsualDelimiter && Number.isFinite(cell)) return `${cell}`;
+    const text = typeof cell === 'string' ? cell : String(cell ?? '');
+    if (isUsualDelimiter && !MAY_NEED_ESCAPING.test(text)) return text;
     const isFormula = escapeFormulas && FORMULA.test(text) && !NEGATIVE_NUMBER.test(text);
     const safe = escapeControlsKeepingLayout(isFormula ? `'${text}` : text);
-    return NEEDS_QUOTES.test(safe) || safe.includes(delimiter) ? `"${safe.replaceAll('"', '""')}"` : safe;
+    if (safe.includes('"')) return `"${safe.replaceAll('"', '""')}"`;
+    return safe.includes(delimiter) || NEEDS_QUOTES.test(safe) ? `"${safe}"` : safe;
   };
 }
 
-/** A field of `row` that is not among `keys`. Nearly always it has the same ones, in the same order. */
-function findExtraField(row: object, keys: readonly string[]): string | undefined {
-  let i = 0;
-  for (const key in row) if (key !== keys[i++] && !keys.includes(key) && Object.hasOwn(row, key)) return key;
-  return undefined;
+/** Writes a line of headings, and then lists of cells. The title is left out, since it would not fit the columns. */
+export function createCsvWriter(
+  headings: readonly string[],
+  options: RenderOptions,
+): RowWriter<readonly Cell[]> {
+  const { bom, delimiter = ',' } = options;
+  const writeField = createFieldWriter(options);
+
+  function writeLine(cells: readonly Cell[]): string {
+    let line = writeField(cells[0]);
+    for (let i = 1; i < headings.length; i++) line += delimiter + writeField(cells[i]);
+    // A line of one empty field would look like no line.
+    return line === '' ? '""' : line;
+  }
+  const hasColumns = headings.length > 0;
+  return {
+    head: (bom ? '\ufeff' : '') + (hasColumns ? writeLine(headings) : ''),
+    row: (cells) => (hasColumns ? `\n${writeLine(cells)}` : ''),
+    tail: () => '',
+  };
 }
 
-/**
- * A heading line and the rows; the title would not fit the columns. Without `columns`, those are the fields of
- * the `known` rows, which `fieldsOf` has seen to: all of a list, or the first of a stream.
- */
-export function createCsvWriter(
-  columns: readonly Column[] | undefined,
-  known: readonly object[],
+/** Writes each row as it arrives. Unless the dataset names its columns, they are the fields of the first row. */
+export function createStreamedCsvWriter(
+  dataset: Dataset<object, object>,
+  first: IteratorResult<unknown>,
   options: RenderOptions,
 ): RowWriter {
-  const { bom, delimiter = ',' } = options;
-  const headings = getHeadings(columns, known);
-  const readers = createCellReaders(headings);
-  const keys = headings.map(({ key }) => key);
-  const field = createFieldWriter(options);
+  const columns = new Columns(dataset.columns, false);
 
-  function line(row: object): string {
-    let text: string | undefined;
-    for (const read of readers)
-      text = text === undefined ? field(read(row)) : text + delimiter + field(read(row));
-    // A line of one empty field would look like no line.
-    return text === '' ? '""' : (text ?? '');
+  function toCells(item: unknown, index: number): Cell[] {
+    const row = asRow(item);
+    if (row) return columns.toCells(row, index);
+    refusePromise(item, () => `row ${index + 1}`);
+    throw createError('OUTPUT_INVALID', `csv needs rows, but item ${index + 1} is ${describeValue(item)}.`);
   }
-
-  function streamed(given: unknown, index: number): object {
-    const row = asRow(given);
-    if (!row) {
-      const reason = `csv needs rows, but item ${index + 1} is ${describeValue(given)}.`;
-      throw createError('OUTPUT_INVALID', reason);
-    }
-    const further = columns ? undefined : findExtraField(row, keys);
-    if (further === undefined) return row;
-    const advice =
-      'Streamed rows take their columns from the first; return { columns, rows } to name them all.';
-    const reason = `row ${index + 1} has the further field ${quote(further)}. ${advice}`;
-    throw createError('OUTPUT_INVALID', reason);
-  }
-
+  const firstCells = first.done ? [] : toCells(first.value, 0);
+  const csv = createCsvWriter(columns.labels, options);
   return {
-    head: (bom ? '\ufeff' : '') + line(headings.map(({ key, label }) => label ?? key)),
-    row(given, index) {
-      const row = known[index] ?? streamed(given, index);
-      return readers.length === 0 ? '' : `\n${line(row)}`;
+    head: csv.head,
+    row: (item, index) => csv.row(index === 0 ? firstCells : toCells(item, index), index),
+    tail() {
+      columns.warnOfMisspeltKeys();
+      return '';
     },
-    tail: () => '',
   };
 }

@@ -1,5 +1,5 @@
 import { escapeControlsKeepingLayout } from '../errors/wording.js';
-import type { Grid } from './rows.js';
+import { findNumericColumns, type Grid, getCellTexts } from './grid.js';
 
 const ENTITIES: Record<string, string> = {
   '&': '&amp;',
@@ -17,8 +17,10 @@ export function toPreformattedHtml(text: string): string {
   return `<pre>${escapeHtml(text)}</pre>`;
 }
 
-/** A `<table>` to place in a page of one's own. */
-export function toHtmlTable({ title, headings, numeric, cells }: Grid): string {
+/** Writes a `<table>`, for the app to place in a page of its own. */
+export function toHtmlTable(grid: Grid): string {
+  const { title, headings } = grid;
+  const numeric = findNumericColumns(grid);
   const row = (tag: string, texts: string[]) => {
     const open = (i: number) => (numeric[i] ? `<${tag} style="text-align:right">` : `<${tag}>`);
     return `<tr>${texts.map((text, i) => `${open(i)}${escapeHtml(text)}</${tag}>`).join('')}</tr>`;
@@ -28,7 +30,7 @@ export function toHtmlTable({ title, headings, numeric, cells }: Grid): string {
     ...(title === undefined ? [] : [`<caption>${escapeHtml(title)}</caption>`]),
     `<thead>${row('th', headings)}</thead>`,
     '<tbody>',
-    ...cells.map((texts) => row('td', texts)),
+    ...getCellTexts(grid).map((texts) => row('td', texts)),
     '</tbody>',
     '</table>',
   ].join('\n');

@@ -1,81 +1,190 @@
-/** Items that are read one at a time, from wherever. */
+import { createError } from '../errors/problem.js';
+import { createDeferred } from '../util/promises.js';
+import { hasMethod } from '../util/values.js';
+import { closedSourceError, trackIterator } from './iterator.js';
+
+// Reads lists, iterators, web streams and Node streams in one way.
+
+/** Items that are read one at a time. */
 export interface Reader<Item = unknown> {
   next(): IteratorResult<Item, unknown> | Promise<IteratorResult<Item, unknown>>;
-  /** Lets go of what is behind it, such as a cursor. */
+}
+
+/** A reader that may have something open behind it, such as a cursor. */
+export interface ClosableReader extends Reader {
   close(): Promise<unknown>;
 }
 
-/** What the kinds of stream and iterator may have. */
-interface StreamLike {
-  getReader(): ReadableStreamDefaultReader<unknown>;
-  [Symbol.asyncIterator](): AsyncIterator<unknown>;
-  [Symbol.iterator](): Iterator<unknown>;
-  next(): unknown;
-  pipe(): unknown;
-  destroy(): void;
+/** What we use of a Node stream. Streams from older libraries lack the optional members. */
+export interface NodeStream {
+  on(event: string, listener: (value: unknown) => void): unknown;
+  removeListener(event: string, listener: (value: unknown) => void): unknown;
+  pause?(): unknown;
+  resume?(): unknown;
+  destroy?(): unknown;
+  closed?: boolean;
+  destroyed?: boolean;
+  _readableState?: { ended?: boolean; endEmitted?: boolean };
 }
 
-const hasMethod = (value: unknown, method: keyof StreamLike) =>
-  typeof value === 'object' && value !== null && typeof (value as Partial<StreamLike>)[method] === 'function';
+export const END_OF_ITEMS = { done: true, value: undefined } as const;
 
-/** Whether `value` is an iterator, an async iterable or a stream, and so can be read only once. */
+export const isWebStream = (value: unknown): value is ReadableStream<unknown> =>
+  hasMethod(value, 'getReader');
+
+export const isNodeStream = (value: unknown): value is NodeStream =>
+  hasMethod(value, 'pipe') && hasMethod(value, 'on');
+
+/** Whether `value` is an iterator, an async iterable or a stream, and so may be readable only once. */
 export function isStreamed(value: unknown): boolean {
   return (
     hasMethod(value, Symbol.asyncIterator) ||
-    hasMethod(value, 'getReader') ||
+    isWebStream(value) ||
+    isNodeStream(value) ||
     (hasMethod(value, 'next') && hasMethod(value, Symbol.iterator))
   );
 }
 
-/** Reads a list, or what `isStreamed` accepts. */
-export function openReader<Item = unknown>(value: object): Reader<Item> {
-  const readable = value as StreamLike;
-  if (hasMethod(value, 'getReader')) {
-    const reader = readable.getReader();
-    return { next: () => reader.read() as Promise<IteratorResult<Item>>, close: () => reader.cancel() };
+export function getIterator(iterable: object): Iterator<unknown> | AsyncIterator<unknown> {
+  return hasMethod(iterable, Symbol.asyncIterator)
+    ? (iterable as AsyncIterable<unknown>)[Symbol.asyncIterator]()
+    : (iterable as Iterable<unknown>)[Symbol.iterator]();
+}
+
+/** Destroys a stream, and waits until it has let go of its file or cursor, if it is of a kind that tells. */
+export function closeNodeStream(stream: NodeStream): Promise<unknown> {
+  return new Promise((resolve) => {
+    // An error that arrives from now on would otherwise end the process.
+    stream.on('error', () => undefined);
+    if (stream.closed === false) stream.on('close', resolve);
+    else resolve(undefined);
+    stream.destroy?.();
+  });
+}
+
+/** Reads a stream that has no async iterator, such as one from readable-stream 2. */
+function readByEvents(stream: NodeStream): Reader {
+  const items: unknown[] = [];
+  let hasEnded = stream._readableState?.endEmitted === true;
+  let failure: { error: unknown } | undefined;
+  let news = createDeferred();
+
+  function onClose(): void {
+    if (hasEnded || (stream._readableState?.ended && !stream.destroyed)) return;
+    failure ??= { error: createError('OUTPUT_INVALID', 'a stream was closed before its end.') };
   }
-  const iterator = hasMethod(value, Symbol.asyncIterator)
-    ? readable[Symbol.asyncIterator]()
-    : readable[Symbol.iterator]();
+  const listeners: Record<string, (value: unknown) => void> = {
+    data(item) {
+      items.push(item);
+      stream.pause?.();
+    },
+    end() {
+      hasEnded = true;
+    },
+    error(error) {
+      failure = { error };
+    },
+    close: onClose,
+  };
+  for (const [event, listener] of Object.entries(listeners)) {
+    stream.on(event, (value) => {
+      listener(value);
+      news.resolve();
+    });
+  }
+  if (stream.destroyed) onClose();
+
   return {
-    next: () => iterator.next() as IteratorResult<Item>,
-    async close() {
-      // The iterator of a Node stream would first wait for a read that is under way.
-      if (hasMethod(value, 'pipe') && hasMethod(value, 'destroy')) readable.destroy();
-      await iterator.return?.();
+    async next() {
+      while (items.length === 0 && !hasEnded && !failure) {
+        news = createDeferred();
+        stream.resume?.();
+        await news.promise;
+      }
+      if (failure) throw failure.error;
+      return items.length > 0 ? { value: items.shift() } : END_OF_ITEMS;
     },
   };
 }
 
-/** The first item, and a source that still has it. */
+function openByKind(value: object): ClosableReader {
+  if (isWebStream(value)) {
+    const reader = value.getReader();
+    return {
+      next: () => reader.read() as Promise<IteratorResult<unknown>>,
+      close: async () => reader.cancel(),
+    };
+  }
+  if (isNodeStream(value)) {
+    const reader = hasMethod(value, Symbol.asyncIterator) ? getIterator(value) : readByEvents(value);
+    // The iterator's own `return` would first wait for a read that is under way.
+    return { next: () => reader.next(), close: () => closeNodeStream(value) };
+  }
+  const iterator = getIterator(value);
+  trackIterator(iterator);
+  return { next: () => iterator.next(), close: async () => iterator.return?.() };
+}
+
+/** How long reading may keep timers and other requests waiting. */
+const TIME_SLICE_MS = 5;
+
+const READS_PER_CLOCK_CHECK = 4;
+
+/** It is taken now because a test that fakes the timers later would never let a pause end. */
+const startRealTimer = setTimeout;
+
+/**
+ * A source that never waits for I/O would hold the event loop until its last row. This returns a function that tells,
+ * by a timer that should have fired by now, whether the loop is being held. Then it returns a promise to wait for.
+ */
+function createPacer(): () => Promise<void> | undefined {
+  let timerFired: Promise<void> | undefined;
+  let timerStart = 0;
+  let reads = 0;
+  return () => {
+    if (reads++ % READS_PER_CLOCK_CHECK !== 0) return undefined;
+    if (timerFired) return Date.now() - timerStart > TIME_SLICE_MS ? timerFired : undefined;
+    timerStart = Date.now();
+    timerFired = new Promise<void>((resolve) => startRealTimer(resolve, 0)).then(() => {
+      timerFired = undefined;
+    });
+    return undefined;
+  };
+}
+
+/** Opens a list, an iterable or a stream. Reading it shares the event loop, and stops once it is closed. */
+export function openReader(value: object): ClosableReader {
+  const source = openByKind(value);
+  const getPause = createPacer();
+  let isClosed = false;
+
+  function read() {
+    if (isClosed) throw closedSourceError();
+    return source.next();
+  }
+  return {
+    next: () => getPause()?.then(read) ?? read(),
+    close() {
+      isClosed = true;
+      return source.close();
+    },
+  };
+}
+
+/** Returns the first item, and a reader that still has it. */
 export async function peek<Item>(
-  source: Reader<Item>,
+  reader: Reader<Item>,
 ): Promise<[IteratorResult<Item, unknown>, Reader<Item>]> {
-  const first = await source.next();
+  const first = await reader.next();
   let isTaken = false;
   const next = () => {
-    if (isTaken && !first.done) return source.next();
+    if (isTaken && !first.done) return reader.next();
     isTaken = true;
     return first;
   };
-  return [first, { next, close: () => source.close() }];
+  return [first, { next }];
 }
 
-/** Runs `work`, and closes `source` if it fails. The failure to report is that of the work. */
-export async function closeOnFailure<T>(source: Reader, work: () => T | Promise<T>): Promise<T> {
-  try {
-    return await work();
-  } catch (error) {
-    await source.close().catch(() => undefined);
-    throw error;
-  }
-}
-
-/** All items, each as `keep` gives it. */
-export function readAll<Item, Kept>(source: Reader<Item>, keep: (item: Item) => Kept): Promise<Kept[]> {
-  return closeOnFailure(source, async () => {
-    const all: Kept[] = [];
-    for (let item = await source.next(); !item.done; item = await source.next()) all.push(keep(item.value));
-    return all;
-  });
+export async function forEachItem<Item>(reader: Reader<Item>, visit: (item: Item) => void): Promise<void> {
+  for (let item = await reader.next(); !item.done; item = await reader.next()) visit(item.value);
 }

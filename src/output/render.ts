@@ -1,24 +1,38 @@
 import { createError } from '../errors/problem.js';
 import { describeValue } from '../errors/wording.js';
-import { asBytes, toContent } from './content.js';
-import { readAll } from './reader.js';
+import { type Content, toContent } from './content.js';
+import { type ClosableReader, forEachItem, openReader } from './reader.js';
 import type { RenderOptions } from './types.js';
+import { asBytes } from './values.js';
 
-/** Text for rows or a `Dataset`, in which users' text stays text. A string passes through; all else is JSON. */
-export async function render(output: unknown, options: RenderOptions = {}): Promise<string> {
-  const { kind, pieces } = await toContent(output, options, 'whole');
-  const noText = (what: string) =>
+/** Joins content into a string. Bytes are refused, since they have none. */
+export async function joinContent({ kind, pieces }: Content): Promise<string> {
+  const noTextError = (what: string) =>
     createError(
       'OUTPUT_INVALID',
       `the output has ${what}, of which there is no string. Use locator.stream().`,
     );
-  if (kind === 'bytes') {
-    await pieces.close();
-    throw noText('bytes');
-  }
-  const texts = await readAll(pieces, (piece) => {
-    if (typeof piece === 'string') return piece;
-    throw noText(asBytes(piece) ? 'bytes' : describeValue(piece));
+  if (kind === 'bytes') throw noTextError('bytes');
+  const texts: string[] = [];
+  await forEachItem(pieces, (piece) => {
+    if (typeof piece !== 'string') throw noTextError(asBytes(piece) ? 'bytes' : describeValue(piece));
+    texts.push(piece);
   });
   return texts.join('');
+}
+
+/** Writes rows or a `Dataset` as text, in which users' text stays text. A string passes through; all else is JSON. */
+export async function render(output: unknown, options: RenderOptions = {}): Promise<string> {
+  const sources: ClosableReader[] = [];
+  function open(value: object): ClosableReader {
+    const source = openReader(value);
+    sources.push(source);
+    return source;
+  }
+  try {
+    return await joinContent(await toContent(output, { options, delivery: 'whole', open }));
+  } catch (error) {
+    await Promise.allSettled(sources.map((source) => source.close()));
+    throw error;
+  }
 }

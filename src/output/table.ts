@@ -1,11 +1,13 @@
 import stringWidth from 'string-width';
 import { escapeControls } from '../errors/wording.js';
-import type { Grid } from './rows.js';
+import { findNumericColumns, type Grid, getCellTexts } from './grid.js';
 
-/** Columns for a terminal: padded by the width that characters take there, numbers to the right. */
-export function toTextTable({ title, headings, numeric, cells }: Grid): string {
+/** Writes a table for a terminal. Cells are padded by the width that they take there, and numbers align right. */
+export function toTextTable(grid: Grid): string {
+  const { title, headings } = grid;
+  const numeric = findNumericColumns(grid);
   const measure = (text: string) => ({ text, width: stringWidth(text) });
-  const [head = [], ...body] = [headings, ...cells].map((row) =>
+  const [head = [], ...body] = [headings, ...getCellTexts(grid)].map((row) =>
     row.map((cell) => measure(escapeControls(cell))),
   );
   const widths = head.map(({ width }, i) =>

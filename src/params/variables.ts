@@ -70,7 +70,7 @@ export class Environment {
    * Replaces the value of each used variable with `${NAME}`, in text such as a path or another error's
    * message.
    */
-  conceal(fillText: string): string {
+  conceal(text: string): string {
     const names = new Map<string, string>();
     for (const [name, value] of this.#used) {
       if (!value) continue;
@@ -79,15 +79,15 @@ export class Environment {
         JSON.stringify(value).slice(1, -1),
         value.replace(/^(?:\.{1,2}\/)+(?=.)/, ''),
       ];
-      for (const spelling of spellings) if (fillText.includes(spelling)) names.set(spelling, name);
+      for (const spelling of spellings) if (text.includes(spelling)) names.set(spelling, name);
     }
-    if (names.size === 0) return fillText;
+    if (names.size === 0) return text;
     const patterns = [...names.keys()]
       .sort((a, b) => b.length - a.length)
       .map((value) => {
         const literal = value.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
         return value.length < HIDE_ANYWHERE_FROM ? `(?<!\\w)${literal}(?!\\w)` : literal;
       });
-    return fillText.replace(new RegExp(patterns.join('|'), 'g'), (value) => `\${${names.get(value)}}`);
+    return text.replace(new RegExp(patterns.join('|'), 'g'), (value) => `\${${names.get(value)}}`);
   }
 }

@@ -55,13 +55,13 @@ export class ValidatorStore {
   async #make(id: string, bundle: SchemaBundle, subject: Subject): Promise<LoadedValidator> {
     // The cache cannot know what the `ajv` option adds, so it is not used with that option.
     const cache = this.configureAjv ? undefined : this.cache;
-    const shelf = bundle.root.source.file === undefined ? 'code' : '';
+    const section = bundle.root.source.file === undefined ? 'code' : '';
     const input = cache ? (await import('./versions.js')).AJV_VERSIONS + id : '';
-    const stored = cache?.get<StoredValidator>(shelf, id, input);
+    const stored = cache?.get<StoredValidator>(section, id, input);
     const restored = stored && (await restoreValidator(stored).catch(() => undefined));
     if (restored) return restored;
     const validator = await (await import('./compile.js')).compileSchema(bundle, subject, this.configureAjv);
-    cache?.set(shelf, id, input, validator.store());
+    cache?.set(section, id, input, validator.store());
     return validator;
   }
 }

@@ -23,12 +23,12 @@ function sha256(...parts: (string | Buffer)[]): Buffer {
 }
 
 /**
- * A schema in code may hold a secret, so its validator is encrypted with a key made from the schema. This
- * also decrypts.
+ * Every user may read the cache, so that an app can use one that root wrote during an image build. But the config may
+ * be less widely readable, and a schema in code may hold a secret. So each result is encrypted with a key made from its
+ * input: only someone who has the input can read it. This function also decrypts.
  */
-function encryptIfSecret(section: CacheSection, input: Buffer | string, bytes: Buffer): Buffer {
-  if (section !== 'code') return bytes;
-  return createCipheriv('aes-256-ctr', sha256('seal', BUILD, input), Buffer.alloc(16)).update(bytes);
+function encrypt(bytes: Buffer, input: Buffer | string, digest: Buffer): Buffer {
+  return createCipheriv('aes-256-ctr', sha256('key', BUILD, input), digest.subarray(0, 16)).update(bytes);
 }
 
 /** Finds the package that `start` belongs to, outside any node_modules. A shared folder such as /tmp does not count. */
@@ -81,9 +81,9 @@ export class Cache {
   get<T>(section: CacheSection, name: string, input: Buffer | string): T | undefined {
     try {
       const stored = readFileSync(this.#getPath(section, name));
-      const payload = stored.subarray(DIGEST_BYTES);
-      const intact = sha256(BUILD, input, payload).equals(stored.subarray(0, DIGEST_BYTES));
-      return intact ? deserialize(encryptIfSecret(section, input, payload)) : undefined;
+      const digest = stored.subarray(0, DIGEST_BYTES);
+      const payload = encrypt(stored.subarray(DIGEST_BYTES), input, digest);
+      return sha256(BUILD, input, payload).equals(digest) ? deserialize(payload) : undefined;
     } catch {
       return undefined;
     }
@@ -92,11 +92,11 @@ export class Cache {
   /** Replaces what was stored under `name`, atomically. */
   set(section: CacheSection, name: string, input: Buffer | string, result: unknown): void {
     try {
-      const payload = encryptIfSecret(section, input, serialize(result));
-      // The config may be less widely readable than node_modules is.
-      const file = new AtomicFile(this.#getPath(section, name), 0o600);
+      const payload = serialize(result);
+      const digest = sha256(BUILD, input, payload);
+      const file = new AtomicFile(this.#getPath(section, name), 0o644);
       try {
-        file.write(Buffer.concat([sha256(BUILD, input, payload), payload]));
+        file.write(Buffer.concat([digest, encrypt(payload, input, digest)]));
         file.commit();
       } finally {
         file.discard();

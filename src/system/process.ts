@@ -26,8 +26,3 @@ export function rejectIfStuck<T>(work: () => Promise<T>, makeError: () => Error)
     work().finally(forget).then(resolve, reject);
   });
 }
-
-/** Node prints the warning to stderr, and the app can listen for it with `process.on('warning')`. */
-export function emitWarning(message: string): void {
-  process.emitWarning(message, 'ReportLocatorWarning');
-}

@@ -12,19 +12,47 @@ export function memoizeAsync<K, V>(runs: Map<K, Promise<V>>, key: K, work: () =>
   return run;
 }
 
-/** Maps `items` through `work`, 16 at a time. Thousands of imports at once would run out of file handles. */
+/** Maps `items` through `work`, `limit` at a time. Thousands of imports at once would run out of file handles. */
 export async function mapConcurrently<T, R>(
   items: readonly T[],
-  work: (item: T) => Promise<R>,
+  work: (item: T, index: number) => Promise<R>,
+  limit = 16,
 ): Promise<R[]> {
   const results: R[] = [];
   const queue = items.entries();
   const worker = async () => {
-    for (const [index, item] of queue) results[index] = await work(item);
+    for (const [index, item] of queue) results[index] = await work(item, index);
   };
-  await Promise.all(Array.from({ length: Math.min(16, items.length) }, worker));
+  await Promise.all(Array.from({ length: Math.min(limit, items.length) }, worker));
   return results;
 }
+
+/** A timer that is set to more than this fires at once. */
+export const MAX_TIMER_MS = 2 ** 31 - 1;
+
+/** Waits until `promise` settles, either way, or until the time is up. */
+export function waitAtMost(milliseconds: number, promise: Promise<unknown>): Promise<void> {
+  return new Promise((resolve) => {
+    const stop = () => {
+      clearTimeout(timer);
+      resolve();
+    };
+    const timer = setTimeout(stop, Math.min(milliseconds, MAX_TIMER_MS));
+    promise.then(stop, stop);
+  });
+}
+
+/** Returns a promise together with the function that resolves it. */
+export function createDeferred<T = void>(): { promise: Promise<T>; resolve: (value: T) => void } {
+  let resolve!: (value: T) => void;
+  const promise = new Promise<T>((given) => {
+    resolve = given;
+  });
+  return { promise, resolve };
+}
+
+/** Waits for the next turn of the event loop, so that timers and I/O have had theirs. */
+export const nextTurn = () => new Promise<void>((resolve) => setTimeout(resolve, 0));
 
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';

@@ -2,6 +2,9 @@ export type PlainObject = Record<string, unknown>;
 
 export const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
 
+export const hasMethod = (value: unknown, name: PropertyKey): boolean =>
+  isObject(value) && typeof Reflect.get(value, name) === 'function';
+
 /** Whether `value` is an object literal of any realm, as opposed to a list or an instance of a class. */
 export function isPlainObject(value: unknown): value is PlainObject {
   if (!isObject(value)) return false;

@@ -41,8 +41,18 @@ const CONTENDERS = {
 };
 
 const start = performance.now();
-await pipeline(...(await CONTENDERS[name]()), createWriteStream('out.csv'));
-const figures = { ms: performance.now() - start, mb: process.resourceUsage().maxRSS / 1024 };
+// The longest gap between the ticks of a timer is how long another request might have had to wait.
+const stages = await CONTENDERS[name]();
+let stall = 0;
+let lastTick = performance.now();
+function tick() {
+  stall = Math.max(stall, performance.now() - lastTick);
+  lastTick = performance.now();
+}
+setInterval(tick, 5).unref();
+await pipeline(...stages, createWriteStream('out.csv'));
+tick();
+const figures = { ms: performance.now() - start, stall, mb: process.resourceUsage().maxRSS / 1024 };
 
 const hash = createHash('sha1');
 await pipeline(createReadStream('out.csv'), hash);

@@ -1,4 +1,4 @@
-// Runs each contender in its own process, in turns, and prints medians: node run.js [warm] [start] [csv] [size] [limits]
+// Runs each contender in its own process, in turns, and prints medians: node run.js [part…]
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
@@ -33,11 +33,9 @@ function runOnce({ cwd, script, args = [], flags = [], before }) {
   const output = execFileSync(
     process.execPath,
     [...flags, fileURLToPath(new URL(script, import.meta.url)), ...args],
-    {
-      cwd,
-    },
+    { cwd, stdio: 'pipe' },
   );
-  return { ms: performance.now() - start, ...JSON.parse(output) };
+  return { ms: performance.now() - start, ...JSON.parse(String(output) || '{}') };
 }
 
 /** Name → the median of each figure. An unrecorded first round fills the caches. */
@@ -71,6 +69,7 @@ async function show(title, results, figure, ratios) {
     contender,
     [figure]: Math.round(figures[figure].median),
     range: figures[figure].range,
+    ...(figures.stall && { 'longest stall, ms': Math.round(figures.stall.median) }),
     ...(figures.mb && { 'peak MB': Math.round(figures.mb.median) }),
   }));
   const verdicts = ratios.map(([ours, theirs, target, of = figure]) => {
@@ -198,10 +197,41 @@ async function limits() {
   );
 }
 
-const parts = process.argv.length > 2 ? process.argv.slice(2) : ['warm', 'start', 'csv', 'size', 'limits'];
+async function batch() {
+  const cwd = mkdtempSync(join(top, 'batch-'));
+  const numbers = Array.from({ length: 900 }, (_, n) => n);
+  writeFileSync(join(cwd, 'package.json'), '{}');
+  writeFileSync(
+    join(cwd, 'reports.yaml'),
+    `reports:\n  r\${matrix.n}: { module: ./wait.mjs, matrix: { n: [${numbers}] } }`,
+  );
+  writeFileSync(
+    join(cwd, 'wait.mjs'),
+    'export default () => ({ generate: () => new Promise((resolve) => setTimeout(resolve, 20, [{ n: 1 }])) })',
+  );
+  const run = (concurrency) => ({
+    cwd,
+    script: '../../dist/bin.js',
+    args: ['run', '*', '-o', 'out/{key}.csv', '--concurrency', concurrency],
+  });
+  const results = measure({ '--concurrency 1': run(1), '--concurrency 16': run(16) }, 3);
+  await show(
+    '900 reports that wait 20 ms each; the target is 3,000 ms with --concurrency 16',
+    results,
+    'ms',
+    [],
+  );
+}
+
+const PARTS = {
+  async warm() {
+    for (const classes of [1, 900]) await warm(classes);
+  },
+  start,
+  csv,
+  batch,
+  size,
+  limits,
+};
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}\n`);
-if (parts.includes('warm')) for (const classes of [1, 900]) await warm(classes);
-if (parts.includes('start')) await start();
-if (parts.includes('csv')) await csv();
-if (parts.includes('size')) await size();
-if (parts.includes('limits')) await limits();
+for (const part of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS)) await PARTS[part]();

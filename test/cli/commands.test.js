@@ -65,7 +65,7 @@ describe('run', () => {
     expect(await app.cli('run', 'served')).toMatchObject({ code: 0, stderr: 'closed\n' });
     expect(await app.cli('run', 'served', '-p', 'fail=1')).toMatchObject({
       code: 1,
-      stderr: expect.stringMatching(/^closed\nError: mine\n +at /),
+      stderr: expect.stringMatching(/^Error: mine\n +at .*\nclosed\n$/s),
     });
   });
 

@@ -9,6 +9,9 @@ export const TARBALL = inject('tarball');
 /** `current`, `22` and `24` → the program. */
 export const NODES = inject('nodes');
 
+/** The URL of the tests' PostgreSQL server, without the name of a database. */
+export const POSTGRES = inject('postgres');
+
 /** Runs a step of the set-up, which has to succeed. `where` is a folder, or the options of `exec`. */
 export async function must(where, command, ...args) {
   const { code, stdout, stderr } = await exec(

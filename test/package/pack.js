@@ -1,8 +1,10 @@
-// Once for all the tests of this folder: packs what has been built, and finds the other supported Nodes.
+// Once for all the tests of this folder: packs what has been built, finds the other supported Nodes,
+// and starts PostgreSQL.
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { startPostgres } from './postgres.js';
 
 const run = (command, ...args) => String(execFileSync(command, args)).trim();
 
@@ -31,7 +33,7 @@ function nodeOf(major, dir) {
   return join(prefix, 'bin/node');
 }
 
-export default function pack(project) {
+export default async function pack(project) {
   const dir = mkdtempSync(join(tmpdir(), 'report-locator-'));
   const packed = run('npm', 'pack', '--ignore-scripts', '--silent', '--pack-destination', dir);
   project.provide('tarball', join(dir, packed.split('\n').pop()));
@@ -44,5 +46,10 @@ export default function pack(project) {
       throw new Error(`${nodes[major]} is Node ${version}, not ${major}.`);
   }
   project.provide('nodes', nodes);
-  return () => rmSync(dir, { recursive: true });
+  const postgres = await startPostgres();
+  project.provide('postgres', postgres.url);
+  return () => {
+    postgres.stop();
+    rmSync(dir, { recursive: true });
+  };
 }

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { expectError, failure, paramsOf, project } from '../support/project.js';
+import { BIN, expectError, failure, paramsOf, project } from '../support/project.js';
 
 const CACHE = 'node_modules/.cache/report-locator';
 const yaml = (v) => `reports:
@@ -57,10 +57,7 @@ test('an edit that keeps size and time is seen', async () => {
 test.each([
   ['emptied', () => ''],
   ['cut short', (bytes) => bytes.subarray(0, -9)],
-  [
-    'altered so that it still parses',
-    (bytes) => Buffer.from(bytes.toString('latin1').replaceAll('zip', 'zap'), 'latin1'),
-  ],
+  ['altered in one bit', (bytes) => bytes.map((byte, i) => (i === bytes.length >> 1 ? byte ^ 1 : byte))],
 ])('a cache that is %s changes no result', async (_, damage) => {
   const app = project({ 'reports.yaml': yaml(1) });
   await paramsOf(app.open(), 'a');
@@ -130,4 +127,15 @@ test('cache: false writes nothing', async () => {
   const app = project({ 'reports.yaml': `${yaml(1)}\n  b: b.ts`, 'b.ts': 'export class B {}' });
   await (await app.open({ cache: false })).preload();
   expect(existsSync(app.path('node_modules/.cache'))).toBe(false);
+});
+
+test('another user may read the cache, but learns nothing from it without the config', async () => {
+  const app = project({ 'reports.yaml': `${yaml(1)}\n    description: confidential` });
+  await app.node(['--import', 'data:text/javascript,process.umask(0o022)', BIN, 'run', 'a']);
+  expect(
+    cached(app).map((file) => [statSync(file).mode & 0o777, readFileSync(file).includes('confidential')]),
+  ).toEqual([
+    [0o644, false],
+    [0o644, false],
+  ]);
 });

@@ -1,11 +1,10 @@
-import { checkCatalog as findProblems } from '../../check/check.js';
+import { checkCatalog } from '../../check/check.js';
 import { type ProblemGroup, rethrowUnlessLocatorError } from '../../errors/problem.js';
-import { toJson } from '../../output/json.js';
+import { countNoun } from '../../errors/wording.js';
+import { toJson } from '../../output/values.js';
 import { formatProblems, groupErrors } from '../problems.js';
 import { type CommonFlags, withSnapshot } from '../session.js';
 import { createProgressCounter, printMessage, printResult } from '../terminal.js';
-
-const countNoun = (n: number, noun: string) => `${n} ${noun}${n === 1 ? '' : 's'}`;
 
 function toRecord(problem: ProblemGroup): object {
   const [{ code, reason, at, issues = [] }] = problem;
@@ -17,7 +16,7 @@ export async function checkCommand(flags: CommonFlags): Promise<number> {
   let reports = 0;
   const errors = await withSnapshot(flags, (snapshot) => {
     reports = snapshot.catalog.reports.keys().length;
-    return findProblems(snapshot, { onProgress: createProgressCounter('Checking') });
+    return checkCatalog(snapshot, { onProgress: createProgressCounter('Checking') });
   }).catch((error) => [rethrowUnlessLocatorError(error)]);
 
   const problems = groupErrors(errors);

@@ -16,6 +16,9 @@ export interface RunFlags extends CommonFlags {
   bom?: boolean;
   delimiter?: string;
   escapeFormulas?: boolean;
+  concurrency?: number;
+  /** In seconds. */
+  timeout?: number;
 }
 
 /** Uses the config's JSON parser, which neither rounds a large integer nor drops a duplicate key. */

@@ -1,22 +1,22 @@
-// What the extension of `-o` says about the format.
+// Chooses the output format from `-f`, or else from the extension of `-o`.
 
 import { extname } from 'node:path';
-import type { Run } from '../../core/run.js';
-import { getMessage } from '../../errors/wording.js';
+import type { Call } from '../../core/call.js';
+import { displayReport, type GeneratedReport } from '../../core/run.js';
 import { type Content, toContent } from '../../output/content.js';
-import { FORMATS } from '../../output/options.js';
+import { FORMATS, isOptionError, OFFERED_FORMAT } from '../../output/options.js';
 import { isStreamed, peek } from '../../output/reader.js';
 import { asDataset } from '../../output/rows.js';
 import { CliError } from '../terminal.js';
 
 const PLAIN_TEXT_EXTENSIONS = ['', 'txt', 'log'];
 
-/** Files that a program will open as something other than a text table. */
+/** Programs open these files as something other than text, so a text table must not go in one. */
 const STRUCTURED_EXTENSIONS =
   `7z arrow avro bz2 db doc docx epub gif gz jpeg jpg jsonl ndjson odp ods odt parquet pdf png ppt pptx
   rtf sqlite svg tar tgz tif tiff tsv webp xls xlsb xlsm xlsx xml xz zip`.split(/\s+/);
 
-/** For a table that the report's own `display` got from `render`. */
+/** Recognises a text table that the report's own `display` got from `render`. */
 const LOOKS_LIKE_A_TABLE = /^(?:.*\n\n)?(?:\(no rows\)$|.*\n-+(?: {2}-*)*(?:\n|$))/;
 
 export const getExtension = (file: string) => extname(file).slice(1).toLowerCase();
@@ -29,42 +29,46 @@ function wrongExtensionError(extension: string): CliError {
   return new CliError(`the report gives nothing that a .${extension} file can hold. ${advice}`);
 }
 
-/** Asks the report's own `display` for a format that only the extension names, and settles for a table without. */
-async function displayByExtension(
-  { show, format: options, output }: Run,
-  extension: string,
-): Promise<Content> {
-  const table = { ...options, format: 'table' };
+/** Offers the extension to the report's own `display` as a format. If `render` has to serve it, it becomes a table. */
+async function displayByExtension(call: Call, report: GeneratedReport, extension: string): Promise<Content> {
+  const { display, displayOptions, output } = report;
+  const tableOptions = { ...displayOptions, format: 'table' };
+  const canHoldTable = !STRUCTURED_EXTENSIONS.includes(extension);
+  const offer = { ...displayOptions, format: extension, [OFFERED_FORMAT]: canHoldTable && extension };
   let shown: unknown;
   try {
-    shown = await show({ ...options, format: extension });
+    shown = await display(offer);
   } catch (error) {
-    if (!/format/i.test(getMessage(error))) throw error;
-    // Streamed rows may have been read by now.
-    if (STRUCTURED_EXTENSIONS.includes(extension) || isStreamed(asDataset(output)?.rows))
-      throw wrongExtensionError(extension);
+    // The report may have given `render` the format alone, without the other options. Its own errors pass through.
+    if (!isOptionError(error, 'format')) throw error;
+    // Streamed rows have been used up by now.
+    if (!canHoldTable || isStreamed(asDataset(output)?.rows)) throw wrongExtensionError(extension);
   }
-  return toContent(shown ?? (await show(table)), table, 'streamed');
+  shown ??= await display(tableOptions);
+  return toContent(shown, { options: tableOptions, delivery: 'streamed', open: call.open });
 }
 
-/** What a run comes to, for a file with that extension, or for stdout with none. */
-export async function chooseContent(run: Run, extension: string): Promise<Content> {
-  const named = run.format.format;
+/** `extension` is that of the output file, or empty for stdout. */
+export async function chooseContent(
+  call: Call,
+  report: GeneratedReport,
+  extension: string,
+): Promise<Content> {
+  const named = report.displayOptions.format;
   const format =
-    named ?? (PLAIN_TEXT_EXTENSIONS.includes(extension) ? 'table' : extension === 'htm' ? 'html' : extension);
-  if (named === undefined && !FORMATS.includes(format)) return displayByExtension(run, format);
-  const options = { ...run.format, format };
-  return toContent(await run.show(options), options, 'streamed');
+    named ?? (PLAIN_TEXT_EXTENSIONS.includes(extension) ? 'table' : extension.replace(/^htm$/, 'html'));
+  if (named === undefined && !FORMATS.includes(format)) return displayByExtension(call, report, format);
+  return displayReport(call, { ...report, displayOptions: { ...report.displayOptions, format } }, 'streamed');
 }
 
-/** The start of the content if that is text, and the content with nothing taken from it. */
+/** Returns the start of the content if that is text, and the content with nothing taken from it. */
 export async function peekText(content: Content): Promise<[string, Content]> {
   if (content.kind !== 'text') return ['', content];
   const [{ value }, pieces] = await peek(content.pieces);
   return [typeof value === 'string' ? value.slice(0, 100_000) : '', { ...content, pieces }];
 }
 
-/** Refuses a text table for a workbook or the like; and any format of ours, unless `-f` asked for it. */
+/** Refuses a text table for a file such as a workbook. Our other formats may go in one only if `-f` asked for them. */
 export function requireFittingExtension(
   { kind }: Content,
   start: string,

@@ -3,9 +3,9 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { dirname, resolve } from 'node:path';
 import type * as Jiti from 'jiti';
+import { emitWarning } from '../../errors/warning.js';
 import type { Cache } from '../../system/cache.js';
 import { realPath, shortPath } from '../../system/paths.js';
-import { emitWarning } from '../../system/process.js';
 import { isTypeScript, nodeStripsTypes } from '../host.js';
 import { findModuleFile } from '../resolve.js';
 import { emitJavaScript, ownRequire } from './emit.js';

@@ -1,0 +1,86 @@
+// Watches over the running keys. It ends a key that takes too long or that causes a stray error, and all on a signal.
+
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { constants } from 'node:os';
+import type { Call } from '../../core/call.js';
+import { quote } from '../../errors/wording.js';
+import { MAX_TIMER_MS } from '../../util/promises.js';
+import { CliError } from '../terminal.js';
+
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+const STRAY_ERRORS = {
+  unhandledRejection: 'an unhandled rejection',
+  uncaughtException: 'an uncaught exception',
+};
+
+/** After a signal, the process ends this much later at the latest. */
+const STOP_DEADLINE_MS = 10_000;
+/** After a signal, a report that is in the middle of an `await` gets this long to reach its `finally` blocks. */
+const REPORT_WIND_DOWN_MS = 2000;
+
+interface SupervisedKey {
+  key: string;
+  call: Call;
+}
+
+/** The reason with which a signal aborts the running keys. */
+export class StoppedError extends CliError {}
+
+export class Supervisor {
+  /** Set once a signal has asked the process to stop. */
+  stop: { signal: string; exitCode: number } | undefined;
+  /** Is told of a stray error that could not fail its key, because that has ended or is not known. */
+  onLateError = (_key: string | undefined, _error: CliError) => {};
+  readonly #running = new Set<Call>();
+  readonly #aborted: Call[] = [];
+  /** It tells which key started the code that is running. That slows promises down, so a single key goes without it. */
+  #keyStore: AsyncLocalStorage<SupervisedKey> | undefined;
+  #latest: SupervisedKey | undefined;
+
+  constructor(private readonly timeoutSeconds: number | undefined) {
+    for (const signal of STOP_SIGNALS) process.on(signal, () => this.#onSignal(signal));
+  }
+
+  /** From now on, an error that nobody catches fails its key rather than the process. */
+  catchStrayErrors(keyCount: number): void {
+    if (keyCount > 1) this.#keyStore = new AsyncLocalStorage();
+    for (const [event, what] of Object.entries(STRAY_ERRORS)) {
+      process.on(event, (cause) => {
+        const { key, call } = (this.#keyStore ? this.#keyStore.getStore() : this.#latest) ?? {};
+        const error = new CliError(`${what}:`, 1, { cause });
+        if (call && !call.hasEnded) call.abort(error);
+        else this.onLateError(key, error);
+      });
+    }
+  }
+
+  async supervise(key: string, call: Call, work: () => Promise<void>): Promise<void> {
+    const seconds = this.timeoutSeconds;
+    const timeOut = () =>
+      call.abort(new CliError(`report ${quote(key)} timed out after ${seconds} s (--timeout).`));
+    const timer =
+      seconds === undefined ? undefined : setTimeout(timeOut, Math.min(seconds * 1000, MAX_TIMER_MS));
+    this.#latest = { key, call };
+    this.#running.add(call);
+    try {
+      await (this.#keyStore ? this.#keyStore.run(this.#latest, work) : work());
+    } finally {
+      clearTimeout(timer);
+      this.#running.delete(call);
+    }
+  }
+
+  /** Gives the reports that a signal has aborted the time to clean up. */
+  async waitForAborted(): Promise<void> {
+    await Promise.all(this.#aborted.map((call) => call.waitForReport(REPORT_WIND_DOWN_MS)));
+  }
+
+  #onSignal(signal: (typeof STOP_SIGNALS)[number]): void {
+    if (this.stop) process.exit(this.stop.exitCode);
+    const exitCode = 128 + constants.signals[signal];
+    this.stop = { signal, exitCode };
+    setTimeout(() => process.exit(exitCode), STOP_DEADLINE_MS);
+    this.#aborted.push(...this.#running);
+    for (const call of this.#aborted) call.abort(new StoppedError(`stopped by ${signal}.`));
+  }
+}

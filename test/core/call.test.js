@@ -1,0 +1,402 @@
+import { createReadStream } from 'node:fs';
+import { Readable } from 'node:stream';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import fc from 'fast-check';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { expectError, failure, gate, open } from '../support/project.js';
+
+/** The context of each call supplies the input, and the `generate` and `display` of the report. */
+const opened = () =>
+  open(
+    `services: { db: ./db.js }
+reports:
+  a: { module: ./a.js, input: { service: db, method: rows } }
+  whole: { module: ./whole.js, inject: { reports: $locator } }`,
+    {
+      'db.js':
+        'export default class { rows(_, context) { return context.input?.(); } dispose() { this.closed = true; } }',
+      'a.js': 'export default (_, { generate = (input) => input, display }) => ({ generate, display })',
+      'whole.js': 'export default ({ reports }, context) => ({ generate: () => context(reports) })',
+    },
+  );
+
+const text = async (stream) => new Response(await stream).text();
+const never = () => new Promise(() => {});
+const fail = () => {
+  throw new Error('mine');
+};
+
+/** Each makes a source of rows. `next` gives a row, or null after the last; `close` releases the source. */
+const KINDS = {
+  iterator: (next, close) => ({
+    [Symbol.asyncIterator]() {
+      return this;
+    },
+    async next() {
+      const value = await next();
+      if (value === null) close();
+      return { value, done: value === null };
+    },
+    async return() {
+      close();
+      return { done: true };
+    },
+  }),
+  'async iterable': (next, close) => ({ [Symbol.asyncIterator]: () => KINDS.iterator(next, close) }),
+  'Node stream': (next, close) =>
+    new Readable({
+      objectMode: true,
+      highWaterMark: 1,
+      read() {
+        next().then(
+          (row) => this.push(row),
+          (error) => this.destroy(error),
+        );
+      },
+      destroy(error, done) {
+        close();
+        done(error);
+      },
+    }),
+  'web stream': (next, close) =>
+    new ReadableStream(
+      {
+        async pull(controller) {
+          const row = await next().catch((error) => {
+            close();
+            throw error;
+          });
+          if (row) return controller.enqueue(row);
+          controller.close();
+          close();
+        },
+        cancel: close,
+      },
+      { highWaterMark: 0 },
+    ),
+};
+
+function cursor(kind, { length = Infinity, onRow } = {}) {
+  const state = { read: 0, closed: 0 };
+  const next = async () => {
+    await onRow?.(state.read);
+    // A source that has been closed meanwhile never answers.
+    if (state.closed) return never();
+    return state.read < length ? { n: state.read++ } : null;
+  };
+  state.rows = KINDS[kind](next, () => void state.closed++);
+  return state;
+}
+
+async function* withHeading(rows) {
+  yield 'heading\n';
+  for await (const { n } of rows) yield `${n}\n`;
+}
+
+describe.each(Object.keys(KINDS))('an input that is a %s', (kind) => {
+  test('is closed once when the call fails, or has no use for the rest of it', async () => {
+    const locator = await opened();
+    const takeOne = async (rows) => {
+      for await (const row of rows.rows ?? rows) return [row];
+    };
+    for (const [method, report, options, outcome] of [
+      ['generate', { generate: fail }, {}, 'mine'],
+      ['display', { display: fail }, {}, 'mine'],
+      ['stream', { generate: () => ({ total: 1 }) }, { format: 'csv' }, 'csv needs rows'],
+      ['stream', {}, { format: 'cvs' }, 'Did you mean "csv"'],
+      ['display', { generate: () => 'unread' }, {}, 'unread'],
+      ['display', { generate: takeOne }, { format: 'csv' }, 'n\n0'],
+      ['display', { generate: (rows) => takeOne(rows).then(fail) }, {}, 'mine'],
+    ]) {
+      for (const shape of [(rows) => rows, (rows) => ({ title: 'T', rows })]) {
+        const source = cursor(kind);
+        const context = { input: () => shape(source.rows), ...report };
+        const result = await locator[method]('a', {}, { context, ...options }).catch(
+          ({ message }) => message,
+        );
+        expect([result, source.closed]).toEqual([expect.stringContaining(outcome), 1]);
+      }
+    }
+  });
+
+  test('is closed when the download is cancelled after a heading', async () => {
+    const source = cursor(kind);
+    const context = { input: () => source.rows, generate: withHeading };
+    const reader = (await (await opened()).stream('a', {}, { context })).getReader();
+    await reader.read();
+    await reader.cancel();
+    expect([source.read, source.closed]).toEqual([0, 1]);
+  });
+
+  test('stays open if the caller passed it, or has it from generate', async () => {
+    const locator = await opened();
+    const source = cursor(kind, { length: 2 });
+    await expect(
+      locator.display('a', {}, { input: source.rows, context: { display: fail } }),
+    ).rejects.toThrow('mine');
+    const output = await locator.generate(
+      'a',
+      {},
+      { context: { input: () => source.rows, generate: withHeading } },
+    );
+    expect(source.closed).toBe(0);
+    expect(await text(Readable.from(output))).toBe('heading\n0\n1\n');
+  });
+
+  test('is read no further once the signal aborts, and does not look complete to the report', async () => {
+    const controller = new AbortController();
+    const source = cursor(kind, { onRow: (n) => n === 5 && controller.abort('gone') });
+    const finished = vi.fn();
+    const generate = async (rows) => {
+      for await (const _ of rows);
+      finished();
+    };
+    const options = { context: { input: () => source.rows, generate }, signal: controller.signal };
+    await expect((await opened()).generate('a', {}, options)).rejects.toBe('gone');
+    await nextTurn();
+    expect([source.read, source.closed, finished.mock.calls]).toEqual([5, 1, []]);
+  });
+});
+
+test('an async iterable that the service gives to every call is closed by none of them', async () => {
+  const locator = await opened();
+  const slow = gate();
+  const shared = {
+    async *[Symbol.asyncIterator]() {
+      yield { n: 1 };
+      await slow.promise;
+      yield { n: 2 };
+    },
+  };
+  const quick = gate();
+  const first = locator.display('a', {}, { context: { input: () => shared, generate: () => quick.promise } });
+  const second = await locator.stream('a', {}, { context: { input: () => shared }, format: 'csv' });
+  quick.release('done');
+  await first;
+  slow.release();
+  expect(await text(second)).toBe('n\n1\n2');
+});
+
+test.each([
+  ['waits before it reads', never],
+  ['never reads', () => 'done'],
+])('the error of an input stream fails a report that %s', async (_, generate) => {
+  const context = { input: () => createReadStream('missing.csv'), generate };
+  await expect((await opened()).display('a', {}, { context })).rejects.toMatchObject({ code: 'ENOENT' });
+});
+
+describe('signal', () => {
+  test.each(['generate', 'display', 'stream'])(
+    'that has aborted stops %s before it starts',
+    async (method) => {
+      const input = vi.fn();
+      const options = { context: { input }, signal: AbortSignal.abort('gone') };
+      await expect((await opened())[method]('a', {}, options)).rejects.toBe('gone');
+      expect(input).not.toHaveBeenCalled();
+    },
+  );
+
+  test('stops an html export from a source that never waits', async () => {
+    const source = cursor('iterator');
+    const options = { context: { input: () => source.rows }, format: 'html' };
+    const locator = await opened();
+    await locator.preload();
+    options.signal = AbortSignal.timeout(20);
+    await expect(locator.stream('a', {}, options)).rejects.toMatchObject({ name: 'TimeoutError' });
+    expect(source.closed).toBe(1);
+  });
+
+  test('closes an input that arrives only later, and errors a stream between two reads', async () => {
+    const locator = await opened();
+    const [late, idle, asked, arrival] = [cursor('iterator'), cursor('iterator'), gate(), gate()];
+    const controller = new AbortController();
+    const { signal } = controller;
+    const input = () => asked.release() ?? arrival.promise;
+    const call = locator.display('a', {}, { context: { input }, signal });
+    const stream = await locator.stream(
+      'a',
+      {},
+      { context: { input: () => idle.rows }, format: 'csv', signal },
+    );
+    await asked.promise;
+    controller.abort('gone');
+    await expect(call).rejects.toBe('gone');
+    await expect(stream.getReader().closed).rejects.toBe('gone');
+    arrival.release(late.rows);
+    await vi.waitFor(() => expect([late.closed, idle.closed]).toEqual([1, 1]));
+  });
+
+  test("is among the options of the report's own display, and is not a controller", async () => {
+    const locator = await opened();
+    const controller = new AbortController();
+    const context = { display: (_, { signal }) => String(signal === controller.signal) };
+    expect(await locator.display('a', {}, { context, signal: controller.signal })).toBe('true');
+    expectError(
+      await failure(locator.display('a', {}, { signal: controller })),
+      'PARAMS_INVALID',
+      undefined,
+      '.signal',
+    );
+  });
+});
+
+describe('dispose', () => {
+  test('refuses new calls, and lets running calls and downloads finish first', async () => {
+    const locator = await opened();
+    const db = await locator.getService('db');
+    const go = gate();
+    const call = locator.display(
+      'a',
+      {},
+      { context: { generate: () => go.promise.then(() => `${db.closed}`) } },
+    );
+    const source = cursor('iterator', { length: 3000 });
+    const reader = (
+      await locator.stream('a', {}, { context: { input: () => source.rows }, format: 'csv' })
+    ).getReader();
+    const disposal = locator.dispose('SIGTERM');
+    expect((await failure(locator.generate('a'))).code).toBe('DISPOSED');
+    go.release();
+    expect(await call).toBe('undefined');
+    while (source.read < 3000) {
+      expect(db.closed).toBeUndefined();
+      await reader.read();
+    }
+    while (!(await reader.read()).done);
+    await disposal;
+    expect(db.closed).toBe(true);
+  });
+
+  test('does not wait for a stream that nobody reads, and closes its cursor', async () => {
+    const locator = await opened();
+    const source = cursor('Node stream');
+    const unread = await locator.stream('a', {}, { context: { input: () => source.rows }, format: 'csv' });
+    const inMemory = await locator.stream('a', {}, { context: { input: () => [{ n: 1 }] }, format: 'csv' });
+    await locator.dispose({ timeout: Infinity });
+    expect([source.closed, (await failure(text(unread))).code, await text(inMemory)]).toEqual([
+      1,
+      'DISPOSED',
+      'n\n1',
+    ]);
+  });
+
+  test('ends at the timeout what still runs, and disposes of a late service when it arrives', async () => {
+    const [asked, arrival] = [gate(), gate()];
+    const modules = { late: () => ({ late: () => asked.release() ?? arrival.promise }) };
+    const other = await open('services: { late: late }', {}, { modules });
+    const service = failure(other.getService('late'));
+    await asked.promise;
+    await other.dispose({ timeout: 10 });
+    const dispose = vi.fn();
+    arrival.release({ dispose });
+    expect((await service).code).toBe('DISPOSED');
+    await vi.waitFor(() => expect(dispose).toHaveBeenCalledOnce());
+
+    const locator = await opened();
+    const [source, started] = [cursor('iterator'), gate()];
+    const context = { input: () => source.rows, generate: () => started.release() ?? never() };
+    const call = failure(locator.display('a', {}, { context }));
+    await started.promise;
+    await locator.dispose({ timeout: 10 });
+    expect([(await call).code, source.closed]).toEqual(['DISPOSED', 1]);
+  });
+
+  test('lets a report that injects $locator go on making calls', async () => {
+    const locator = await opened();
+    const [started, go] = [gate(), gate()];
+    const context = async (reports) => {
+      started.release();
+      await go.promise;
+      const part = await reports.generate('a', {}, { context: { generate: () => 'part' } });
+      return [part, 'generate' in reports.createReportSync('a', {}, { context: {} })];
+    };
+    const call = locator.generate('whole', {}, { context });
+    await started.promise;
+    const disposal = locator.dispose();
+    go.release();
+    expect(await call).toEqual(['part', true]);
+    await disposal;
+    expect((await failure(locator.generate('a'))).code).toBe('DISPOSED');
+  });
+});
+
+test.each(['csv', 'json'])('%s from a source that never waits lets timers run', async (format) => {
+  let hasTimerRun = false;
+  function* rows() {
+    setTimeout(() => {
+      hasTimerRun = true;
+    }, 20);
+    while (!hasTimerRun) yield { n: 1 };
+  }
+  const stream = await (await opened()).stream('a', {}, { context: { input: rows }, format });
+  await stream.pipeTo(new WritableStream());
+  expect(hasTimerRun).toBe(true);
+});
+
+test('wherever a call fails, is aborted or is cancelled, all that it owns is closed once, and nothing escapes', async () => {
+  const escaped = [];
+  for (const event of ['unhandledRejection', 'uncaughtException']) {
+    const listener = (error) => escaped.push(error);
+    process.on(event, listener);
+    onTestFinished(() => void process.off(event, listener));
+  }
+  const locator = await opened();
+  const kind = fc.constantFrom(...Object.keys(KINDS));
+  const scenario = fc.record({
+    method: fc.constantFrom('generate', 'display', 'stream'),
+    format: fc.constantFrom('csv', 'json', 'html', 'table', 'unknown'),
+    inputKind: kind,
+    outputKind: kind,
+    report: fc.constantFrom('returns input', 'ignores input', 'maps input', 'reads input', 'returns another'),
+    hasDisplay: fc.boolean(),
+    fault: fc.constantFrom('throw', 'abort', 'abort and hang', 'cancel'),
+    faultAt: fc.nat(12),
+    waits: fc.boolean(),
+  });
+
+  async function check({ method, format, inputKind, outputKind, report, hasDisplay, fault, faultAt, waits }) {
+    const controller = new AbortController();
+    const sources = [];
+    let steps = 0;
+    async function step() {
+      if (waits) await nextTurn();
+      if (steps++ !== faultAt || fault === 'cancel') return;
+      if (fault === 'throw') fail();
+      controller.abort(new Error('gone'));
+      if (fault === 'abort and hang') await never();
+    }
+    const openCursor = (chosen) => sources[sources.push(cursor(chosen, { length: 4, onRow: step })) - 1].rows;
+    async function* map(rows) {
+      for await (const row of rows) yield step().then(() => row);
+    }
+    const reports = {
+      'returns input': (rows) => rows,
+      'ignores input': () => [{ n: 1 }],
+      'maps input': map,
+      'reads input': (rows) => Readable.from(map(rows)).toArray(),
+      'returns another': () => ({ rows: openCursor(outputKind) }),
+    };
+    const context = {
+      input: () => step().then(() => openCursor(inputKind)),
+      generate: (rows) => step().then(() => reports[report](rows)),
+      display: hasDisplay ? (output) => step().then(() => output) : undefined,
+    };
+
+    try {
+      const result = await locator[method]('a', {}, { context, format, signal: controller.signal });
+      // What `generate` returns is the caller's.
+      if (method === 'generate') return;
+      const reader = method === 'stream' && result.getReader();
+      if (reader && fault === 'cancel') {
+        const reads = Array.from({ length: faultAt % 3 }, () => reader.read());
+        await Promise.all([reader.cancel(), ...reads]);
+      } else while (reader && !(await reader.read()).done);
+    } catch (error) {
+      expect(error.message).toMatch(/^(?:mine|gone|the format must be)/);
+    }
+    await vi.waitFor(() => expect(sources.every(({ closed }) => closed > 0)).toBe(true), { interval: 1 });
+    await nextTurn();
+    expect([sources.map(({ closed }) => closed), escaped]).toEqual([sources.map(() => 1), []]);
+  }
+  await fc.assert(fc.asyncProperty(scenario, check), { seed: 20261223, numRuns: 1000 });
+});
