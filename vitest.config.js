@@ -5,7 +5,7 @@ const ALSO_BUILT = [
   'test/core/{call,services,serving}.test.js',
   'test/errors/locator-error.test.js',
   'test/output/stream.test.js',
-  'test/params/{merging-and-schemas,defaults,standard-schema}.test.js',
+  'test/params/{merging-and-schemas,defaults,standard-schema,conversion,untrusted}.test.js',
 ];
 
 export default defineConfig({

@@ -4,7 +4,7 @@ import type { Catalog, Entry, EntryMap } from '../core/catalog.js';
 import { fromNamespace } from '../core/exports.js';
 import { moduleFailedError } from '../core/resolve-export.js';
 import type { BuiltLocatorOptions } from '../core/types.js';
-import { createError } from '../errors/problem.js';
+import { createError, type Position } from '../errors/problem.js';
 import { getMessage } from '../errors/wording.js';
 import { assembleValidator, type CheckFunctions } from '../params/validator.js';
 import { ConfigDir, Environment, Template, type TemplatePart } from '../params/variables.js';
@@ -28,7 +28,7 @@ function toEntryMap(
   const stored = new Map(rows as Iterable<[string, StoredEntry | undefined]>);
   const decoded = new Map<string, Entry>();
   return {
-    keys: () => rows.flatMap(([key, found]) => (found ? key : [])),
+    keys: () => rows.filter((row) => row[1]).map((row) => row[0]),
     get(key) {
       const found = stored.get(key);
       if (found && !decoded.has(key)) decoded.set(key, decodeEntry(found, key));
@@ -52,6 +52,7 @@ export function toCatalog(
     if (tag === 'f') return new ConfigDir(joinPath(root, text));
     if (tag === 't') return new Template(...decode<[string, TemplatePart[]]>(text));
     if (tag === 'l') return { label: text };
+    if (tag === 's') return decode<Position>(text);
     const [file = 0, line, column] = text.split(':').map(Number);
     return { file: built.files[file], line, column };
   }
@@ -65,6 +66,8 @@ export function toCatalog(
     discoverErrors: [],
     env,
     serviceNames: () => built.serviceNames,
+    compileCopier: (original) =>
+      built.copiers?.[JSON.stringify(Object.keys(original))]?.(...Object.values(original)),
     async loadEntry(report: BuiltSummary) {
       if (!report.whole) return report as Entry;
       const [chunk, index] = report.whole;
@@ -101,10 +104,14 @@ export function toCatalog(
         throw stale(`${exported.name}.schema is not the one that was built`);
       }
       const validators = [];
-      for (const [chunk, index] of entry.validators) {
+      for (const [position, [chunk, index]] of entry.validators.entries()) {
         try {
           const [data, checks] = (await built.chunks[chunk]?.())?.validators[index] ?? [];
-          validators.push(assembleValidator(data as string, (checks as () => CheckFunctions)()));
+          const validator = assembleValidator(data as string, (checks as () => CheckFunctions)());
+          validators.push({
+            ...validator,
+            locateDefault: (number: number) => entry.defaultsAt?.[position]?.[number],
+          });
         } catch (error) {
           throw stale(`its built validator does not load: ${getMessage(error)}`, error);
         }

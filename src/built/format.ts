@@ -6,6 +6,7 @@ import type { Entry, EntrySummary } from '../core/catalog.js';
 import type { ResolvedExport } from '../core/exports.js';
 import { getStatic } from '../core/resolve-export.js';
 import type { Position } from '../errors/problem.js';
+import type { CopierFactory } from '../params/resolver.js';
 import type { CheckFunctions } from '../params/validator.js';
 import { deepCopy } from '../util/copy.js';
 import { fingerprint } from '../util/tagged-json.js';
@@ -31,6 +32,8 @@ export interface BuiltData {
   services: readonly StoredRow[];
   reports: readonly StoredRow[];
   chunks: readonly (() => Promise<BuiltChunk>)[];
+  /** The functions that copy params, by the JSON of their list of names. */
+  copiers?: Readonly<Record<string, CopierFactory>>;
 }
 
 /**
@@ -54,6 +57,8 @@ export interface BuiltEntry extends Entry {
   /** The module's `default` is a CommonJS `module.exports`. */
   commonJs?: boolean | undefined;
   validators: ChunkAddress[];
+  /** For each validator, where each of its defaults was written. */
+  defaultsAt?: (Position | undefined)[][] | undefined;
   /** The fingerprint of the export's static `schema`, if it had one. */
   staticSchema?: string | undefined;
 }

@@ -6,7 +6,7 @@ import { createError } from '../errors/problem.js';
 import { didYouMean, quote } from '../errors/wording.js';
 import { toRegExp } from '../params/pattern.js';
 import { locate, locateChild } from '../parse/source.js';
-import type { DeclaredParams } from '../schema/defaults-rules.js';
+import type { DeclaredParams } from '../schema/rules.js';
 
 export function checkFixedNames(entry: ResolvedEntry, declared: readonly DeclaredParams[]): LocatorError[] {
   const known = new Set([...Object.keys(entry.params), ...declared.flatMap(({ names }) => names)]);

@@ -17,7 +17,6 @@ import type { LoadedValidator } from '../schema/compile.js';
 import { deepCopy } from '../util/copy.js';
 import type { PlainObject } from '../util/values.js';
 
-const NO_CALLER: CallerInput = { given: {}, text: 'typed', configured: () => ({}) };
 const NAME_KEYWORDS = ['additionalProperties', 'unevaluatedProperties', 'propertyNames'];
 const BRANCHING_KEYWORDS = ['anyOf', 'oneOf', 'if'];
 
@@ -64,15 +63,17 @@ export async function checkConfiguredParams(
   const complete =
     entry.kind === 'service' && Object.keys(values).length === Object.keys(entry.params).length;
   const filter = complete ? undefined : keepUnfixableErrors;
+  const configured = deepCopy(values);
+  const call: CallerInput = { given: {}, text: 'typed', overlaid: undefined, configured: () => configured };
   const findViolations = (chosen: readonly Validator[], params: PlainObject) =>
-    new Validation(entry, chosen, undefined, env).findViolations(params, NO_CALLER, [], filter);
+    new Validation(entry, chosen, undefined, env).findViolations(params, call, filter);
   const violations = findViolations(validators, values);
-  if (violations || !standard?.input) return violations ?? [];
+  if (violations.length > 0 || !standard?.input) return violations;
 
   // The real schema may accept more than its JSON Schema shows, such as text that it converts. So both must
   // object.
   const suspected = findViolations([standard.input], deepCopy(values));
-  if (!suspected) return [];
+  if (suspected.length === 0) return [];
   const { issues = [] } = await (async () => standard.schema.validate(values))().catch(() => ({
     issues: [],
   }));

@@ -9,15 +9,17 @@ import { LocatorError } from '../errors/locator-error.js';
 import { createError, rethrowUnlessLocatorError, throwIfAny } from '../errors/problem.js';
 import { getMessage } from '../errors/wording.js';
 import type { ConfigSection, LoadedSnapshot } from '../loaded/catalog.js';
+import { MAX_COPIER_SHAPES, writeCopier } from '../loaded/literal-copier.js';
 import { isTypeScript } from '../modules/host.js';
 import type { LoadedModule } from '../modules/loader.js';
 import type { LoadedValidator } from '../schema/compile.js';
 import { needsKeywords } from '../schema/validators.js';
 import { findPackageRoot } from '../system/disk.js';
 import { relativePath } from '../system/paths.js';
+import { deepCopy } from '../util/copy.js';
 import { fingerprint } from '../util/tagged-json.js';
 import { type ChunkSource, ChunkWriter } from './chunks.js';
-import { generateDeclarations } from './declarations.js';
+import { generateDeclarations, listDefaultedParams } from './declarations.js';
 import { encodeEntry } from './entries.js';
 import { ImportWriter } from './imports.js';
 
@@ -30,6 +32,9 @@ const RUNTIME_MODULE = 'report-locator/runtime';
  * them.
  */
 const MAX_INLINE_REPORTS = 100;
+
+/** An object with more names than this is no faster as a literal. */
+const MAX_COPIED_NAMES = 100;
 
 /** Writes JSON as a string literal. JSON has no line breaks and few single quotes, so it stays readable. */
 const toStringLiteral = (json: string) =>
@@ -44,7 +49,9 @@ class BuiltModuleWriter {
   readonly #imports: ImportWriter;
   readonly #root: string;
   readonly #chunkImports: ImportWriter;
-  readonly #validators = new Map<LoadedValidator, ChunkAddress>();
+  readonly #validators = new Map<LoadedValidator['check'], ChunkAddress>();
+  /** The source code of the functions that copy params, by the JSON of their names. */
+  readonly #copiers = new Map<string, string>();
   readonly #chunks = new ChunkWriter();
   readonly #errors: LocatorError[] = [];
 
@@ -83,6 +90,7 @@ class BuiltModuleWriter {
   services: ${toArrayLiteral(services)},
   reports: ${toArrayLiteral(reports)},
   chunks: ${toArrayLiteral(chunks)},
+  copiers: {${[...this.#copiers].map(([names, code]) => `\n    ${toStringLiteral(names)}: ${code},`).join('')}\n  },
 };`;
 
     const typesImport = `import type { BuiltLocator, BuiltLocatorOptions, ReportTypes } from "${RUNTIME_MODULE}";`;
@@ -150,9 +158,14 @@ class BuiltModuleWriter {
     const importer = await imports.importModule(entry.moduleRequest?.specifier ?? '', module, site);
     const validators = entry.kind === 'base' ? [] : await catalog.loadValidators(entry, exported);
     this.#chunks.startNextIfFull();
+    if (entry.kind === 'report') this.#addCopiers(entry, validators);
+    const defaultsAt = validators.map((one) =>
+      one.defaultPlaces.map((_, number) => one.locateDefault?.(number)),
+    );
     const links = {
       commonJs: module.exports.implicitDefault || undefined,
       validators: validators.map((validator) => this.#storeValidator(validator, entry)),
+      defaultsAt: defaultsAt.flat().length > 0 ? defaultsAt : undefined,
       staticSchema: fingerprintStaticSchema(exported),
     };
     const { text, summary } = encodeEntry(entry, links, catalog.files, this.#root);
@@ -160,8 +173,20 @@ class BuiltModuleWriter {
     return isInline ? stored : `[${toStringLiteral(summary(this.#chunks.add('entries', stored)))}]`;
   }
 
+  /** A call with params copies the configured ones, and a call without copies them with their defaults. */
+  #addCopiers(entry: ResolvedEntry, validators: readonly LoadedValidator[]): void {
+    const configured = Object.keys(entry.params);
+    for (const list of [configured, [...configured, ...listDefaultedParams(validators)]]) {
+      // An object puts the names in the order that the app will see, and each only once.
+      const names = Object.keys(deepCopy(Object.fromEntries(list.map((name) => [name, true]))));
+      if (this.#copiers.size < MAX_COPIER_SHAPES && names.length <= MAX_COPIED_NAMES) {
+        this.#copiers.set(JSON.stringify(names), writeCopier(names));
+      }
+    }
+  }
+
   #storeValidator(validator: LoadedValidator, entry: ResolvedEntry): ChunkAddress {
-    const known = this.#validators.get(validator);
+    const known = this.#validators.get(validator.check);
     if (known) return known;
     let [data, code] = ['', ''];
     try {
@@ -171,7 +196,7 @@ class BuiltModuleWriter {
       throw createError('SCHEMA_INVALID', reason, { at: entry.schemaAt, subject: entry });
     }
     const place = this.#chunks.add('validators', `[${toStringLiteral(data)}, () => {${code}}]`);
-    this.#validators.set(validator, place);
+    this.#validators.set(validator.check, place);
     return place;
   }
 }

@@ -135,6 +135,6 @@ export async function generateDeclarations(
 }
 
 /** Lists the params that always have a default, whatever else is given. */
-function listDefaultedParams(validators: readonly Validator[]): string[] {
+export function listDefaultedParams(validators: readonly Validator[]): string[] {
   return validators.flatMap(({ rules: [root] }) => root?.defaults.map(([name]) => String(name)) ?? []);
 }

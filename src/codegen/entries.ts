@@ -1,5 +1,6 @@
 // Encodes entries as the tagged JSON that built/catalog.ts decodes.
 
+import { basename } from 'node:path';
 import type { BuiltEntry, ChunkAddress } from '../built/format.js';
 import type { ResolvedEntry } from '../config/resolved-entry.js';
 import type { Entry } from '../core/catalog.js';
@@ -46,7 +47,9 @@ export function encodeEntry(
     if (value instanceof Template) return ['t', encodeTaggedJson([value.written, value.parts], toTagged)];
     if (value instanceof LazyPosition) {
       const { file, line, column, label = '' } = value;
-      return file === undefined ? ['l', label] : ['p', `${files.indexOf(file)}:${line}:${column}`];
+      if (file === undefined) return ['l', label];
+      if (files.includes(file)) return ['p', `${files.indexOf(file)}:${line}:${column}`];
+      return ['s', encodeTaggedJson({ file: relativePath(file, root) ?? basename(file), line, column })];
     }
     if (!(value instanceof ConfigDir)) return undefined;
     const path = relativePath(value.path, root);

@@ -51,7 +51,7 @@ export function readRawEntry(
   const fields: Record<string, Located> = typeof location.value === 'string' ? { module: location } : {};
   for (const name of Object.keys(written)) {
     const field = written[name as keyof ReportConfig];
-    if (field !== undefined && !MERGED_FIELDS.includes(name as never))
+    if (field !== undefined && field !== null && !MERGED_FIELDS.includes(name as never))
       fields[name] = locateChild(location, name, field);
   }
   const toLayeredMap = <T>(

@@ -7,6 +7,7 @@ import { getMessage, quote } from '../errors/wording.js';
 import { ParamsResolver } from '../params/resolver.js';
 import { Validation } from '../params/validation.js';
 import type { CheckFunction, Validator } from '../params/validator.js';
+import { MAX_ISSUES } from '../params/violations.js';
 import { getAtPath } from '../util/path.js';
 import { isThenable } from '../util/promises.js';
 import type { PlainObject } from '../util/values.js';
@@ -45,7 +46,9 @@ export function createPositionalValidators(entry: Entry): Validator[] {
   const error = { keyword: 'additionalProperties', instancePath: '', schemaPath: '#/additionalProperties' };
   const check: CheckFunction = (params) => {
     const unlisted = Object.keys(params as object).filter((name) => !names.includes(name));
-    check.errors = unlisted.map((name) => ({ ...error, parentSchema, params: { additionalProperty: name } }));
+    check.errors = unlisted
+      .slice(0, MAX_ISSUES + 1)
+      .map((name) => ({ ...error, parentSchema, params: { additionalProperty: name } }));
     return unlisted.length === 0;
   };
   return [{ check, rules: [], tests: [] }];
@@ -93,7 +96,7 @@ export class PreparedEntry {
    * With `sync`, which `createReportSync` sets, that is an error.
    */
   create(given: unknown, options: CreateOptions | undefined, sync: boolean): unknown {
-    const params = this.params.resolve(given, options?.coerce === true);
+    const params = this.params.resolve(given, options?.coerce);
     if (!(params instanceof Promise)) return this.instantiate(params, options?.context, sync);
     if (sync) throw this.#asyncError('the static params schema of', params);
     return params.then((valid) => this.instantiate(valid, options?.context, false));

@@ -36,7 +36,7 @@ export function explainUnknownKey(
   if (typeof key !== 'string') return `a ${kind} key must be text, but is ${describeValue(key)}.`;
   if (entries.isAbstract(key)) return `${kind} ${quote(key)} is abstract: only a template for extends.`;
   const advice =
-    didYouMean(key, [...entries.keys(), ...otherKeys], 'There are') || ` The config has no ${kind}s.`;
+    didYouMean(key, entries.keys().concat(otherKeys), 'There are') || ` The config has no ${kind}s.`;
   return `unknown ${kind} ${quote(key)}.${advice}`;
 }
 

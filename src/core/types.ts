@@ -29,8 +29,11 @@ export interface BuiltLocatorOptions {
 
 /** The options of `createReport` and `createReportSync`. */
 export interface CreateOptions<Context = unknown> {
-  /** Convert the caller's text to numbers and booleans where the schema wants them: for queries and forms. */
-  coerce?: boolean | undefined;
+  /**
+   * Converts the caller's text to numbers and booleans where the schema wants them. `'form'` also treats a plain object,
+   * such as `req.query`, as the fields of a form.
+   */
+  coerce?: boolean | 'form' | undefined;
   /** The second argument of the constructor, the `input` method and `generate`: a tenant, a user, a transaction. */
   context?: Context | undefined;
 }
@@ -88,7 +91,7 @@ type CallArguments<Params, Options> =
   | (Record<never, never> extends Params
       ? [params?: Params | undefined, options?: Options]
       : [params: Params, options?: Options])
-  | [params: AnyParams | undefined, options: Options & { coerce: true }];
+  | [params: AnyParams | undefined, options: Options & { coerce: true | 'form' }];
 
 /** Creates reports by key. It is all that a built catalogue gives; a `Locator` can also change and check its config. */
 export interface BuiltLocator<Reports extends ReportTypes<Reports> = UntypedReports, Context = unknown>

@@ -64,13 +64,30 @@ export function getMessage(thrown: unknown, depth = 0): string {
   return text || [code, name].find((word) => typeof word === 'string') || describeValue(thrown);
 }
 
+/** Among more candidates than this, only one slip of the finger is looked for, since the word may come from a request. */
+const MAX_COMPARED_CANDIDATES = 1000;
+
+/** Whether two texts differ in at most two neighbouring characters. */
+function differsInOnePlace(a: string, b: string): boolean {
+  if (Math.abs(a.length - b.length) > 1) return false;
+  let same = 0;
+  while (same < a.length && a.charCodeAt(same) === b.charCodeAt(same)) same++;
+  return b.endsWith(a.slice(same + 2));
+}
+
 /** Finds the candidate that `word` is most likely a misspelling of. Letter case is ignored. */
 export function findClosest(word: string, candidates: Iterable<string>): string | undefined {
   if (word.length > 200) return undefined;
   const lower = word.toLowerCase();
+  let near: readonly string[] = Array.isArray(candidates) ? candidates : [...candidates];
+  if (near.length > MAX_COMPARED_CANDIDATES) {
+    near = near
+      .filter((candidate) => differsInOnePlace(lower, candidate.toLowerCase()))
+      .slice(0, MAX_COMPARED_CANDIDATES);
+  }
   let best: string | undefined;
   let bestCost = Math.min(word.length, Math.max(2, Math.floor(word.length / 3)) + 1);
-  for (const candidate of candidates) {
+  for (const candidate of near) {
     if (Math.abs(candidate.length - word.length) >= bestCost) continue;
     const cost = distance(lower, candidate.toLowerCase());
     if (cost < bestCost) [best, bestCost] = [candidate, cost];

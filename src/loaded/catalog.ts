@@ -42,7 +42,11 @@ export class ConfigSection implements EntryMap<ResolvedEntry> {
   ) {}
 
   keys(): string[] {
-    return [...this.rawEntries.keys()].filter((key) => isConcrete(this.rawEntries.get(key)));
+    const keys: string[] = [];
+    this.rawEntries.forEach((raw, key) => {
+      if (isConcrete(raw)) keys.push(key);
+    });
+    return keys;
   }
 
   get(key: string): ResolvedEntry | undefined {

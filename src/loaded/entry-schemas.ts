@@ -3,7 +3,8 @@ import { isConcrete, type RawEntry } from '../config/raw-entry.js';
 import { ResolvedEntry } from '../config/resolved-entry.js';
 import type { ResolvedExport } from '../core/exports.js';
 import { getStatic } from '../core/resolve-export.js';
-import { rethrowUnlessLocatorError } from '../errors/problem.js';
+import { LocatorError } from '../errors/locator-error.js';
+import { type Position, rethrowUnlessLocatorError } from '../errors/problem.js';
 import type { LoadedModule } from '../modules/loader.js';
 import type { Environment } from '../params/variables.js';
 import type { SourceFiles } from '../parse/files.js';
@@ -12,6 +13,17 @@ import { bundleSchema, readSchemaFile, type SchemaBundle } from '../schema/bundl
 import type { LoadedValidator } from '../schema/compile.js';
 import type { ValidatorStore } from '../schema/validators.js';
 import { isPlainObject } from '../util/values.js';
+
+/** Entries with the same schema share one validator, but each wrote the defaults at its own lines. */
+function withDefaultPositions(validator: LoadedValidator, { root, files }: SchemaBundle): LoadedValidator {
+  function locateDefault(number: number): Position | undefined {
+    const { file, steps = [] } = validator.defaultPlaces[number] ?? {};
+    const document = file === undefined ? root : files.get(file);
+    if (!document || document instanceof LocatorError) return undefined;
+    return document.source.position([...document.path, ...steps, 'default']);
+  }
+  return { ...validator, locateDefault };
+}
 
 /** Finds the schemas of the entries, and their validators, for one version of the config. */
 export class EntrySchemas {
@@ -88,7 +100,7 @@ export class EntrySchemas {
   ): Promise<LoadedValidator | undefined> {
     try {
       const found = await gathering;
-      return found && (await this.validators.get(found, entry));
+      return found && withDefaultPositions(await this.validators.get(found, entry), found);
     } catch (error) {
       // The next call reads a broken schema file again, in case it has been fixed.
       const { file } = rethrowUnlessLocatorError(error);

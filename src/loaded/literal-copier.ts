@@ -1,26 +1,23 @@
-import type { CopierCompiler } from '../params/resolver.js';
-import type { PlainObject } from '../util/values.js';
+// Copies params with an object literal, which is compiled once for each set of names. A spread takes twice as long, and
+// far longer once it has met several shapes, or when a name is added to its result.
 
-type CopierFactory = (...values: unknown[]) => () => PlainObject;
+import type { CopierCompiler, CopierFactory } from '../params/resolver.js';
 
-const MAX_SHAPES = 1000;
+export const MAX_COPIER_SHAPES = 1000;
 const copierFactories = new Map<string, CopierFactory>();
 
-/**
- * Copies params with an object literal, which is compiled once for each set of names. A spread takes twice as
- * long, and far longer once it has met several shapes, or when a name is added to its result. Only the names
- * become code, and only as JSON strings.
- */
+/** Returns the source code of a `CopierFactory`. Only the names become code, and only as JSON strings. */
+export function writeCopier(names: readonly string[]): string {
+  const properties = names.map((name, i) => `${JSON.stringify(name)}: v${i}`);
+  return `(${names.map((_, i) => `v${i}`).join(', ')}) => () => ({ ${properties.join(', ')} })`;
+}
+
 export const compileLiteralCopier: CopierCompiler = (original) => {
-  const names = Object.keys(original);
-  const code = names.map((name, i) => `${JSON.stringify(name)}: v${i}`).join();
+  const code = writeCopier(Object.keys(original));
   try {
     if (!copierFactories.has(code)) {
-      if (copierFactories.size >= MAX_SHAPES) copierFactories.clear();
-      copierFactories.set(
-        code,
-        new Function(...names.map((_, i) => `v${i}`), `return () => ({${code}})`) as CopierFactory,
-      );
+      if (copierFactories.size >= MAX_COPIER_SHAPES) copierFactories.clear();
+      copierFactories.set(code, new Function(`return ${code}`)());
     }
     return (copierFactories.get(code) as CopierFactory)(...Object.values(original));
   } catch {

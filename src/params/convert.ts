@@ -1,88 +1,30 @@
-import { getAtPath, type Path } from '../util/path.js';
-import { isContainer, type PlainObject } from '../util/values.js';
-import type { Provenance } from './entry.js';
+// Decides which text may be converted, and what it may become. The schemas decide whether it has to be.
+
+import { getAtPath, type Path, type PathStep } from '../util/path.js';
+import {
+  type Container,
+  getOwn,
+  isContainer,
+  isObject,
+  isPlainObject,
+  type PlainObject,
+} from '../util/values.js';
+import type { ConfiguredParam, ParamsEntry, Provenance, ValueOrigin } from './entry.js';
 
 export const NUMERAL = /^[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?$/i;
-
-/** A value that a schema refused, and the JSON types that it would have taken. */
-export interface WantedType {
-  path: Path;
-  wanted: readonly string[];
-}
 
 /** Whether `text` is a whole number that a JavaScript number would round. */
 export function isUnsafeInteger(text: string): boolean {
   return /^[-+]?\d+(?:\.0*)?$/.test(text) && !Number.isSafeInteger(Number(text));
 }
 
-/** Whether text from there has no type of its own: a variable, a coerced call, or digits left without quotes. */
-function isConvertibleText({ from, written }: Provenance, text: string, call: CallerInput): boolean {
-  if (from === 'file') return written === text && NUMERAL.test(text);
-  return from === 'environment' || (from === 'caller' && call.text !== 'typed');
-}
-
-/** `text` as one of the `wanted` JSON types, if it spells one exactly. */
-function convertText(text: string, wanted: readonly string[]): number | boolean | undefined {
-  if (wanted.includes('boolean') && /^(?:true|false)$/i.test(text)) return text.toLowerCase() === 'true';
-  if (!NUMERAL.test(text) || isUnsafeInteger(text)) return undefined;
+/** Returns the number or the boolean that `text` spells exactly, if there is one. */
+export function readScalar(text: string): number | boolean | undefined {
+  if (!NUMERAL.test(text)) return /^(?:true|false)$/i.test(text) ? text.length === 4 : undefined;
   const number = Number(text);
-  if (wanted.includes('number')) return Number.isFinite(number) ? number : undefined;
-  return wanted.includes('integer') && Number.isSafeInteger(number) ? number : undefined;
-}
-
-/** Replaces the value at `path`, unless that lies within an instance, which is not ours to change. */
-function replaceAtPath(params: PlainObject, path: Path, value: unknown): boolean {
-  const owners = path.map((_, length) => getAtPath(params, path.slice(0, length)));
-  return owners.every(isContainer) && Reflect.set(owners.at(-1) as object, path.at(-1) ?? '', value);
-}
-
-/** Takes the empty fields of one name out of a form's params. With none left, the name is not given. */
-function dropEmpty(params: PlainObject, name: string, { given, configured }: CallerInput): void {
-  const rest = [params[name]].flat().filter((value) => value !== '');
-  if (rest.length > 0) {
-    params[name] = rest;
-    return;
-  }
-  delete given[name];
-  const original = getAtPath(configured(), [name]);
-  if (original === undefined) delete params[name];
-  else params[name] = original;
-}
-
-/** Gives refused text the type that the schema wants, where its origin allows that. Says whether any changed. */
-export function convertRefusedText(
-  params: PlainObject,
-  refusals: readonly WantedType[],
-  call: CallerInput,
-  originOf: (path: Path) => Provenance,
-): boolean {
-  const each = (mend: (refusal: WantedType, value: unknown) => boolean) =>
-    refusals.filter((one) => one.path.length > 0 && mend(one, getAtPath(params, one.path))).length > 0;
-  const isField = (path: Path) => call.text === 'form' && originOf(path).from === 'caller';
-
-  const asScalar = ({ path, wanted }: WantedType, text: unknown) => {
-    if (typeof text !== 'string') return false;
-    const value = convertText(text === 'on' && isField(path) ? 'true' : text, wanted);
-    return (
-      value !== undefined &&
-      isConvertibleText(originOf(path), text, call) &&
-      replaceAtPath(params, path, value)
-    );
-  };
-  const asNotGiven = ({ path }: WantedType, text: unknown) => {
-    if (text !== '' || !isField(path)) return false;
-    dropEmpty(params, String(path[0]), call);
-    return true;
-  };
-  const asList = ({ path, wanted }: WantedType, value: unknown) =>
-    path.length === 1 &&
-    wanted.includes('array') &&
-    !Array.isArray(value) &&
-    isField(path) &&
-    replaceAtPath(params, path, [value]);
-
-  // One kind at a time: what is no longer refused after the first needs none of the others.
-  return each(asScalar) || each(asNotGiven) || each(asList);
+  return Number.isSafeInteger(number) || (Number.isFinite(number) && !isUnsafeInteger(text))
+    ? number
+    : undefined;
 }
 
 /** What a caller brought. */
@@ -90,6 +32,131 @@ export interface CallerInput {
   given: PlainObject;
   /** Whether the caller's text is meant as text, may be converted, or comes from the fields of a form. */
   text: 'typed' | 'untyped' | 'form';
-  /** A copy of the params without the caller's. */
+  /** The params whose given object is laid over the configured one, rather than put in its place. */
+  overlaid: ReadonlySet<string> | undefined;
+  /** Returns a copy of the params without the caller's. */
   configured: () => PlainObject;
+}
+
+/** Whether the fields of a form that make up `value` were all left empty. */
+export function isBlank(value: unknown): boolean {
+  const parts = isContainer(value) ? Object.values(value) : [];
+  return value === '' || (parts.length > 0 && parts.every(isBlank));
+}
+
+/** Whether a configured value has text with no type of its own: a variable, or digits that were left without quotes. */
+export function hasUntypedText({ from, written = '', parts = {} }: ValueOrigin, value: unknown): boolean {
+  if (isContainer(value))
+    return Object.entries(parts).some(([step, part]) => hasUntypedText(part, getOwn(value, step)));
+  return from === 'environment' || (from === 'file' && written === value && NUMERAL.test(written));
+}
+
+/** Knows where each value of one call's merged `params` came from, and so what its text may be converted to. */
+export class TextConverter {
+  /** The path of each list or object that may hold configured values. Any other is wholly the caller's. */
+  readonly #paths = new Map<Container, Path>();
+  #configured: PlainObject | undefined;
+
+  constructor(
+    private readonly entry: ParamsEntry,
+    readonly params: PlainObject,
+    readonly call: CallerInput,
+  ) {
+    this.#paths.set(params, []);
+    for (const name of Object.keys(entry.params)) {
+      if (getOwn(call.given, name) === undefined || call.overlaid?.has(name))
+        this.#notePaths(params[name], [name]);
+    }
+  }
+
+  getOrigin(path: Path): Provenance & Partial<ValueOrigin> {
+    if (this.#isGiven(path)) return { from: 'caller', isCoerced: this.call.text !== 'typed' };
+    const [name = '', ...steps] = path;
+    let origin = (getOwn(this.entry.params, name) as ConfiguredParam | undefined)?.origin;
+    if (!origin) return { from: 'code' };
+    for (const step of steps) {
+      const part = getAtPath(origin.parts, [step]) as ValueOrigin | undefined;
+      // A value that is missing, or that came from a default, is reported at the nearest value around it.
+      if (!part) return { from: 'code', at: origin.nameAt, nameAt: origin.nameAt };
+      origin = part;
+    }
+    return origin;
+  }
+
+  /**
+   * Lists what the value of `owner[step]` may become if a schema refuses it and wants one of the `wanted` JSON types.
+   * The likeliest comes first. An `undefined` in the list means that the value counts as not given.
+   */
+  listReadings(owner: Container, step: PathStep, wanted: readonly string[]): unknown[] {
+    const value = getOwn(owner, step);
+    const path = this.#paths.get(owner)?.concat(step);
+    const origin = path && this.getOrigin(path);
+    const isCallers = !origin || origin.from === 'caller';
+    if (isCallers ? this.call.text === 'typed' : !hasUntypedText(origin as ValueOrigin, value)) return [];
+    const isField = isCallers && this.call.text === 'form';
+    const isNamedField = isField && !Array.isArray(owner);
+    if (isNamedField && isBlank(value)) return [path && this.#getConfigured(path)];
+    if (isNamedField && Array.isArray(value))
+      return value.includes('') ? [value.filter((item) => item !== '')] : [];
+    const scalar =
+      typeof value === 'string' ? readScalar(isField && value === 'on' ? 'true' : value) : undefined;
+    const isWanted =
+      wanted.includes(typeof scalar) || (wanted.includes('integer') && Number.isSafeInteger(scalar));
+    const readings: unknown[] = scalar !== undefined && isWanted ? [scalar] : [];
+    if (isNamedField && value !== undefined && wanted.includes('array')) readings.push([value]);
+    return readings;
+  }
+
+  /** Returns the list or object that holds the value at `path`, unless that lies within an instance. */
+  findOwner(path: Path): Container | undefined {
+    let owner: unknown = this.params;
+    for (const step of path.slice(0, -1)) owner = isContainer(owner) && getOwn(owner, step);
+    return path.length > 0 && isContainer(owner) ? owner : undefined;
+  }
+
+  /** Returns the path of the value to convert when the one at `path` is refused. An empty field leaves its whole list. */
+  getConvertiblePath(path: Path): Path {
+    return typeof path.at(-1) === 'number' && getAtPath(this.params, path) === '' ? path.slice(0, -1) : path;
+  }
+
+  /** Removes each object that was made for nested names, but whose fields all counted as not given. */
+  removeEmptiedObjects(): void {
+    for (const name of this.call.overlaid ?? []) {
+      const isEmptied = isBlank(this.call.given[name]) && Object.keys(this.params[name] ?? [0]).length === 0;
+      if (isEmptied && !Object.hasOwn(this.entry.params, name)) delete this.params[name];
+    }
+  }
+
+  #isGiven(path: Path): boolean {
+    const isOverlaid = this.call.overlaid?.has(path[0] as string);
+    let given: unknown = this.call.given;
+    let value: unknown = this.params;
+    for (const step of path) {
+      given = getOwn(given as Container, step);
+      value = isContainer(value) ? getOwn(value, step) : undefined;
+      if (!isOverlaid || !isPlainObject(given)) break;
+    }
+    // An empty field may have given way to the configured value.
+    const mayBeReplaced =
+      this.call.text === 'form' && (given === '' || (Array.isArray(given) && isBlank(given)));
+    return path.length > 0 && given !== undefined && !(mayBeReplaced && !isBlank(value));
+  }
+
+  #getConfigured(path: Path): unknown {
+    this.#configured ??= this.call.configured();
+    const value = getAtPath(this.#configured, path);
+    this.#notePaths(value, path);
+    return value;
+  }
+
+  #notePaths(value: unknown, path: Path): void {
+    if (!isContainer(value)) return;
+    this.#configured ??= this.call.configured();
+    const configured = getAtPath(this.#configured, path);
+    if (!isContainer(configured)) return;
+    this.#paths.set(value, path);
+    for (const [step, part] of Object.entries(configured)) {
+      if (isObject(part)) this.#notePaths(getOwn(value, step), [...path, step]);
+    }
+  }
 }

@@ -7,6 +7,8 @@ export interface Provenance {
   from: 'file' | 'code' | 'caller' | 'environment';
   /** For a file, the value as it was typed, if it had no quotes. For the environment, the text `${NAME}`. */
   written?: string | undefined;
+  /** For the caller, whether the call has `coerce`. */
+  isCoerced?: boolean;
 }
 
 /** Where a configured value was written. */

@@ -1,5 +1,6 @@
-import { getAtPath, parsePointer } from '../util/path.js';
-import { isPlainObject, type PlainObject } from '../util/values.js';
+import { getAtPath, type PathStep, parsePointer } from '../util/path.js';
+import { isObject, isPlainObject, type PlainObject } from '../util/values.js';
+import type { BranchMarks } from './rules.js';
 
 export const asList = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
 export const asEntries = (value: unknown): [string, unknown][] =>
@@ -35,4 +36,32 @@ export function flattenSchema(
     parts.push(schema.anyOf, schema.oneOf, schema.if, schema.then, schema.else, dependent);
   }
   return [...parts.flat().flatMap((part) => flattenSchema(part, root, options, seen)), schema];
+}
+
+/** Returns what tells `schema` from other branches of a union at a glance. */
+export function findMarks(parts: readonly PlainObject[], root: unknown): BranchMarks {
+  const tags = parts
+    .flatMap(({ properties }) => asEntries(properties))
+    .flatMap(([name, property]) =>
+      flattenSchema(property, root).map((part) => [name, listAllowedValues(part)] as const),
+    )
+    .flatMap(([name, allowed]): BranchMarks['tags'] =>
+      allowed && !allowed.some(isObject) ? [[name, allowed]] : [],
+    );
+  return { types: parts.map(listTypes).find(Boolean), tags };
+}
+
+export const listTypes = ({ type }: PlainObject) =>
+  type === undefined ? undefined : [type].flat().map(String);
+
+/** Returns the values of `const` or `enum`, if the schema has one. */
+export function listAllowedValues(schema: PlainObject): unknown[] | undefined {
+  return schema.const !== undefined ? [schema.const] : Array.isArray(schema.enum) ? schema.enum : undefined;
+}
+
+/** Returns the subschemas that `schemas` have for one property or item. */
+export function getChildSchemas(schemas: readonly PlainObject[], step: PathStep): unknown[] {
+  const [own, rest] =
+    typeof step === 'number' ? ['prefixItems', 'items'] : ['properties', 'additionalProperties'];
+  return schemas.map((schema) => getAtPath(schema, [own, step]) ?? schema[rest]).filter(isPlainObject);
 }

@@ -22,9 +22,42 @@ export function ucs2length(text: string): number {
 const uuidPattern = (version: number) =>
   new RegExp(`^[\\da-f]{8}-?[\\da-f]{4}-?${version}[\\da-f]{3}-?[89ab][\\da-f]{3}-?[\\da-f]{12}$`, 'i');
 
+const MOMENT = /^(?:(\d{4}-\d\d-\d\d).)?(\d\d):(\d\d):(\d\d)(\.\d+)?(z|([+-])(\d\d):?(\d\d)?)?$/is;
+
+/**
+ * Orders two times, or two dates with times. ajv-formats leaves that to `Date`, which cannot read `+01` or a leap second,
+ * and drops microseconds. If either has no offset, both are read as they stand on the clock.
+ */
+function compareMoments(...texts: [string, string]): number | undefined {
+  const [a, b] = texts.map((text) => MOMENT.exec(text));
+  if (!a || !b) return undefined;
+  function toMinutes([
+    ,
+    day = '2000-01-01',
+    hour,
+    minute,
+    ,
+    ,
+    ,
+    sign,
+    zoneHours = '0',
+    zoneMinutes = '0',
+  ]: RegExpExecArray) {
+    const offset =
+      a?.[6] && b?.[6] ? (sign === '-' ? -1 : 1) * (Number(zoneHours) * 60 + Number(zoneMinutes)) : 0;
+    return Date.parse(day) / 60_000 + Number(hour) * 60 + Number(minute) - offset;
+  }
+  return toMinutes(a) - toMinutes(b) || Number(a[4]) - Number(b[4]) || Number(a[5] ?? 0) - Number(b[5] ?? 0);
+}
+
+const TIME_FORMATS = ['time', 'date-time', 'iso-time', 'iso-date-time'] as const;
+
 /** The formats that are checked. */
 export const formats: Record<string, unknown> = {
   ...fullFormats,
+  ...Object.fromEntries(
+    TIME_FORMATS.map((name) => [name, { ...(fullFormats[name] as object), compare: compareMoments }]),
+  ),
   ...Object.fromEntries([1, 3, 4, 5, 6, 7, 8].map((version) => [`uuid${version}`, uuidPattern(version)])),
   decimal: /^[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?$/i,
   base64: /^[A-Za-z\d+/]*={0,2}$/,

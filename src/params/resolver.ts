@@ -3,9 +3,19 @@ import { createError } from '../errors/problem.js';
 import { describeValue, escapeControls, truncate } from '../errors/wording.js';
 import { deepCopy, UncopyableError } from '../util/copy.js';
 import { formatPath } from '../util/path.js';
-import { groupBy, isContainer, isObject, type PlainObject } from '../util/values.js';
+import { andThen } from '../util/promises.js';
+import {
+  getOwn,
+  groupBy,
+  isContainer,
+  isObject,
+  isPlainObject,
+  type PlainObject,
+  setOwnProperty,
+} from '../util/values.js';
 import type { CallerInput } from './convert.js';
 import type { ParamsEntry } from './entry.js';
+import { resolveNestedNames } from './nested-names.js';
 import type { Validation } from './validation.js';
 import { paramsError } from './violations.js';
 
@@ -16,10 +26,23 @@ const isForm = (value: unknown): value is Iterable<[string, unknown]> =>
 
 /** Turns the fields of a form into an object, in which a repeated name has a list of values. */
 export function groupFields(fields: Iterable<readonly [string, unknown]>): PlainObject {
-  const groups = [...groupBy(fields, ([name]) => name)];
-  return Object.fromEntries(
-    groups.map(([name, all]) => [name, all.length > 1 ? all.map(([, value]) => value) : all[0][1]]),
-  );
+  const grouped: PlainObject = {};
+  for (const [name, all] of groupBy(fields, ([first]) => first)) {
+    setOwnProperty(grouped, name, all.length > 1 ? all.map(([, value]) => value) : all[0][1]);
+  }
+  return grouped;
+}
+
+/** The params of the command line. They may have nested names, but the other rules of a form do not apply. */
+export class FlagParams {
+  constructor(readonly values: PlainObject) {}
+}
+
+/** Lays a given object over a configured one, at every level. Any other value replaces what was there. */
+function layOver(configured: unknown, given: unknown): unknown {
+  if (!isPlainObject(configured) || !isPlainObject(given)) return given === undefined ? configured : given;
+  for (const name of Object.keys(given)) configured[name] = layOver(getOwn(configured, name), given[name]);
+  return configured;
 }
 
 /** Merges an entry's params with a caller's and validates them. This is the path of every call. */
@@ -39,23 +62,40 @@ export class ParamsResolver {
     this.#fixed = entry.fixed;
   }
 
-  /** Valid params that share no data with the config, the caller or another call. A promise if a schema is async. */
-  resolve(given: unknown, coerce: boolean): PlainObject | Promise<PlainObject> {
+  /** Returns valid params that share no data with the config, the caller or another call. It is a promise if a schema is async. */
+  resolve(given: unknown, coerce: boolean | 'form' | undefined): PlainObject | Promise<PlainObject> {
     if (given === undefined && this.#copyValidDefaults) return this.#copyValidDefaults();
-    const call = this.#readCallerInput(given === undefined ? {} : given, coerce);
-    if (this.#fixed) this.#refuseFixed(this.#fixed, call.given);
-    const params = this.validation.run(this.#merge(call.given), call);
-    if (given === undefined && this.validation.isRepeatable)
+    if (coerce === true || coerce === 'form')
+      return this.#resolveText(given === undefined ? {} : given, coerce);
+    const params = this.#validate(this.#toCallerInput(given === undefined ? {} : given, 'typed'));
+    if (given === undefined && this.validation.isRepeatable) {
       this.#copyValidDefaults = createCopier(params as PlainObject, this.compileCopier);
+    }
     return params;
   }
 
-  #readCallerInput(given: unknown, coerce: boolean): CallerInput {
-    const configured = this.#copyConfigured;
-    if (isObject(given) && (given.constructor === Object || tagOf.call(given) === '[object Object]')) {
-      return { given: given as PlainObject, text: coerce ? 'untyped' : 'typed', configured };
+  #resolveText(given: unknown, coerce: true | 'form'): PlainObject | Promise<PlainObject> {
+    let call: CallerInput;
+    if (given instanceof FlagParams) call = this.#toCallerInput(given.values, 'untyped');
+    else if (isForm(given)) call = this.#toCallerInput(groupFields(given), 'form');
+    else if (coerce === true) return this.#validate(this.#toCallerInput(given, 'untyped'));
+    else {
+      call = this.#toCallerInput(given, 'form');
+      // A parser such as qs has already turned `range[from]` into an object.
+      call.overlaid = new Set(Object.keys(call.given).filter((name) => isPlainObject(call.given[name])));
     }
-    if (coerce && isForm(given)) return { given: groupFields(given), text: 'form', configured };
+    return andThen(resolveNestedNames(call, this.validation), (nested) => this.#validate(nested));
+  }
+
+  #validate(call: CallerInput): PlainObject | Promise<PlainObject> {
+    if (this.#fixed) this.#refuseFixed(this.#fixed, call.given);
+    return this.validation.run(this.#merge(call), call);
+  }
+
+  #toCallerInput(given: unknown, text: CallerInput['text']): CallerInput {
+    if (isObject(given) && (given.constructor === Object || tagOf.call(given) === '[object Object]')) {
+      return { given: given as PlainObject, text, overlaid: undefined, configured: this.#copyConfigured };
+    }
     const hasEntries = isObject(given) && 'entries' in given && !Array.isArray(given);
     const advice = isForm(given) ? ' Pass { coerce: true }.' : hasEntries ? ' Use Object.fromEntries().' : '';
     throw paramsError(this.entry, [
@@ -70,7 +110,7 @@ export class ParamsResolver {
     if (violations.length > 0) throw paramsError(this.entry, violations);
   }
 
-  #merge(given: PlainObject): PlainObject {
+  #merge({ given, overlaid }: CallerInput): PlainObject {
     const params = this.#copyConfigured();
     let copy: PlainObject | undefined;
     for (const name in given) {
@@ -78,7 +118,7 @@ export class ParamsResolver {
       const value = given[name];
       if (isObject(value)) {
         copy ??= this.#copy(given);
-        params[name] = copy[name];
+        params[name] = overlaid?.has(name) ? layOver(getOwn(params, name), copy[name]) : copy[name];
       } else if (value !== undefined) params[name] = value;
     }
     return params;
@@ -100,6 +140,9 @@ export class ParamsResolver {
     return createError('LIMIT_EXCEEDED', reason, { at: entry.at, subject: entry });
   }
 }
+
+/** Takes the values of some params, and returns a function that makes a new object of them on each call. */
+export type CopierFactory = (...values: unknown[]) => () => PlainObject;
 
 /** Compiles a function that does what `{ ...original }` does, but faster. Returns undefined if it cannot. */
 export type CopierCompiler = (original: PlainObject) => (() => PlainObject) | undefined;

@@ -1,10 +1,8 @@
 // `static params` as a Standard Schema (https://standardschema.dev): zod, valibot, arktype and others.
 
 import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
-import { getAtPath, type Path } from '../util/path.js';
-import { isContainer, isObject, type PlainObject } from '../util/values.js';
-import type { WantedType } from './convert.js';
-import { asEntries, flattenSchema } from './flatten-schema.js';
+import type { Path } from '../util/path.js';
+import { type Container, isContainer, isObject, type PlainObject } from '../util/values.js';
 
 /** The `~standard` property of such a schema. Not every library offers a JSON Schema. */
 export type StandardSchema = StandardSchemaV1.Props & Partial<Pick<StandardJSONSchemaV1.Props, 'jsonSchema'>>;
@@ -42,53 +40,22 @@ export function getIssuePath({ path = [] }: StandardSchemaV1.Issue): Path {
   return keys.map((key) => (typeof key === 'number' ? key : String(key)));
 }
 
-/** Whether a `const` property shows that `value` is not of this branch of a union. */
-function isRuledOut(schema: PlainObject, value: unknown): boolean {
-  return asEntries(schema.properties).some(([name, part]) => {
-    const [wanted, actual] = [getAtPath(part, ['const']), getAtPath(value, [name])];
-    return typeof wanted === 'string' && actual !== undefined && actual !== wanted;
-  });
-}
+export type StandardResult = StandardSchemaV1.Result<unknown>;
 
-/** The values that `issues` are about, with the types that the input's JSON Schema wants in their place. */
-export function findWantedTypes(
-  standard: StandardSchema,
-  issues: readonly StandardSchemaV1.Issue[],
-  params: PlainObject,
-): WantedType[] {
-  const root = getInputJsonSchema(standard) ?? {};
-  const faulted = new Set(issues.map((issue) => JSON.stringify(getIssuePath(issue))));
-  const refusals: WantedType[] = [];
-
-  // The issue of a union names the whole value, so all that lies within a faulted one is looked at.
-  function visit(value: unknown, given: unknown[], path: Path, within: boolean): void {
-    const skip = (schema: PlainObject) => isRuledOut(schema, value);
-    const schemas = given.flatMap((schema) => flattenSchema(schema, root, { branches: true, skip }));
-    const named = faulted.has(JSON.stringify(path));
-    if (isContainer(value)) {
-      for (const [step, part] of Array.isArray(value) ? value.entries() : Object.entries(value)) {
-        const [own, rest] = Array.isArray(value)
-          ? ['prefixItems', 'items']
-          : ['properties', 'additionalProperties'];
-        const inner = schemas.map((schema) => getAtPath(schema, [own, step]) ?? schema[rest]);
-        visit(part, inner, [...path, step], within || named);
-      }
-    } else if (within || named) {
-      const choices = (schema: PlainObject): unknown[] =>
-        [schema.const, schema.enum].flat().filter((one) => one !== undefined);
-      const takesText = schemas.some((schema) =>
-        choices(schema).length > 0
-          ? choices(schema).includes(value)
-          : [schema.type].flat().includes('string'),
-      );
-      const wanted = schemas.flatMap((schema) => [
-        ...[schema.type ?? []].flat(),
-        ...choices(schema).map((one) => typeof one),
-      ]);
-      if (named || !takesText) refusals.push({ path, wanted: wanted.map(String) });
+/** Copies the lists and plain objects of a schema's output, since a default may be the same object in every output. */
+export function copyOutput(value: unknown, copies = new Map<object, object>()): unknown {
+  if (!isContainer(value) || (Array.isArray(value) && value.constructor.name !== 'Array')) return value;
+  if (copies.has(value)) return copies.get(value);
+  const copy: Container = Array.isArray(value) ? value.slice() : Object.create(Object.getPrototypeOf(value));
+  copies.set(value, copy);
+  if (Array.isArray(copy)) {
+    for (const [index, item] of copy.entries()) if (isObject(item)) copy[index] = copyOutput(item, copies);
+  } else {
+    for (const name of Reflect.ownKeys(value)) {
+      const property = Object.getOwnPropertyDescriptor(value, name) as PropertyDescriptor;
+      if (isObject(property.value)) property.value = copyOutput(property.value, copies);
+      Object.defineProperty(copy, name, property);
     }
   }
-
-  visit(params, [root], [], false);
-  return refusals;
+  return Object.isFrozen(value) ? Object.freeze(copy) : copy;
 }

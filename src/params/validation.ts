@@ -1,34 +1,52 @@
-import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { ErrorObject } from 'ajv';
-import type { LocatorError } from '../errors/locator-error.js';
+import { LocatorError } from '../errors/locator-error.js';
 import { createError } from '../errors/problem.js';
 import { escapeControls, truncate } from '../errors/wording.js';
-import { formatPath, getAtPath, type Path, parsePointer } from '../util/path.js';
-import type { PlainObject } from '../util/values.js';
-import { type CallerInput, convertRefusedText, type WantedType } from './convert.js';
-import { addDefaults, type UndoLog, undo } from './defaults.js';
-import type { ParamsEntry, Provenance, ValueOrigin } from './entry.js';
-import { findWantedTypes, getIssuePath, type StandardSchema } from './standard-schema.js';
-import type { Validator } from './validator.js';
+import { formatPath, getAtPath, type Path, type PathStep, parsePointer } from '../util/path.js';
+import { andThen } from '../util/promises.js';
+import { getOwn, isObject, type PlainObject, setOrDelete } from '../util/values.js';
+import { type CallerInput, hasUntypedText, TextConverter } from './convert.js';
+import type { ConfiguredParam, ParamsEntry } from './entry.js';
+import type { Default } from './rules.js';
+import { applyRules, type Change, removeDefaults } from './solver.js';
+import { convertForStandardSchema } from './standard-convert.js';
+import { copyOutput, getIssuePath, type StandardResult, type StandardSchema } from './standard-schema.js';
+import { gatherErrors, type Validator } from './validator.js';
 import type { Environment } from './variables.js';
 import {
   explainViolations,
   formatViolation,
   getWantedTypes,
+  MAX_ISSUES,
+  MAX_MESSAGE_LENGTH,
   paramsError,
   type Violation,
 } from './violations.js';
 
-/** Picks the errors that count. */
-type ErrorFilter = (errors: ErrorObject[]) => ErrorObject[];
+/** The work that a call may spend on finding further errors. It is enough for a few hundred, or for 20,000 good values. */
+const GATHERING_STEPS = 20_000;
+/** More errors than this are not looked at. Several of them may make one violation. */
+const MAX_EXPLAINED_ERRORS = 1000;
+const MAX_CONVERSION_ROUNDS = 20;
+/** Up to this many conversions are taken back one by one, to see whether they were needed. */
+const MAX_DOUBTED_CONVERSIONS = 100;
+
+/** What the JSON Schemas find wrong with params. */
+export interface Findings {
+  errors: ErrorObject[];
+  /** False if the search was given up, so that there may be more. */
+  isComplete: boolean;
+}
 
 /** ajv-errors replaces errors with one of its own, which holds them. */
 const unwrapErrorMessage = (error: ErrorObject): ErrorObject[] =>
   error.keyword === 'errorMessage' ? error.params.errors.flatMap(unwrapErrorMessage) : [error];
 
+const NO_CHANGES: readonly Change[] = [];
+
 /**
- * The one way through validation: add the defaults, ask the JSON Schemas, then the Standard Schema. If one
- * refuses text that can be converted, take the defaults back and start again, since another branch may now apply.
+ * The way through validation: add the defaults, ask the JSON Schemas, and then the Standard Schema. Text is converted
+ * only after a schema has refused the params as they are.
  */
 export class Validation {
   /** Whether the same params always have the same outcome. */
@@ -36,9 +54,9 @@ export class Validation {
   readonly #withDefaults: readonly Validator[] | undefined;
 
   constructor(
-    private readonly entry: ParamsEntry,
-    private readonly validators: readonly Validator[],
-    private readonly standard: StandardSchema | undefined,
+    readonly entry: ParamsEntry,
+    readonly validators: readonly Validator[],
+    readonly standard: StandardSchema | undefined,
     private readonly env: Environment,
   ) {
     const withDefaults = validators.filter(({ rules }) => rules.length > 0);
@@ -46,117 +64,174 @@ export class Validation {
     this.isRepeatable = !standard && !validators.some(({ varies }) => varies);
   }
 
-  /** The params for the constructor. `params` is changed on the way. */
+  /** Returns the params for the constructor. `params` is changed on the way. */
   run(params: PlainObject, call: CallerInput): PlainObject | Promise<PlainObject> {
-    const { standard } = this;
-    const undoLog: UndoLog = [];
-    const violations = this.findViolations(params, call, undoLog);
-    if (violations) throw paramsError(this.entry, violations);
-    return standard ? this.#askStandard(standard, params, call, undoLog) : params;
+    const added = this.#meetJsonSchemas(params, call);
+    return this.standard ? this.#meetStandardSchema(this.standard, params, call, added) : params;
   }
 
-  /** What the JSON Schemas find wrong, if anything. Otherwise `added` gets the defaults that `params` now has. */
+  /** Returns all that the JSON Schemas find wrong and that `select` keeps, however long that takes. This is for `check`. */
   findViolations(
     params: PlainObject,
     call: CallerInput,
-    undoLog: UndoLog,
-    select?: ErrorFilter,
-  ): Violation[] | undefined {
-    for (;;) {
-      const errors = this.#errors(params, call, undoLog, select);
-      if (!errors?.length) return undefined;
-      const refusals = errors
-        .flatMap(unwrapErrorMessage)
-        .map((error) => ({ path: parsePointer(error.instancePath, params), wanted: getWantedTypes(error) }));
-      if (!this.#convert(params, refusals, call, undoLog)) return this.#explain(errors, params, call);
-    }
-  }
-
-  #errors(
-    params: PlainObject,
-    call: CallerInput,
-    undoLog: UndoLog,
-    select?: ErrorFilter,
-  ): ErrorObject[] | undefined {
+    select = (errors: ErrorObject[]) => errors,
+  ): Violation[] {
     try {
-      if (this.#withDefaults) addDefaults(this.#withDefaults, params, undoLog);
-      let errors: ErrorObject[] | undefined;
-      for (let i = 0; i < this.validators.length; i++) {
-        const { check } = this.validators[i] as Validator;
-        if (check(params)) continue;
-        const found = check.errors ?? [];
-        errors = (errors ?? []).concat(select ? select(found) : found);
-      }
-      return errors;
+      const converter = new TextConverter(this.entry, params, call);
+      const { errors, added } = this.#convertText(converter, NO_CHANGES, () =>
+        this.#findErrors(params, Infinity, select),
+      );
+      return this.#explain(errors, converter, added);
     } catch (error) {
-      throw this.#threw(error, call, 'a keyword');
+      throw this.#threwError(error, call, 'a keyword');
     }
   }
 
-  /** If nothing can be converted, `params` is left as it was. */
-  #convert(
-    params: PlainObject,
-    refusals: readonly WantedType[],
-    call: CallerInput,
-    undoLog: UndoLog,
-  ): boolean {
-    undo(undoLog, 0);
-    if (convertRefusedText(params, refusals, call, (path) => this.#origin(path, call))) return true;
-    if (this.#withDefaults) addDefaults(this.#withDefaults, params, undoLog);
-    return false;
+  /** Returns the defaults that were added. */
+  #meetJsonSchemas(params: PlainObject, call: CallerInput): readonly Change[] {
+    try {
+      const added = this.#addDefaults(params);
+      return this.#accepts(params) ? added : this.#convertOrRefuse(params, call, added);
+    } catch (error) {
+      throw error instanceof LocatorError ? error : this.#threwError(error, call, 'a keyword');
+    }
   }
 
-  #askStandard(
+  #addDefaults(params: PlainObject): readonly Change[] {
+    return this.#withDefaults ? applyRules(this.#withDefaults, params) : NO_CHANGES;
+  }
+
+  #accepts(params: PlainObject): boolean {
+    // A loop by index keeps the warm path small enough for V8 to inline.
+    for (let i = 0; i < this.validators.length; i++)
+      if (!(this.validators[i] as Validator).check(params)) return false;
+    return true;
+  }
+
+  #findErrors(params: PlainObject, steps: number, select = (errors: ErrorObject[]) => errors): Findings {
+    const found = this.validators.flatMap((validator) =>
+      validator.check(params) ? [] : gatherErrors(validator, params, steps),
+    );
+    return {
+      errors: found.flatMap(({ errors }) => select(errors)),
+      isComplete: found.every(({ isComplete }) => isComplete),
+    };
+  }
+
+  #convertOrRefuse(params: PlainObject, call: CallerInput, defaults: readonly Change[]): readonly Change[] {
+    const converter = new TextConverter(this.entry, params, call);
+    const findErrors = () => this.#findErrors(params, GATHERING_STEPS);
+    const { errors, isComplete, added } = this.#mayConvert(params, call)
+      ? this.#convertText(converter, defaults, findErrors)
+      : { ...findErrors(), added: defaults };
+    if (errors.length === 0) return added;
+    const violations = this.#explain(errors.slice(0, MAX_EXPLAINED_ERRORS), converter, added);
+    throw paramsError(this.entry, violations, isComplete && errors.length <= MAX_EXPLAINED_ERRORS);
+  }
+
+  #mayConvert(params: PlainObject, call: CallerInput): boolean {
+    const isUntyped = ([name, { origin }]: [string, ConfiguredParam]) => hasUntypedText(origin, params[name]);
+    return call.text !== 'typed' || Object.entries(this.entry.params).some(isUntyped);
+  }
+
+  /**
+   * Converts text by the rules of the schemas. What rules cannot foresee, such as `contains` or an app's own keyword,
+   * is then converted as the errors ask. An older built catalogue has no rules for text, and relies on that alone.
+   */
+  #convertText(converter: TextConverter, defaults: readonly Change[], findErrors: () => Findings) {
+    const { params } = converter;
+    const ruleSets = this.validators.map(({ rules, textRules = rules, tests }) => ({
+      rules: textRules,
+      tests,
+    }));
+    removeDefaults(defaults);
+    removeDefaults(
+      applyRules(
+        ruleSets.filter(({ rules }) => rules.length > 0),
+        params,
+        converter,
+      ),
+    );
+    converter.removeEmptiedObjects();
+    const conversions: Change[] = [];
+    for (let round = 0; ; round++) {
+      const added = this.#addDefaults(params);
+      const findings = findErrors();
+      const isLast =
+        round >= (findings.isComplete ? MAX_CONVERSION_ROUNDS : Number(converter.call.text === 'form'));
+      if (findings.errors.length === 0 ? conversions.length === 0 : isLast) return { ...findings, added };
+      removeDefaults(added);
+      const more = convertAsErrorsAsk(findings.errors, converter);
+      for (const change of more) conversions.push(change);
+      if (more.length > 0) continue;
+      if (findings.errors.length === 0) this.#undoNeedless(conversions, params, findErrors);
+      return { ...findings, added: this.#addDefaults(params) };
+    }
+  }
+
+  /** Errors do not tell which branch of a union will win, so some of the conversions that they asked for may be needless. */
+  #undoNeedless(conversions: readonly Change[], params: PlainObject, findErrors: () => Findings): void {
+    for (const { owner, step, previous } of conversions.length > MAX_DOUBTED_CONVERSIONS ? [] : conversions) {
+      const converted = getOwn(owner, step);
+      setOrDelete(owner, step, previous);
+      const added = this.#addDefaults(params);
+      const isNeeded = findErrors().errors.length > 0;
+      removeDefaults(added);
+      if (isNeeded) setOrDelete(owner, step, converted);
+    }
+  }
+
+  #meetStandardSchema(
     standard: StandardSchema,
     params: PlainObject,
     call: CallerInput,
-    undoLog: UndoLog,
-  ): PlainObject | Promise<PlainObject> {
-    const threw = (error: unknown): never => {
-      throw this.#threw(error, call, 'the static params schema');
-    };
-    const conclude = (result: StandardSchemaV1.Result<unknown>) => {
-      const { issues } = result;
-      if (!issues) return result.value as PlainObject;
-      if (this.#convert(params, findWantedTypes(standard, issues, params), call, undoLog))
-        return this.run(params, call);
-      const violations = issues.map((issue) => {
+    added: readonly Change[],
+  ) {
+    const validate = () => this.askStandardSchema(params, call);
+    const getConverter = () => new TextConverter(this.entry, params, call);
+    const conclude = (result: StandardResult) => {
+      if (!result.issues) return copyOutput(result.value) as PlainObject;
+      const converter = getConverter();
+      const violations = result.issues.slice(0, MAX_ISSUES + 1).map((issue) => {
         const path = getIssuePath(issue);
-        const message = this.env.conceal(issue.message);
-        const sentence = escapeControls(
-          [truncate(formatPath(path)), truncate(message, 500)].filter(Boolean).join(': '),
-        );
-        return { path, message, sentence, at: this.#origin(path, call).at };
+        const message = truncate(this.env.conceal(issue.message), MAX_MESSAGE_LENGTH);
+        const sentence = escapeControls([truncate(formatPath(path)), message].filter(Boolean).join(': '));
+        return { path, message, sentence, at: converter.getOrigin(path).at };
       });
       throw paramsError(this.entry, violations);
     };
-    let result: ReturnType<StandardSchema['validate']>;
+    return andThen(validate(), (first) => {
+      if (!this.#mayConvert(params, call)) return conclude(first);
+      return andThen(convertForStandardSchema(standard, getConverter(), first, validate), (hasChanged) => {
+        if (!hasChanged) return conclude(first);
+        // Converted text must meet the JSON Schemas too, and may call for other defaults.
+        removeDefaults(added);
+        this.#meetJsonSchemas(params, call);
+        return andThen(validate(), conclude);
+      });
+    });
+  }
+
+  /** Returns the result of the Standard Schema, or a promise of it. */
+  askStandardSchema(params: PlainObject, call: CallerInput): StandardResult | Promise<StandardResult> {
+    const threw = (error: unknown): never => {
+      throw this.#threwError(error, call, 'the static params schema');
+    };
     try {
-      result = standard.validate(params);
+      const result = (this.standard as StandardSchema).validate(params);
+      return 'then' in result ? Promise.resolve(result).catch(threw) : result;
     } catch (error) {
       return threw(error);
     }
-    return 'then' in result ? Promise.resolve(result).then(conclude, threw) : conclude(result);
   }
 
-  #origin([name = '', ...steps]: Path, { given }: CallerInput): Provenance & Partial<ValueOrigin> {
-    if (getAtPath(given, [name]) !== undefined) return { from: 'caller' };
-    const { params } = this.entry;
-    let origin = Object.hasOwn(params, name) ? params[name]?.origin : undefined;
-    if (!origin) return { from: 'code' };
-    for (const step of steps) {
-      const part = getAtPath(origin.parts, [step]) as ValueOrigin | undefined;
-      // What is missing, or came from a default, is told at the nearest value around it.
-      if (!part) return { from: 'code', at: origin.nameAt, nameAt: origin.nameAt };
-      origin = part;
-    }
-    return origin;
-  }
-
-  #explain(errors: readonly ErrorObject[], params: PlainObject, call: CallerInput): Violation[] {
-    const originOf = (path: Path) => this.#origin(path, call);
-    return explainViolations(errors, params, originOf).map(({ path, message, onKey }) => {
-      const violation: Violation = { path, message, at: originOf(path)[onKey ? 'nameAt' : 'at'] };
+  #explain(errors: readonly ErrorObject[], converter: TextConverter, added: readonly Change[]): Violation[] {
+    const violations = explainViolations(errors, converter.params, (path) => converter.getOrigin(path));
+    const defaults = findAddedDefaults(violations, converter.params, added);
+    return violations.map(({ path, message, onKey }, index) => {
+      const source = defaults[index];
+      if (source) return this.#blameDefault(path, message, source);
+      const violation: Violation = { path, message, at: converter.getOrigin(path)[onKey ? 'nameAt' : 'at'] };
       if (message === 'is required.' && Object.hasOwn(this.entry.inject, formatPath(path))) {
         const advice = 'Services are injected after validation, so leave it out of the schema.';
         violation.sentence = `${formatViolation(violation, 'params')} ${advice}`;
@@ -165,8 +240,21 @@ export class Validation {
     });
   }
 
-  /** The app's own code threw, or the schema went round in a circle: its own, or that of an instance. */
-  #threw(error: unknown, { given }: CallerInput, who: string): LocatorError {
+  #blameDefault(path: Path, message: string, source: Default): Violation {
+    const validator = this.validators.find(({ rules }) =>
+      rules.some(({ defaults }) => defaults.includes(source)),
+    );
+    const at = validator?.locateDefault?.(source[2] as number) ?? this.entry.schemaAt;
+    return {
+      path,
+      message: `was not given, and the schema refuses its own default: it ${message}`,
+      at,
+      isDefault: true,
+    };
+  }
+
+  /** Makes the error for when the app's own code threw, or when a schema or an instance leads round in a circle. */
+  #threwError(error: unknown, { given }: CallerInput, who: string): LocatorError {
     const code = Object.keys(given).length > 0 ? 'PARAMS_INVALID' : 'SCHEMA_INVALID';
     const why =
       error instanceof RangeError
@@ -175,4 +263,36 @@ export class Validation {
     const reason = `the params cannot be validated: ${why}`;
     return createError(code, reason, { at: this.entry.schemaAt, subject: this.entry, cause: error });
   }
+}
+
+/** Converts the values that `errors` refuse. Numbers and booleans come first, since they may make the rest needless. */
+function convertAsErrorsAsk(errors: readonly ErrorObject[], converter: TextConverter): Change[] {
+  const proposals = new Map<string, Change & { value: unknown }>();
+  for (const error of errors.flatMap(unwrapErrorMessage)) {
+    const path = converter.getConvertiblePath(parsePointer(error.instancePath, converter.params));
+    const [owner, step, id] = [converter.findOwner(path), path.at(-1) as PathStep, JSON.stringify(path)];
+    if (!owner || (proposals.has(id) && !isObject(proposals.get(id)?.value))) continue;
+    if (Array.isArray(getOwn(owner, step)) && proposals.has(id)) continue;
+    const readings = converter.listReadings(owner, step, getWantedTypes(error));
+    if (readings.length > 0)
+      proposals.set(id, { owner, step, previous: getOwn(owner, step), value: readings[0] });
+  }
+  const scalars = [...proposals.values()].filter(({ value }) => value !== undefined && !isObject(value));
+  const chosen = scalars.length > 0 ? scalars : [...proposals.values()];
+  for (const { owner, step, value } of chosen) setOrDelete(owner, step, value);
+  return chosen;
+}
+
+/** Returns, for each violation, the default that supplied the refused value, if one did. */
+function findAddedDefaults(violations: readonly Violation[], params: PlainObject, added: readonly Change[]) {
+  const trails = violations.map(({ path }) =>
+    path.map((step, i) => ({ owner: getAtPath(params, path.slice(0, i)), step })),
+  );
+  const owners = new Set(trails.flat().map(({ owner }) => owner));
+  const nearby = added.filter(({ owner }) => owners.has(owner));
+  const findSource = (place: { owner: unknown; step: PathStep }) =>
+    nearby.find(({ owner, step }) => owner === place.owner && step === place.step)?.source;
+  // A property that is missing from a default object may simply be one that the caller has to give.
+  const exists = (index: number) => getAtPath(params, violations[index]?.path ?? []) !== undefined;
+  return trails.map((trail, index) => (exists(index) ? trail.map(findSource).findLast(Boolean) : undefined));
 }

@@ -1,7 +1,8 @@
 import type { ErrorObject } from 'ajv';
+import type { Position } from '../errors/problem.js';
 import { decodeTaggedJson } from '../util/tagged-json.js';
 import type { PlainObject } from '../util/values.js';
-import type { CompiledDefaults } from './defaults.js';
+import type { Rule, RuleSet } from './rules.js';
 
 /** A function that ajv compiled. It never changes the value. */
 export interface CheckFunction {
@@ -9,19 +10,60 @@ export interface CheckFunction {
   errors?: ErrorObject[] | null | undefined;
 }
 
-/** The function for a whole schema, followed by one for each branch that the defaults depend on. */
-export type CheckFunctions = readonly [CheckFunction, ...CheckFunction[]];
+/** The same schema, compiled to go on after an error. It gives up once `budget.left` is below zero. See schema/gather.ts. */
+export interface Gatherer {
+  gather: CheckFunction;
+  budget: { left: number };
+}
 
-/** A compiled JSON Schema. */
-export interface Validator extends CompiledDefaults {
+/**
+ * The function for a whole schema, which stops at the first error, followed by one for each branch that the rules need.
+ * An older built catalogue has no gatherer, and its first function finds all errors.
+ */
+export type CheckFunctions = readonly [CheckFunction, ...CheckFunction[]] & { getGatherer?: () => Gatherer };
+
+/** The part of a validator that is stored as data. */
+export interface ValidatorData {
   /** The schema, with all that it refers to copied into it. */
   schema?: boolean | PlainObject;
+  /** The same with only JSON Pointers in its `$ref`s, if `schema` may have others. */
+  linked?: unknown;
+  /** The rules for its defaults. */
+  rules: readonly Rule[];
+  /** The rules for its defaults and for text. */
+  textRules?: readonly Rule[];
+}
+
+/** A compiled JSON Schema. */
+export interface Validator extends ValidatorData, RuleSet {
   check: CheckFunction;
+  getGatherer?: (() => Gatherer) | undefined;
+  /** Returns the place where the default with that number was written. */
+  locateDefault?(number: number): Position | undefined;
   /** Set if it may use the app's own keywords or formats, whose answer for the same value can change. */
   varies?: boolean;
 }
 
-/** Joins the encoded `schema` and `rules` with their functions. Fresh, cached and built validators all come this way. */
-export function assembleValidator(data: string, [check, ...tests]: CheckFunctions): Validator {
-  return { ...decodeTaggedJson<Pick<Validator, 'schema' | 'rules'>>(data), check, tests };
+/** Joins the encoded data with its functions. Fresh, cached and built validators all come this way. */
+export function assembleValidator(data: string, checks: CheckFunctions): Validator {
+  const [check, ...tests] = checks;
+  return { ...decodeTaggedJson<ValidatorData>(data), check, tests, getGatherer: checks.getGatherer };
+}
+
+/** Returns the errors of the function's last run. It forgets them, since they hold on to the caller's data. */
+function takeErrors(check: CheckFunction): ErrorObject[] {
+  const errors = check.errors ?? [];
+  check.errors = null;
+  return errors;
+}
+
+/** Finds the errors of a value that `check` has just refused, as far as `steps` of work go. */
+export function gatherErrors({ check, getGatherer }: Validator, value: unknown, steps: number) {
+  const first = takeErrors(check);
+  if (!getGatherer) return { errors: first, isComplete: true };
+  const { gather, budget } = getGatherer();
+  budget.left = steps;
+  gather(value);
+  const [errors, isComplete] = [takeErrors(gather), budget.left >= 0];
+  return { errors: errors.length > 0 ? errors : first, isComplete };
 }

@@ -14,7 +14,7 @@ import {
   truncate,
 } from '../errors/wording.js';
 import { formatPath, getAtPath, type Path, parsePointer } from '../util/path.js';
-import { isUnsafeInteger, NUMERAL } from './convert.js';
+import { isUnsafeInteger, NUMERAL, readScalar } from './convert.js';
 import type { ParamsEntry, Provenance } from './entry.js';
 
 /** One thing wrong with one value of a config, a schema or a call's params. It becomes one of the error's `issues`. */
@@ -28,7 +28,14 @@ export interface Violation {
   at?: Position | undefined;
   /** The whole sentence, if that is more than the name followed by `message`. */
   sentence?: string;
+  /** Set if the value is a default of the schema. */
+  isDefault?: boolean;
 }
+
+/** An error lists no more violations than this, since a caller can cause any number. */
+export const MAX_ISSUES = 100;
+/** The message of a schema library or a plugin is cut here, since it may repeat the caller's text. */
+export const MAX_MESSAGE_LENGTH = 500;
 
 const TYPE_PHRASES: Record<string, string> = {
   string: 'text',
@@ -53,7 +60,7 @@ export function getWantedTypes({ keyword, params }: ErrorObject): string[] {
   return keyword === 'const' ? [typeof params.allowedValue] : [];
 }
 
-function adviseOnType(wanted: string[], value: unknown, { from, written }: Provenance): string {
+function adviseOnType(wanted: string[], value: unknown, { from, written, isCoerced }: Provenance): string {
   if (typeof value !== 'string') {
     const needsQuotes = wanted.includes('string') && from === 'file' && written && value !== null;
     return needsQuotes ? ` Put quotes around it: "${written}".` : '';
@@ -62,7 +69,7 @@ function adviseOnType(wanted: string[], value: unknown, { from, written }: Prove
   const boolean = wanted.includes('boolean');
   if (number && isUnsafeInteger(value))
     return ' It is too large to hold exactly; let the schema take it as a string.';
-  if (from === 'environment') return '';
+  if (from === 'environment' || (isCoerced && readScalar(value) !== undefined)) return '';
   if (boolean && /^(?:y|yes|on|n|no|off)$/i.test(value)) return ` Write ${/^(?:y|on)/i.test(value)}.`;
   if ((number && NUMERAL.test(value)) || (boolean && /^(?:true|false)$/i.test(value))) {
     return from === 'caller' ? ' Pass { coerce: true } to convert text.' : ' Remove the quotes.';
@@ -140,7 +147,8 @@ function toViolation(group: ErrorGroup, path: Path, value: unknown, origin: Prov
     return { path: [...path, params.propertyName], message: 'is not an allowed name.', onKey: true };
   }
   // The schema's author wrote this message, for the ajv-errors plugin.
-  if (keyword === 'errorMessage' && group.length === 1) return { path, message: `${message}` };
+  if (keyword === 'errorMessage' && group.length === 1)
+    return { path, message: truncate(`${message}`, MAX_MESSAGE_LENGTH) };
   if (keyword === 'false schema') return { path, message: 'must be left out: the schema allows no value.' };
   return { path, message: describeMismatch(group, value, origin) };
 }
@@ -156,7 +164,11 @@ export function explainViolations(
     const path = parsePointer(group[0].instancePath, root);
     violations.push(toViolation(group, path, getAtPath(root, path), provenance(path)));
   }
-  return [...new Map(violations.map((one) => [`${formatPath(one.path)} ${one.message}`, one])).values()];
+  return [
+    ...new Map(
+      violations.map((one) => [`${truncate(formatPath(one.path), 1000)} ${one.message}`, one]),
+    ).values(),
+  ];
 }
 
 /** Writes a violation as one sentence. `rootName` is used if the violation concerns the whole value. */
@@ -164,15 +176,26 @@ export function formatViolation({ path, message, sentence }: Violation, rootName
   return sentence ?? `${escapeControls(truncate(formatPath(path))) || rootName} ${message}`;
 }
 
-/** Makes the error for invalid params. It points at the first configured value that is wrong, or else at the entry. */
-export function paramsError(entry: ParamsEntry, violations: readonly Violation[]): LocatorError {
+/**
+ * Makes the error for invalid params. It points at the first configured value that is wrong, or else at the entry.
+ * `isComplete` is false if the search for violations was given up.
+ */
+export function paramsError(
+  entry: ParamsEntry,
+  found: readonly Violation[],
+  isComplete = true,
+): LocatorError {
+  const violations = found.slice(0, MAX_ISSUES);
   const firstConfigured = violations.find(({ at }) => at);
   const lines = violations.map((violation) => {
     const where = violation.at && violation !== firstConfigured ? ` (${formatPosition(violation.at)})` : '';
     return formatViolation(violation, 'params') + where;
   });
-  const reason = `invalid params:${lines.length === 1 ? ` ${lines[0]}` : formatBullets(lines)}`;
-  const issues = violations.map(({ path, message }) => ({ path: formatPath(path), message }));
+  let reason = `invalid params:${lines.length === 1 ? ` ${lines[0]}` : formatBullets(lines)}`;
+  if (found.length > MAX_ISSUES)
+    reason += `\nThere are more problems; only the first ${MAX_ISSUES} are in the issues.`;
+  else if (!isComplete) reason += '\nThere may be more problems; the params are too large to look for all.';
+  const issues = violations.map(({ path, message }) => ({ path: truncate(formatPath(path), 200), message }));
   return createError('PARAMS_INVALID', reason, {
     at: firstConfigured?.at ?? entry.keyAt,
     subject: entry,

@@ -6,12 +6,13 @@ import { Ajv2019 } from 'ajv/dist/2019.js';
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import { formats, isMultiple } from '../params/keywords.js';
 import { toRegExp } from '../params/pattern.js';
+import { getAtPath } from '../util/path.js';
+import { isPlainObject } from '../util/values.js';
 import { type Dialect, UNCHECKED_FORMATS } from './dialects.js';
 
 const AJV_CLASSES = { '07': Ajv, '2019-09': Ajv2019, '2020-12': Ajv2020 };
 
 const AJV_OPTIONS: Options = {
-  allErrors: true,
   // Errors then carry their schema, whose property names we suggest from.
   verbose: true,
   // Strict mode refuses legal schemas. mistakes.ts finds the unknown keywords and formats instead.
@@ -38,11 +39,16 @@ export const FORMAT_LIMITS = {
 export function getOrderedFormat(ajv: Ajv, name: unknown) {
   const format = typeof name === 'string' && Object.hasOwn(ajv.formats, name) ? ajv.formats[name] : undefined;
   if (typeof format !== 'object' || format instanceof RegExp || !format.compare) return undefined;
-  const validate = format.validate as RegExp | ((text: string) => boolean);
-  return {
-    format,
-    accepts: (text: string) => (typeof validate === 'function' ? validate(text) : validate.test(text)),
-  };
+  return { format, accepts: (text: string) => acceptsFormat(ajv, name, text) };
+}
+
+/** Whether `text` is in the format of that name. A format that is unknown or not checked accepts any. */
+export function acceptsFormat(ajv: Ajv, name: unknown, text: string): boolean {
+  const format = getAtPath(ajv.formats, [String(name)]);
+  const validate = isPlainObject(format) ? format.type !== 'number' && format.validate : format;
+  return validate instanceof RegExp
+    ? text.search(validate) >= 0
+    : typeof validate !== 'function' || validate(text);
 }
 
 /**

@@ -3,18 +3,26 @@ import standalone from 'ajv/dist/standalone/index.js';
 import { createError, type Subject, throwIfAny } from '../errors/problem.js';
 import { formatList, getMessage, quote } from '../errors/wording.js';
 import { formats } from '../params/keywords.js';
-import { assembleValidator, type CheckFunctions, type Validator } from '../params/validator.js';
+import {
+  assembleValidator,
+  type CheckFunction,
+  type CheckFunctions,
+  type Gatherer,
+  type Validator,
+} from '../params/validator.js';
 import { type Located, locate, Source } from '../parse/source.js';
 import { deepCopy } from '../util/copy.js';
 import type { Path } from '../util/path.js';
 import { encodeTaggedJson } from '../util/tagged-json.js';
-import { createAjv } from './ajv.js';
+import { isPlainObject } from '../util/values.js';
+import { acceptsFormat, createAjv } from './ajv.js';
 import { listReadableFiles, type SchemaBundle } from './bundle.js';
-import { compileDefaultsRules, type DeclaredParams, findDeclaredParams } from './defaults-rules.js';
 import { type Dialect, getDraft, toDialect } from './dialects.js';
+import { limitGathering, prepareForFirstError } from './gather.js';
 import { SchemaLinker } from './link.js';
 import { findSchemaMistakes } from './mistakes.js';
-import { ReferenceResolver } from './references.js';
+import { type LinkedSchema, ReferenceResolver, type SchemaNode } from './references.js';
+import { compileRules, type DeclaredParams, findDeclaredParams } from './rules.js';
 import { listSubschemas } from './walk.js';
 
 const META_VALIDATORS: Record<Dialect, () => Promise<{ validate: ValidateFunction }>> = {
@@ -31,6 +39,7 @@ const INHERITED_NAME = new RegExp(`"(?:${Object.getOwnPropertyNames(Object.proto
 
 /** ajv's name for the linked schema. */
 const ROOT_SCHEMA_ID = 'report-locator-params';
+const GATHERER_ID = 'report-locator-gatherer';
 
 const toPointer = (path: Path) =>
   path
@@ -67,13 +76,19 @@ function toStandaloneCode(ajv: Ajv, addresses: readonly string[], schema: unknow
   if (ownFormats.length > 0) throw refuse('format', ownFormats);
 
   const names = addresses.map((_, i) => `check${i}`);
+  const exported = {
+    ...Object.fromEntries(names.map((name, i) => [name, addresses[i]])),
+    gather: GATHERER_ID,
+  };
   try {
     const code = standalone
-      .default(ajv, Object.fromEntries(names.map((name, i) => [name, addresses[i]])))
+      .default(ajv, exported)
       .replace(/require\("ajv\/dist\/runtime\/(equal|ucs2length)"\)\.default/g, 'keywords.$1')
       .replace(/^"use strict";/, '');
     if (/const \w+ = require\("[\w@]/.test(code)) throw new Error('it needs another package');
-    return `const exports = {};${code};return [${names.map((name) => `exports.${name}`)}];`;
+    const checks = `[${names.map((name) => `exports.${name}`)}]`;
+    const getGatherer = '() => ({ gather: exports.gather, budget })';
+    return `const exports = {}, budget = { left: 0 };${code};return Object.assign(${checks}, { getGatherer: ${getGatherer} });`;
   } catch {
     const plain = createAjv('2020-12').RULES.keywords;
     const own = parts.flatMap(Object.keys).filter((name) => ajv.getKeyword(name) && !plain[name]);
@@ -82,6 +97,50 @@ function toStandaloneCode(ajv: Ajv, addresses: readonly string[], schema: unknow
     );
     throw refuse('keyword', functions.length > 0 ? functions : own);
   }
+}
+
+function compileLinkedSchema(ajv: Ajv, linked: LinkedSchema, root: Located): LoadedValidator {
+  const { schema } = linked;
+  const text = encodeTaggedJson(schema);
+  const { rules, textRules, tests, withDefault } = compileRules(schema, (format) =>
+    acceptsFormat(ajv, format, ''),
+  );
+  const addresses = [ROOT_SCHEMA_ID, ...tests.map((path) => `${ROOT_SCHEMA_ID}#${toPointer(path)}`)];
+  ajv.opts.ownProperties ||= INHERITED_NAME.test(text);
+  // With this option, `anyOf` tries every branch even after one has passed.
+  if (!/"unevaluated(?:Properties|Items)"/.test(text)) ajv.opts.unevaluated = false;
+  prepareForFirstError(ajv);
+  const budget = limitGathering(ajv);
+  ajv.addSchema(schema as Schema, ROOT_SCHEMA_ID);
+  const checks = addresses.map((address) => ajv.getSchema(address)) as unknown as CheckFunctions;
+
+  function getGatherer(): Gatherer {
+    if (!ajv.schemas[GATHERER_ID]) {
+      ajv.opts.allErrors = true;
+      // ajv would return the first function again for the same object.
+      ajv.addSchema((isPlainObject(schema) ? { ...schema } : { allOf: [schema] }) as Schema, GATHERER_ID);
+    }
+    return { gather: ajv.getSchema(GATHERER_ID) as CheckFunction, budget };
+  }
+
+  const shown = linked.unchanged ? root.value : schema;
+  const hasOtherReferences = linked.unchanged && /"\$ref":"(?!#[/"])|"\$id"/.test(encodeTaggedJson(shown));
+  const data = encodeTaggedJson({
+    schema: shown,
+    linked: hasOtherReferences ? schema : undefined,
+    rules,
+    textRules,
+  });
+  const defaultPlaces = withDefault.map((part) => {
+    const { document, steps } = linked.origins.get(part) as SchemaNode;
+    return document === root ? { steps } : { file: document.source.file ?? '', steps };
+  });
+  const notes = { declared: findDeclaredParams(schema), defaultPlaces };
+  function store(): StoredValidator {
+    getGatherer();
+    return { data, code: toStandaloneCode(ajv, addresses, schema), ...notes };
+  }
+  return { ...assembleValidator(data, checks), getGatherer, ...notes, store };
 }
 
 /** Links a bundle, refuses its mistakes, and compiles it, together with the tests that its defaults need. */
@@ -99,7 +158,10 @@ export async function compileSchema(
 
   const ajv = createAjv(dialect);
   try {
+    // The ajv-errors plugin insists on this option.
+    ajv.opts.allErrors = true;
     configureAjv?.(ajv);
+    ajv.opts.allErrors = false;
   } catch (error) {
     throw invalid('the ajv option threw', error);
   }
@@ -110,34 +172,28 @@ export async function compileSchema(
   throwIfAny(findSchemaMistakes(linked, { document: root, steps: [] }, meta, ajv, subject));
 
   try {
-    const { schema } = linked;
-    const { rules, tests } = compileDefaultsRules(schema);
-    const addresses = [ROOT_SCHEMA_ID, ...tests.map((path) => `${ROOT_SCHEMA_ID}#${toPointer(path)}`)];
-    ajv.opts.ownProperties ||= INHERITED_NAME.test(encodeTaggedJson(schema));
-    ajv.addSchema(schema as Schema, ROOT_SCHEMA_ID);
-    const checks = addresses.map((address) => ajv.getSchema(address)) as unknown as CheckFunctions;
-    const data = encodeTaggedJson({ schema: linked.unchanged ? root.value : schema, rules });
-    const declared = findDeclaredParams(schema);
-    const store = () => ({ data, code: toStandaloneCode(ajv, addresses, schema), declared });
-    return { ...assembleValidator(data, checks), varies: configureAjv !== undefined, declared, store };
+    return { ...compileLinkedSchema(ajv, linked, root), varies: configureAjv !== undefined };
   } catch (error) {
     throw invalid('the schema does not compile', error);
   }
 }
 
-/** A validator in the form that the cache and a built catalogue hold. It runs without ajv. */
-export interface StoredValidator {
-  /** Its `schema` and `rules`, as tagged JSON. */
-  data: string;
-  /**
-   * The body of a function that returns the `CheckFunctions`. It may use params/keywords.ts as `keywords`.
-   */
-  code: string;
+/** What the Node half knows of a schema, beyond what a call needs. */
+interface SchemaNotes {
   declared: DeclaredParams;
+  /** The subschema of each default, by its number. One without a `file` is in the schema's own document. */
+  defaultPlaces: { file?: string; steps: Path }[];
 }
 
-export interface LoadedValidator extends Validator {
-  declared: DeclaredParams;
+/** A validator in the form that the cache and a built catalogue hold. It runs without ajv. */
+export interface StoredValidator extends SchemaNotes {
+  /** Its `ValidatorData`, as tagged JSON. */
+  data: string;
+  /** The body of a function that returns the `CheckFunctions`. It may use params/keywords.ts as `keywords`. */
+  code: string;
+}
+
+export interface LoadedValidator extends Validator, SchemaNotes {
   /** Returns the stored form, or throws an `Error` that names what cannot be stored. */
   store(): StoredValidator;
 }

@@ -9,7 +9,7 @@ import { getAtPath } from '../util/path.js';
 import type { PlainObject } from '../util/values.js';
 
 export type Dialect = '07' | '2019-09' | '2020-12';
-type Draft = Dialect | '04' | '06';
+type Draft = Dialect | '04' | '06' | 'latest';
 
 export const DIALECT_URIS: Record<Dialect, string> = {
   '07': 'http://json-schema.org/draft-07/schema#',
@@ -24,13 +24,17 @@ export const DIALECT_URIS: Record<Dialect, string> = {
 export function getDraft({ value }: Located): Draft | undefined | null {
   const uri = getAtPath(value, ['$schema']);
   if (uri === undefined) return undefined;
+  if (/^https?:\/\/json-schema\.org\/schema#?$/.test(String(uri))) return 'latest';
   if (/^https:\/\/spec\.openapis\.org\/oas\/3\.\d\/dialect\//.test(String(uri))) return '2020-12';
   const name = /^https?:\/\/json-schema\.org\/draft[-/](0[467]|2019-09|2020-12)\/schema#?$/.exec(String(uri));
   return (name?.[1] as Draft | undefined) ?? null;
 }
 
 /** Draft-04 and draft-06 run as draft-07, once `translateToDialect` has rewritten them. */
-export const toDialect = (draft: Draft): Dialect => (draft === '04' || draft === '06' ? '07' : draft);
+export function toDialect(draft: Draft): Dialect {
+  if (draft === 'latest') return '2020-12';
+  return draft === '04' || draft === '06' ? '07' : draft;
+}
 
 const splitWords = (text: string) => text.split(/\s+/);
 
@@ -68,7 +72,7 @@ export function translateToDialect(
     if (located.source.provenance([...located.path, keyword]).written) schema[keyword] = Number(bound);
   }
   // In draft-04 and OpenAPI 3.0, `exclusiveMinimum` is a flag beside `minimum`.
-  for (const [bound, exclusive] of draft === undefined || draft === '04'
+  for (const [bound, exclusive] of draft === undefined || draft === '04' || draft === 'latest'
     ? Object.entries(EXCLUSIVE_BOUNDS)
     : []) {
     if (schema[exclusive] === false) delete schema[exclusive];

@@ -2,12 +2,12 @@ import type { Ajv, ValidateFunction } from 'ajv';
 import type { LocatorError } from '../errors/locator-error.js';
 import { createError, type Subject } from '../errors/problem.js';
 import { didYouMean, findClosest, quote } from '../errors/wording.js';
-import { toRegExp } from '../params/pattern.js';
 import { explainViolations, formatViolation, type Violation } from '../params/violations.js';
 import { formatPath, getAtPath, type Path } from '../util/path.js';
 import { isPlainObject, type PlainObject } from '../util/values.js';
 import { FORMAT_LIMITS, getOrderedFormat } from './ajv.js';
 import { ANNOTATION_KEYWORDS } from './dialects.js';
+import { explainBadPattern } from './patterns.js';
 import type { LinkedSchema, SchemaNode } from './references.js';
 import { listSubschemas } from './walk.js';
 
@@ -26,14 +26,6 @@ export function schemaError(
     subject,
     issues: [{ path: formatPath(path), message: violation.message }],
   });
-}
-
-function isRegExp(pattern: string): boolean {
-  try {
-    return Boolean(toRegExp(pattern));
-  } catch {
-    return false;
-  }
 }
 
 function* findFormatMistakes(schema: PlainObject, ajv: Ajv): Generator<Violation> {
@@ -74,10 +66,14 @@ function* findKeywordMistakes(
     yield { path: [name], message: `is not a keyword of this draft.${advice}`, onKey: true };
   }
   yield* findFormatMistakes(schema, ajv);
-  const message = 'is not a regular expression.';
-  if (typeof schema.pattern === 'string' && !isRegExp(schema.pattern)) yield { path: ['pattern'], message };
-  for (const pattern of Object.keys(schema.patternProperties ?? {})) {
-    if (!isRegExp(pattern)) yield { path: ['patternProperties', pattern], message };
+  const patterns = Object.keys(schema.patternProperties ?? {}).map((pattern): [string, Path] => [
+    pattern,
+    ['patternProperties', pattern],
+  ]);
+  if (typeof schema.pattern === 'string') patterns.unshift([schema.pattern, ['pattern']]);
+  for (const [pattern, path] of patterns) {
+    const message = explainBadPattern(pattern);
+    if (message) yield { path, message };
   }
 }
 

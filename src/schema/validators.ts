@@ -13,7 +13,8 @@ async function restoreValidator(stored: StoredValidator): Promise<LoadedValidato
   // We avoid `node:vm`. Under Jest, its objects would be of another realm than the params, and never equal to
   // them.
   const checks: CheckFunctions = new Function('keywords', stored.code)(keywords);
-  return { ...assembleValidator(stored.data, checks), declared: stored.declared, store: () => stored };
+  const { data, declared, defaultPlaces } = stored;
+  return { ...assembleValidator(data, checks), declared, defaultPlaces, store: () => stored };
 }
 
 /**

@@ -1,7 +1,8 @@
 import { isObject } from './values.js';
 
 /** The steps from the root of some data to one of its values, such as `['states', 2]`. */
-export type Path = readonly (string | number)[];
+export type Path = readonly PathStep[];
+export type PathStep = string | number;
 
 /** Returns the value at `path`. Inherited properties do not count. */
 export function getAtPath(root: unknown, path: Path): unknown {

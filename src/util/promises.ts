@@ -57,3 +57,8 @@ export const nextTurn = () => new Promise<void>((resolve) => setTimeout(resolve,
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
 }
+
+/** Calls `next` with the value: at once if it is there, and later if it is a promise. */
+export function andThen<T, R>(value: T | Promise<T>, next: (value: T) => R | Promise<R>): R | Promise<R> {
+  return value instanceof Promise ? value.then(next) : next(value);
+}

@@ -12,12 +12,22 @@ export function isPlainObject(value: unknown): value is PlainObject {
   return (prototype === null || Object.getPrototypeOf(prototype) === null) && !(Symbol.toStringTag in value);
 }
 
-/**
- * Whether `value` is a list or a plain object. We copy those, and may change the copy. An instance is never
- * changed.
- */
-export const isContainer = (value: unknown): value is PlainObject | unknown[] =>
+export type Container = PlainObject | unknown[];
+
+/** Whether `value` is a list or a plain object. We copy those, and may change the copy. An instance is never changed. */
+export const isContainer = (value: unknown): value is Container =>
   Array.isArray(value) || isPlainObject(value);
+
+/** Returns a property or an item, unless it is only inherited. */
+export const getOwn = (owner: Container, step: string | number): unknown =>
+  Object.hasOwn(owner, step) ? (owner as PlainObject)[step] : undefined;
+
+/** Sets a property or an item. For `undefined`, it removes it. */
+export function setOrDelete(owner: Container, step: string | number, value: unknown): void {
+  if (value !== undefined) (owner as PlainObject)[step] = value;
+  else if (Array.isArray(owner) && step === owner.length - 1) owner.pop();
+  else Reflect.deleteProperty(owner, step);
+}
 
 /** Assigns an own property, even if its name is `__proto__`. */
 export function setOwnProperty(target: PlainObject, name: string, value: unknown): void {

@@ -7,6 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
 import { render } from '../../dist/index.js';
+import { COSTLY_CALLS } from '../support/costly-calls.js';
 import { OVERSIZED, writeOversized } from '../support/oversized.js';
 import { SMALLEST, writeProject } from './catalogue.js';
 
@@ -179,7 +180,7 @@ async function size() {
   const printed = execFileSync(process.execPath, ['--input-type=module'], { input: contents });
   if (String(printed) !== 'day\n2025-03-04\n') throw new Error('the bundle does not work');
   const [kB, gzipped] = [contents, gzipSync(contents)].map(({ length }) => (length / 1000).toFixed(1));
-  const rows = [{ kB, gzipped, target: 100, met: kB <= 100 ? 'yes' : 'NO' }];
+  const rows = [{ kB, gzipped, target: 75, met: kB <= 75 ? 'yes' : 'NO' }];
   console.log(`${await render({ title: 'A minified bundle of one built report', rows })}\n`);
 }
 
@@ -223,6 +224,27 @@ async function batch() {
   );
 }
 
+async function untrusted() {
+  const names = [...Object.keys(COSTLY_CALLS), 'an unknown key among 100,000'];
+  const run = (name) => ({
+    cwd: top,
+    script: 'untrusted.js',
+    args: [name],
+    flags: ['--max-old-space-size=256'],
+  });
+  const results = measure(Object.fromEntries(names.map((name) => [name, run(name)])), 3);
+  const rows = Object.entries(results).map(([params, { plain, ours }]) => ({
+    params,
+    'JSON.parse and ajv': Math.round(plain.median),
+    ours: Math.round(ours.median),
+    bound: Math.round(10 * plain.median + 50),
+    met: ours.median <= 10 * plain.median + 50 ? 'yes' : 'NO',
+  }));
+  console.log(
+    `${await render({ title: 'The first call with costly params, in ms, under a 256 MB heap', rows })}\n`,
+  );
+}
+
 const PARTS = {
   async warm() {
     for (const classes of [1, 900]) await warm(classes);
@@ -232,6 +254,7 @@ const PARTS = {
   batch,
   size,
   limits,
+  untrusted,
 };
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}\n`);
 for (const part of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS)) await PARTS[part]();

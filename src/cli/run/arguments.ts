@@ -1,9 +1,9 @@
 import type { DisplayOptions } from '../../core/types.js';
 import { getProblems, rethrowUnlessLocatorError } from '../../errors/problem.js';
 import { describeValue, quote } from '../../errors/wording.js';
-import { groupFields } from '../../params/resolver.js';
+import { FlagParams, groupFields } from '../../params/resolver.js';
 import { SourceText } from '../../parse/text.js';
-import { isPlainObject, type PlainObject } from '../../util/values.js';
+import { isPlainObject } from '../../util/values.js';
 import type { CommonFlags } from '../session.js';
 import { CliError } from '../terminal.js';
 
@@ -41,14 +41,14 @@ function toField(pair: string): [string, string] {
 /** Returns the params and options of the call that the flags describe. */
 export async function readCallFlags(
   flags: RunFlags,
-): Promise<{ params: PlainObject; options: DisplayOptions }> {
+): Promise<{ params: FlagParams; options: DisplayOptions }> {
   const { format, bom, delimiter, escapeFormulas, context } = flags;
   const json = flags.params === undefined ? {} : await parseJsonFlag('--params', flags.params);
   if (!isPlainObject(json))
     throw new CliError(`--params must be a JSON object, but is ${describeValue(json)}.`, 2);
   if (context?.trim() === '') throw new CliError('--context must be JSON, but is empty.', 2);
   return {
-    params: { ...json, ...groupFields((flags.param ?? []).map(toField)) },
+    params: new FlagParams({ ...json, ...groupFields((flags.param ?? []).map(toField)) }),
     options: {
       coerce: true,
       ...(format !== undefined && { format }),

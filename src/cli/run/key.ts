@@ -5,8 +5,8 @@ import { quote } from '../../errors/wording.js';
 import type { LoadedSnapshot } from '../../loaded/catalog.js';
 import { encodePieces } from '../../output/bytes.js';
 import type { Content } from '../../output/content.js';
+import type { FlagParams } from '../../params/resolver.js';
 import { rejectIfStuck } from '../../system/process.js';
-import type { PlainObject } from '../../util/values.js';
 import type { Destination } from '../save.js';
 import { CliError } from '../terminal.js';
 import { chooseContent, getExtension, peekText, requireFittingExtension } from './format.js';
@@ -17,7 +17,7 @@ import { getOutputFile } from './keys.js';
 /** What all the keys of one `run` have in common. */
 export interface RunJob {
   snapshot: LoadedSnapshot;
-  params: PlainObject;
+  params: FlagParams;
   options: DisplayOptions;
   /** The value of `-o`, in which `{key}` stands for the key. */
   outputTemplate: string | undefined;
