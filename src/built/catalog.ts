@@ -21,6 +21,11 @@ import { getPackageRoot, type HostProcess, joinPath } from './host.js';
 
 const BUILD_AGAIN = 'Run "report-locator build" again.';
 
+/** A build removes the chunks of the one before it, which an app that is still running may not have imported yet. */
+const RESTART_OR_BUILD =
+  'If the catalogue has been built again since this app started, restart the app; preload() at start prevents this. ' +
+  'Otherwise run "report-locator build" again.';
+
 function toEntryMap(
   rows: readonly StoredRow[],
   decodeEntry: (stored: StoredEntry, key: string) => Entry,
@@ -78,7 +83,7 @@ export function toCatalog(
           report.key,
         );
       } catch (error) {
-        const reason = `its built entry does not load: ${getMessage(error)}. ${BUILD_AGAIN}`;
+        const reason = `its built entry does not load: ${getMessage(error)}. ${RESTART_OR_BUILD}`;
         throw createError('CONFIG_INVALID', reason, { at: report.at, subject: report, cause: error });
       }
     },
@@ -95,7 +100,7 @@ export function toCatalog(
     },
     async loadValidators(entry: BuiltEntry, exported) {
       const stale = (what: string, cause?: unknown) =>
-        createError('SCHEMA_INVALID', `${what}. ${BUILD_AGAIN}`, {
+        createError('SCHEMA_INVALID', `${what}. ${cause ? RESTART_OR_BUILD : BUILD_AGAIN}`, {
           at: entry.exportAt,
           subject: entry,
           cause,

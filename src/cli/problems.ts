@@ -32,8 +32,7 @@ function formatSnippet({ line, column, excerpt }: Position): string[] {
 }
 
 /**
- * Finds where the user's code threw `cause`: the first stack frame that is not Node's, a loader's or ours.
- * The column is left out, because transpiling does not keep it.
+ * Finds where the user's code threw `cause`: the first stack frame that is neither Node's nor ours.
  */
 function findThrowSite(cause: unknown): string | undefined {
   const stack = cause instanceof Error ? (cause.stack ?? '') : '';
@@ -46,7 +45,7 @@ function findThrowSite(cause: unknown): string | undefined {
     ['dist', 'src'].some((folder) => file.startsWith(packageRoot + folder + sep));
   for (const [, location = '', line] of frames) {
     const file = location.startsWith('file:') ? fileURLToPath(location) : location;
-    if (!isOurs(file) && !/[\\/]node_modules[\\/]jiti[\\/]/.test(file)) return `${shortPath(file)}:${line}`;
+    if (!isOurs(file)) return `${shortPath(file)}:${line}`;
   }
   return undefined;
 }

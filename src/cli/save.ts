@@ -26,6 +26,9 @@ export const STDOUT: Destination = { isTerminal: process.stdout.isTTY === true, 
 const MAX_LINKS = 40;
 const DESCRIPTOR_PATH = /^\/(?:dev|proc\/\d+(?:\/task\/\d+)?)\/fd\/(\d+)$/;
 
+/** On Windows, names such as NUL are devices in every folder, and pipes start with `\\.\`. */
+const WINDOWS_DEVICE = /(?:^|[\\/])(nul|con|prn|aux|com\d|lpt\d)$|^\\\\\.\\(?![a-z]:)(.+)/i;
+
 /** The files that are being written. Their temporary files must go, however the process ends. */
 const drafts = new Set<AtomicFile>();
 process.on('exit', () => {
@@ -76,8 +79,8 @@ function openReplacement(path: string, existing: Stats | undefined): Destination
 }
 
 /** It appends, because a descriptor such as /dev/fd/3 may stand for a log that the shell has opened with `>>`. */
-async function openDirectly(path: string): Promise<Destination> {
-  const handle = await open(path, 'a');
+async function openDirectly(path: string, flags = 'a'): Promise<Destination> {
+  const handle = await open(path, flags);
   return {
     isTerminal: isatty(handle.fd),
     write: (bytes) =>
@@ -90,6 +93,8 @@ async function openDirectly(path: string): Promise<Destination> {
 }
 
 async function openByFileType(path: string): Promise<Destination> {
+  const device = process.platform === 'win32' && WINDOWS_DEVICE.exec(path);
+  if (device) return openDirectly(`\\\\.\\${device[1] ?? device[2]}`, 'w');
   const target = followLinks(path);
   const [, descriptor] = DESCRIPTOR_PATH.exec(target) ?? [];
   if (descriptor === '1') return STDOUT;

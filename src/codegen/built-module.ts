@@ -19,12 +19,12 @@ import { relativePath } from '../system/paths.js';
 import { deepCopy } from '../util/copy.js';
 import { fingerprint } from '../util/tagged-json.js';
 import { type ChunkSource, ChunkWriter } from './chunks.js';
-import { generateDeclarations, listDefaultedParams } from './declarations.js';
+import { generateDeclarations, LINTERS_OFF, listDefaultedParams } from './declarations.js';
 import { encodeEntry } from './entries.js';
 import { ImportWriter } from './imports.js';
 
 export const BUILT_HEADER = '// Written by "report-locator build". Do not edit: run that again.';
-const FILE_PREAMBLE = `${BUILT_HEADER}\n// @ts-nocheck\n/* eslint-disable */`;
+const FILE_PREAMBLE = `${BUILT_HEADER}\n${LINTERS_OFF}\n// @ts-nocheck`;
 const RUNTIME_MODULE = 'report-locator/runtime';
 
 /**
@@ -118,8 +118,10 @@ class BuiltModuleWriter {
     const imported = chunk.validators.some(needsKeywords)
       ? [this.#writeImport('* as keywords', `${RUNTIME_MODULE}/keywords`)]
       : [];
+    // `isolatedDeclarations` wants a type on each export, even in a file that is not checked.
+    const type = isTypeScript(this.output) ? ': readonly unknown[]' : '';
     const lists = Object.entries(chunk).map(
-      ([name, items]) => `${this.#writeExport(name)} = ${toArrayLiteral(items)};`,
+      ([name, items]) => `${this.#writeExport(name)}${type} = ${toArrayLiteral(items)};`,
     );
     return [FILE_PREAMBLE, ...imported, ...lists, ''].join('\n');
   }

@@ -10,6 +10,16 @@ import { toSpecifier } from '../system/paths.js';
 import { mapConcurrently } from '../util/promises.js';
 
 /**
+ * Keeps linters and formatters away from a generated file. ESLint warns of a `disable` that suppresses nothing, so the
+ * second line gives it something to suppress.
+ */
+export const LINTERS_OFF = `/* eslint-disable */
+/* eslint max-lines: ["warn", 3] */
+// biome-ignore-all lint: generated
+// biome-ignore-all assist: generated
+// biome-ignore-all format: generated`;
+
+/**
  * Where the compiler finds the type of an export. `hasTypes` is false if the module may have no declarations.
  */
 interface TypeSource {

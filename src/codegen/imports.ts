@@ -5,20 +5,38 @@ import { createError, type ErrorSite } from '../errors/problem.js';
 import { quote } from '../errors/wording.js';
 import { isTypeScript } from '../modules/host.js';
 import { type ResolvedModule, resolveImport } from '../modules/resolve.js';
-import { findTsconfig } from '../modules/typescript/tsconfig.js';
+import { CompilerQuestions } from '../modules/typescript/compiler.js';
+import { isNodeModuleKind } from '../modules/typescript/emit.js';
+import { findProjects } from '../modules/typescript/tsconfig.js';
 import { readPackageType } from '../system/disk.js';
 import { realPath, relativePath, toSpecifier } from '../system/paths.js';
 
+function askHowImportsAreRead(output: string) {
+  return new CompilerQuestions(undefined).ask('imports', output, '', (ts, disk) => {
+    const options = findProjects(ts, disk, output)[0]?.options;
+    if (!options) return undefined;
+    const { moduleResolution, module, noEmit } = options;
+    const { Node16, NodeNext } = ts.ModuleResolutionKind;
+    return {
+      takesTsExtensions: options.allowImportingTsExtensions || options.rewriteRelativeImportExtensions,
+      keepsJsx: options.jsx === ts.JsxEmit.Preserve,
+      resolvesAsNode: moduleResolution
+        ? [Node16, NodeNext].includes(moduleResolution)
+        : isNodeModuleKind(ts, module),
+      noEmit,
+    };
+  });
+}
+
 /** Returns a function that rewrites the path of a TypeScript file as an import in `output` must give it. */
 function chooseSpelling(output: string): (path: string) => string {
-  const options = isTypeScript(output) ? findTsconfig(output)?.options : undefined;
-  if (!options || options.allowImportingTsExtensions || options.rewriteRelativeImportExtensions)
-    return (path) => path;
+  const options = isTypeScript(output) ? askHowImportsAreRead(output) : undefined;
+  if (!options || options.takesTsExtensions) return (path) => path;
   const compiled = (path: string) =>
-    path.replace(/\.tsx$/, options.jsx === 'preserve' ? '.jsx' : '.js').replace(/\.([cm]?)ts$/, '.$1js');
-  const resolution = options.moduleResolution ?? options.module ?? '';
+    path.replace(/\.tsx$/, options.keepsJsx ? '.jsx' : '.js').replace(/\.([cm]?)ts$/, '.$1js');
+
   const isEsm = output.endsWith('.mts') || readPackageType(dirname(output)) === 'module';
-  if (/^node(?:1[68]|2\d|next)$/.test(resolution) || (isEsm && !options.noEmit)) return compiled;
+  if (options.resolvesAsNode || (isEsm && !options.noEmit)) return compiled;
   // Next, webpack and Jest do not find a.ts for "./a.js".
   return (path) =>
     /\.tsx?$/.test(path) ? path.replace(/\.tsx?$/, '') : options.noEmit ? path : compiled(path);

@@ -7,14 +7,15 @@ import { catchLocatorError, rethrowUnlessLocatorError } from '../errors/problem.
 import type { LoadedCatalog } from '../loaded/catalog.js';
 import { selectDiscoverFiles } from '../loaded/globs.js';
 import { findModuleFile, requestAsPath } from '../modules/resolve.js';
-import { loadCompiler } from '../modules/typescript/emit.js';
-import { findImports } from '../modules/typescript/syntax.js';
+import { loadCompiler } from '../modules/typescript/compiler.js';
+import { findImports, parseCode } from '../modules/typescript/syntax.js';
 
 /** Returns the modules and all that they import by path, since a static schema may come from any of those. */
 export function withImportedFiles(modules: readonly string[]): string[] {
   const files = new Set(modules.flatMap((path) => findModuleFile(path) ?? []));
   for (const file of files) {
-    for (const { specifier } of findImports(loadCompiler(file), file, readFileSync(file, 'utf8'))) {
+    const ts = loadCompiler(file);
+    for (const { specifier } of findImports(ts, parseCode(ts, file, readFileSync(file, 'utf8')))) {
       const found = specifier.startsWith('.') && findModuleFile(resolve(dirname(file), specifier));
       if (found) files.add(found);
     }

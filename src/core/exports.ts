@@ -74,7 +74,7 @@ function toModuleExports(holder: unknown, implicitDefault = false): ModuleExport
   return { names: [...names], get, implicitDefault };
 }
 
-/** Reads a `module.exports`, as `require` and jiti return it. It may have been compiled from an ES module. */
+/** Reads a `module.exports`, as `require` and our linker return it. It may have been compiled from an ES module. */
 export function fromCommonJs(exports: unknown): ModuleExports {
   const wasEsm =
     hasMembers(exports) && (exports.__esModule || Reflect.get(exports, Symbol.toStringTag) === 'Module');

@@ -94,7 +94,7 @@ export async function discoverReports(
   );
   const byClass = new Map<unknown, Candidate>();
   for (const candidate of candidates) {
-    // An index that went through jiti re-exports jiti's copy of a class that may have loaded natively too.
+    // An index that we compiled re-exports our copy of a class that may have loaded natively too.
     const mayHaveTwoCopies = transpiled.has(candidate.value.name);
     const identity = mayHaveTwoCopies
       ? (await loader.asTranspiled(candidate.module)).get(candidate.name)

@@ -68,6 +68,7 @@ export async function loadCatalog(
   previous?: LoadedCatalog,
 ): Promise<LoadedCatalog> {
   const { options, config, loader, cache } = loadOptions;
+  loader.refresh();
   const env = new Environment(options.env ?? process.env);
   const root =
     typeof config === 'string'

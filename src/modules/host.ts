@@ -2,6 +2,9 @@
 // them.
 
 import * as nodeModule from 'node:module';
+import { dirname, join } from 'node:path';
+import { statIfExists } from '../system/disk.js';
+import { isInNodeModules, listAncestors, realPath } from '../system/paths.js';
 
 /** Returns the `require` that `file` would have. Under Jest, that is Jest's own. */
 export function requireFrom(file: string | URL): NodeJS.Require {
@@ -38,4 +41,27 @@ export function nodeStripsTypes(file: string): boolean {
     getNodeFlags(),
   );
   return !hasLoader && !requireFrom(file).extensions['.ts'];
+}
+
+/** Lists the folders in which the tsconfig of `file` may be. The app's tsconfig does not speak for its packages. */
+export const listConfigFolders = (file: string) =>
+  listAncestors(dirname(file)).filter((dir) => isInNodeModules(dir) === isInNodeModules(file));
+
+export const listTsconfigFolders = (file: string) =>
+  listConfigFolders(file).filter(
+    (dir) => statIfExists(join(dir, 'tsconfig.json')) || statIfExists(join(dir, 'tsconfig.build.json')),
+  );
+
+/** Returns the script that the process was started with, unless that is a tool's or is run from source. */
+export function findMainScript(): string | undefined {
+  try {
+    // pm2 starts a script of its own, and names the app's in this variable.
+    const script = process.env.pm_exec_path ?? process.argv[1];
+    const file =
+      script &&
+      realPath(statIfExists(script)?.isFile() ? script : requireFrom(process.execPath).resolve(script));
+    return file && !isInNodeModules(file) && !isTypeScript(file) ? file : undefined;
+  } catch {
+    return undefined;
+  }
 }

@@ -1,15 +1,32 @@
+import { dirname } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { fromCommonJs, fromNamespace, type ImportedModule, type ModuleExports } from '../core/exports.js';
 import { moduleFailedError } from '../core/resolve-export.js';
 import { createError, type ErrorSite, rethrowUnlessLocatorError } from '../errors/problem.js';
-import { formatList, quote } from '../errors/wording.js';
+import { formatList, getMessage, quote } from '../errors/wording.js';
 import type { Cache } from '../system/cache.js';
-import { realPath } from '../system/paths.js';
+import { findPackageRoot, statIfExists } from '../system/disk.js';
+import { isInNodeModules, realPath } from '../system/paths.js';
 import { rejectIfStuck } from '../system/process.js';
 import { memoizeAsync } from '../util/promises.js';
 import { Allowlist } from './allow.js';
-import { canImport, importUrl, isTypeScript, nodeStripsTypes, requireFrom } from './host.js';
-import { type ModuleRequest, type ResolvedModule, requestAsPath, resolveModule } from './resolve.js';
-import { CompiledApp } from './typescript/compiled-app.js';
+import {
+  canImport,
+  findMainScript,
+  importUrl,
+  isTypeScript,
+  listTsconfigFolders,
+  nodeStripsTypes,
+  requireFrom,
+} from './host.js';
+import {
+  type ModuleRequest,
+  moduleAtFile,
+  type ResolvedModule,
+  requestAsPath,
+  resolveModule,
+} from './resolve.js';
+import type { CompiledApp } from './typescript/compiled-app.js';
 
 /** A module from the `modules` option or from `register` has no `url`. */
 export interface LoadedModule extends ImportedModule, Partial<ResolvedModule> {}
@@ -25,10 +42,21 @@ interface ModuleOptions {
   importModule?: ((url: string) => Promise<unknown>) | undefined;
 }
 
+/** A quick test that keeps the compiler out of the start of an app that is plainly not compiled. */
+function mayHaveCompiledFile(path: string, main: string | undefined): boolean {
+  const isSource = isTypeScript(path) || !statIfExists(path);
+  if (isInNodeModules(path)) return isSource && (main !== undefined || !statIfExists(path));
+  if (main === undefined) return false;
+  const [project] = listTsconfigFolders(main);
+  if (project !== undefined && project !== dirname(main)) return true;
+  return isSource && findPackageRoot(dirname(path)) !== findPackageRoot(dirname(main));
+}
+
 /** Finds and imports modules, each once. It outlasts reloads, as Node's own module cache does. */
 export class ModuleLoader {
   readonly #allow: Allowlist | undefined;
-  readonly #app = new CompiledApp();
+  readonly #main = findMainScript();
+  #app: CompiledApp | undefined;
   readonly #resolved = new Map<string, ResolvedModule>();
   readonly #loaded = new Map<string, Promise<LoadedModule>>();
 
@@ -62,8 +90,8 @@ export class ModuleLoader {
   /** Returns the exports of `module` as transpiled modules see them. */
   asTranspiled = async (module: LoadedModule): Promise<ModuleExports> => {
     if (module.transpiledViewOf || !module.file || !isTypeScript(module.file)) return module.exports;
-    const { transpile } = await import('./typescript/transpile.js');
-    return transpile(realPath(module.file), this.cache).then(fromCommonJs, () => module.exports);
+    const { importCompiled } = await import('./typescript/linker.js');
+    return importCompiled(realPath(module.file), this.cache).then(fromCommonJs, () => module.exports);
   };
 
   async #resolve(request: ModuleRequest, site: ErrorSite): Promise<ResolvedModule> {
@@ -84,13 +112,40 @@ export class ModuleLoader {
       if (!isAllowedPath())
         throw allow?.namesPackage(request.specifier) ? rethrowUnlessLocatorError(error) : refuse();
       // An app may be deployed without its source.
-      const compiled = await this.#app.compiledFor(requestAsPath(request));
+      const inPackage = Object(Object(error).cause).url;
+      const path = inPackage && !allow ? fileURLToPath(inPackage) : requestAsPath(request);
+      const compiled = await this.#findCompiled(path, request, site);
       if (compiled) return compiled;
       throw error;
     }
     if (allow && !allow.permits(resolved, request.dir)) throw refuse();
     this.#resolved.set(id, resolved);
-    return (resolved.file && (await this.#app.compiledFor(resolved.file))) || resolved;
+    return (resolved.file && (await this.#findCompiled(resolved.file, request, site))) || resolved;
+  }
+
+  /** Forgets what was seen of the disk, since a reload may come after a new build. */
+  refresh(): void {
+    this.#app = undefined;
+  }
+
+  /** Returns what `tsc` made of a source file, if the program runs from such files. */
+  async #findCompiled(
+    path: string,
+    { specifier }: ModuleRequest,
+    site: ErrorSite,
+  ): Promise<ResolvedModule | undefined> {
+    const main = this.#main;
+    if (!mayHaveCompiledFile(realPath(path), main)) return undefined;
+    const { CompiledApp } = await import('./typescript/compiled-app.js');
+    this.#app ??= new CompiledApp(main, this.cache);
+    const file = await this.#app.findCompiled(path).catch((cause) => {
+      throw createError(
+        'MODULE_NOT_FOUND',
+        `cannot tell which file ${quote(specifier)} is: ${getMessage(cause)}`,
+        site,
+      );
+    });
+    return file === undefined ? undefined : moduleAtFile(file);
   }
 
   async #import(resolved: ResolvedModule): Promise<LoadedModule> {
@@ -98,7 +153,7 @@ export class ModuleLoader {
     const { importModule } = this.options;
     const file = resolved.file && realPath(resolved.file);
     const transpiled = async (source: string): Promise<LoadedModule> => {
-      const exports = await (await import('./typescript/transpile.js')).transpile(source, this.cache);
+      const exports = await (await import('./typescript/linker.js')).importCompiled(source, this.cache);
       return { ...resolved, exports: fromCommonJs(exports), transpiledViewOf: this.asTranspiled };
     };
     if (!importModule && !(await canImport())) {

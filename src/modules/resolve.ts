@@ -4,8 +4,8 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { createError, type ErrorSite } from '../errors/problem.js';
 import { getMessage, quote } from '../errors/wording.js';
 import { findClosestPath, statIfExists } from '../system/disk.js';
-import { isInNodeModules, realPath, shortPath, toSpecifier } from '../system/paths.js';
-import { canImport, getNodeFlags, requireFrom } from './host.js';
+import { isInNodeModules, realPath, shortPath, toSpecifier, withOwnDriveLetter } from '../system/paths.js';
+import { canImport, getNodeFlags, isTypeScript, requireFrom } from './host.js';
 
 /** The `module` of an entry, with its variables filled in. */
 export interface ModuleRequest {
@@ -51,7 +51,13 @@ export function findModuleFile(path: string): string | undefined {
   ].find((candidate) => statIfExists(candidate)?.isFile());
 }
 
-export const moduleAtFile = (file: string): ResolvedModule => ({ url: pathToFileURL(file).href, file });
+export function moduleAtFile(path: string): ResolvedModule {
+  const file = withOwnDriveLetter(path);
+  return { url: pathToFileURL(file).href, file };
+}
+
+export const moduleAtUrl = (url: URL): ResolvedModule =>
+  url.protocol === 'file:' ? moduleAtFile(fileURLToPath(url)) : { url: url.href };
 
 /**
  * Lists the folders to resolve the packages of a config in `dir` from. pnpm puts dependencies beside the real
@@ -62,28 +68,30 @@ export function listPackageDirs(dir: string): string[] {
 }
 
 /** Returns the export conditions that Node applies to an `import` in this process. */
-function getImportConditions(): Set<string> {
+export function getImportConditions(): Set<string> {
   const given = Array.from(
     getNodeFlags().matchAll(/(?:^|\s)(?:-C|--conditions)[= ]+(\S+)/g),
-    ([, name = '']) => name,
+    ([, name = '']) => name.replace(/^"|"$/g, ''),
   );
   return new Set(['node', 'import', 'module-sync', 'node-addons', ...given]);
+}
+
+export function resolveWithPnp(specifier: string, importer: string): ResolvedModule {
+  const file = requireFrom(importer)('pnpapi').resolveRequest(specifier, importer, {
+    conditions: getImportConditions(),
+  });
+  return file === null ? { url: `node:${specifier.replace('node:', '')}` } : moduleAtFile(file);
 }
 
 /** Resolves a package or a `#import` as an `import` in `dir` would. */
 export async function resolveImport(specifier: string, dir: string): Promise<ResolvedModule> {
   const parent = join(dir, 'reports.yaml');
-  if (process.versions.pnp && !isBuiltin(specifier)) {
-    return moduleAtFile(
-      requireFrom(parent)('pnpapi').resolveRequest(specifier, parent, { conditions: getImportConditions() }),
-    );
-  }
+  if (process.versions.pnp) return resolveWithPnp(specifier, parent);
   const { moduleResolve } = await import('import-meta-resolve');
-  const url = moduleResolve(specifier, pathToFileURL(parent), getImportConditions());
-  return url.protocol === 'file:' ? moduleAtFile(fileURLToPath(url)) : { url: url.href };
+  return moduleAtUrl(moduleResolve(specifier, pathToFileURL(parent), getImportConditions()));
 }
 
-function resolveRequire(specifier: string, dir: string): ResolvedModule {
+export function resolveRequire(specifier: string, dir: string): ResolvedModule {
   return isBuiltin(specifier)
     ? { url: `node:${specifier}` }
     : moduleAtFile(requireFrom(join(dir, 'reports.yaml')).resolve(specifier));
@@ -128,6 +136,9 @@ function explainNotFound(request: ModuleRequest, packageError: Error | undefined
   const where = `${start}: there is no file ${shortPath(requestAsPath(request))}`;
   if (match && match !== requestAsPath(request))
     return `${where}. Did you mean ${quote(toSpecifier(match, baseDir))}?`;
+  if (!packageError && isInNodeModules(baseDir) && isTypeScript(specifier)) {
+    return `${where}. To load what tsc made of it, the package must ship its tsconfig, with its "outDir".`;
+  }
   if (!packageError) return `${where}. Paths start at ${shortPath(baseDir)}.`;
   return (packageError as NodeJS.ErrnoException).code === 'ERR_MODULE_NOT_FOUND' && !('url' in packageError)
     ? `${where}, and no such package. Is it installed?`

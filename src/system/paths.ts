@@ -49,10 +49,21 @@ export function listAncestors(dir: string, path = nodePath): string[] {
 
 export const isInNodeModules = (file: string) => /[\\/]node_modules(?:[\\/]|$)/.test(file);
 
+/** The drive that the app has loaded this package from, as the app spells it. */
+const OWN_DRIVE = /^file:\/\/\/([a-z]:)/i.exec(import.meta.url ?? '')?.[1];
+
+/** Node takes `c:\a.js` and `C:\a.js` for two modules. This spells the drive as the app's own imports do. */
+export function withOwnDriveLetter(path: string): string {
+  if (nodePath.sep === '/') return path;
+  return path.replace(/^[a-z]:/i, (drive) =>
+    drive.toUpperCase() === OWN_DRIVE?.toUpperCase() ? OWN_DRIVE : drive.toUpperCase(),
+  );
+}
+
 /** Follows every symlink in `path`, as far as the path exists. */
 export function realPath(path: string): string {
   try {
-    return realpathSync(path);
+    return withOwnDriveLetter(realpathSync(path));
   } catch {
     const dir = nodePath.dirname(path);
     return dir === path || path.length > 4096 ? path : nodePath.join(realPath(dir), nodePath.basename(path));

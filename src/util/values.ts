@@ -52,3 +52,9 @@ export function groupBy<Item, Key>(
   }
   return groups;
 }
+
+/** Returns what `map` has for `key`, after adding the result of `compute` if it had nothing. */
+export function getOrCompute<Key, Value>(map: Map<Key, Value>, key: Key, compute: () => Value): Value {
+  if (!map.has(key)) map.set(key, compute());
+  return map.get(key) as Value;
+}

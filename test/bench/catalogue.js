@@ -68,3 +68,29 @@ export const SMALLEST = {
   'main.js': `import { createLocator } from './reports.gen.mjs';
     console.log(await (await createLocator()).display('day', { day: '2025-03-04' }, { format: 'csv' }));`,
 };
+
+/** One TypeScript report that imports 20 helper files, and a program that runs it. */
+export function writeTypeScriptProject(dir) {
+  const write = (name, text) => writeFileSync(join(dir, name), text);
+  const numbers = [...Array(20).keys()];
+  write('package.json', '{ "type": "module" }');
+  write('tsconfig.json', '{ "compilerOptions": { "module": "nodenext", "strict": true } }');
+  write('reports.yaml', 'reports: { sum: ./report.ts }');
+  for (const n of numbers) {
+    write(
+      `helper${n}.ts`,
+      `interface Row { n: number }\nexport const add${n} = ({ n }: Row): Row => ({ n: n + ${n} });`,
+    );
+  }
+  const imports = numbers.map((n) => `import { add${n} } from './helper${n}.js';\n`).join('');
+  const steps = numbers.map((n) => `add${n}`).join(', ');
+  write(
+    'report.ts',
+    `${imports}export class Sum { generate() { return [${steps}].reduce((row, add) => add(row), { n: 0 }); } }`,
+  );
+  write(
+    'main.js',
+    `import { createLocator } from 'report-locator';
+    if ((await (await createLocator()).generate('sum')).n !== 190) throw new Error('wrong sum');`,
+  );
+}

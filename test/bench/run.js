@@ -3,13 +3,13 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
 import { render } from '../../dist/index.js';
 import { COSTLY_CALLS } from '../support/costly-calls.js';
 import { OVERSIZED, writeOversized } from '../support/oversized.js';
-import { SMALLEST, writeProject } from './catalogue.js';
+import { SMALLEST, writeProject, writeTypeScriptProject } from './catalogue.js';
 
 const top = mkdtempSync(join(tmpdir(), 'report-locator-bench-'));
 process.on('exit', () => rmSync(top, { recursive: true }));
@@ -20,21 +20,26 @@ function project(count, classes = count, distinct = false) {
   return dir;
 }
 
-function built(cwd) {
-  const root = fileURLToPath(new URL('../..', import.meta.url));
+const BIN = fileURLToPath(new URL('../../dist/bin.js', import.meta.url));
+
+function linkThisPackage(cwd) {
   mkdirSync(join(cwd, 'node_modules'));
-  symlinkSync(root, join(cwd, 'node_modules/report-locator'));
-  execFileSync(process.execPath, [join(root, 'dist/bin.js'), 'build'], { cwd, stdio: 'pipe' });
+  symlinkSync(join(BIN, '../..'), join(cwd, 'node_modules/report-locator'));
+}
+
+function built(cwd) {
+  linkThisPackage(cwd);
+  execFileSync(process.execPath, [BIN, 'build'], { cwd, stdio: 'pipe' });
   return cwd;
 }
 
-function runOnce({ cwd, script, args = [], flags = [], before }) {
+function runOnce({ cwd, script, args = [], flags = [], env, before }) {
   before?.();
   const start = performance.now();
   const output = execFileSync(
     process.execPath,
     [...flags, fileURLToPath(new URL(script, import.meta.url)), ...args],
-    { cwd, stdio: 'pipe' },
+    { cwd, stdio: 'pipe', env: { ...process.env, ...env } },
   );
   return { ms: performance.now() - start, ...JSON.parse(String(output) || '{}') };
 }
@@ -245,6 +250,28 @@ async function untrusted() {
   );
 }
 
+async function typescript() {
+  const cwd = mkdtempSync(join(top, 'typescript-'));
+  writeTypeScriptProject(cwd);
+  linkThisPackage(cwd);
+  const forget = () => rmSync(join(cwd, 'node_modules/.cache'), { recursive: true, force: true });
+  const ours = { cwd, script: pathToFileURL(join(cwd, 'main.js')) };
+  const tsx = { ...ours, flags: ['--import', import.meta.resolve('tsx')] };
+  const results = measure(
+    {
+      'no cache': { ...ours, before: forget },
+      cached: ours,
+      'tsx, no cache': { ...tsx, env: { TSX_DISABLE_CACHE: '1' } },
+      'tsx, cached': tsx,
+    },
+    9,
+  );
+  await show('From process start to the output of a TypeScript report with 20 helper files', results, 'ms', [
+    ['cached', 'tsx, cached', 0.7],
+    ['no cache', 'tsx, no cache', 1.6],
+  ]);
+}
+
 const PARTS = {
   async warm() {
     for (const classes of [1, 900]) await warm(classes);
@@ -255,6 +282,7 @@ const PARTS = {
   size,
   limits,
   untrusted,
+  typescript,
 };
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}\n`);
 for (const part of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS)) await PARTS[part]();

@@ -1,5 +1,5 @@
 // An app and its reports have one copy of each module.
-import { rmSync } from 'node:fs';
+import { cpSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { project, ROOT } from '../support/project.js';
@@ -62,6 +62,66 @@ describe('a program that runs from outDir gets the compiled reports', () => {
       'src/late.ts': 'export class Late { generate(): string { return "late"; } }',
     });
     expect((await app.node(['dist/main.js'])).stdout).toBe('false late false\n');
+  });
+});
+
+describe('no other module is taken for the compiled report', () => {
+  const PLUGIN = {
+    'tsconfig.json': tsconfig(),
+    'reports.yaml': 'reports: { sales: ./plugins/sales.ts }',
+    'plugins/main.ts': '',
+    'plugins/sales.ts': 'export class Plugin { generate(): string { return "plugin"; } }',
+  };
+
+  test('a report outside the project loads from source, or not at all', async () => {
+    const app = await compiled(PLUGIN);
+    expect((await app.node(['dist/main.js'])).stdout).toBe('false plugin false\n');
+    for (const folder of ['plugins', 'src']) {
+      rmSync(app.path(folder), { recursive: true });
+      expect((await app.node(['dist/main.js'])).stderr).toContain('MODULE_NOT_FOUND');
+    }
+  });
+});
+
+describe('a report of a workspace package', () => {
+  async function workspace() {
+    const app = await compiled(
+      {
+        'tsconfig.json': tsconfig({}, { include: ['src/main.ts'] }),
+        'reports.yaml': 'include: [node_modules/lib/reports.yaml]',
+        'src/main.ts': `import { state } from 'lib'; import { createLocator } from 'report-locator';
+          state.tenant = 'acme'; console.log(await (await createLocator()).generate('sales'));`,
+        'lib/package.json': {
+          name: 'lib',
+          type: 'module',
+          exports: { development: './src/state.ts', default: './dist/state.js' },
+        },
+        'lib/tsconfig.json': tsconfig(),
+        'lib/reports.yaml': 'reports: { sales: ./src/sales.ts }',
+        'lib/src/state.ts': SOURCES['src/state.ts'],
+        'lib/src/sales.ts': SOURCES['src/sales.ts'],
+      },
+      '-b',
+      'lib',
+      '.',
+    );
+    return app;
+  }
+
+  test('shares the state of that package', async () => {
+    const app = await workspace();
+    symlinkSync(app.path('lib'), app.path('node_modules/lib'));
+    expect(await app.node(['dist/main.js'])).toEqual({ code: 0, stdout: 'acme\n', stderr: '' });
+  });
+
+  test('is found when the package is deployed without its source', async () => {
+    const app = await workspace();
+    cpSync(app.path('lib'), app.path('node_modules/lib'), { recursive: true });
+    for (const gone of ['lib', 'node_modules/lib/src', 'src', 'tsconfig.json'])
+      rmSync(app.path(gone), { recursive: true });
+    expect(await app.node(['dist/main.js'])).toEqual({ code: 0, stdout: 'acme\n', stderr: '' });
+    rmSync(app.path('node_modules/lib/tsconfig.json'));
+    expect((await app.node(['dist/main.js'])).stderr).toContain('must ship its tsconfig');
   });
 });
 

@@ -26,7 +26,7 @@ describe('esbuild', () => {
       `report-locator build; rm -rf out; esbuild src/${entry}.ts --bundle --outdir=out ${flags}${withConfig(entry)}`,
     );
   const ESM = '--platform=node --format=esm --out-extension:.js=.mjs';
-  const RECIPE = `${ESM} --external:jiti --banner:js="import { createRequire as r } from 'node:module'; const require = r(import.meta.url);"`;
+  const RECIPE = `${ESM} --banner:js="import { createRequire as r } from 'node:module'; const require = r(import.meta.url);"`;
 
   test.each([
     ['built', 'ESM', ESM, 'mjs'],
@@ -35,7 +35,7 @@ describe('esbuild', () => {
     ['built', 'neutral', '--platform=neutral --main-fields=module,main --out-extension:.js=.mjs', 'mjs'],
     ['modules', 'ESM', RECIPE, 'mjs'],
     ['modules', 'split', `${RECIPE} --splitting`, 'mjs'],
-    ['modules', 'CommonJS', '--platform=node --external:jiti', 'js'],
+    ['modules', 'CommonJS', '--platform=node', 'js'],
   ])('%s, %s', async (entry, _, flags, extension) => {
     await bundle(entry, flags);
     expect(await runAlone(app, `${entry}.${extension}`)).toBe(`${EXPECTED}\n`);

@@ -38,7 +38,7 @@ reports:
   'main.mjs': main('import { createLocator } from "report-locator";', 'import.meta.dirname'),
   'main.cjs': main('const { createLocator } = require("report-locator");', '__dirname'),
 
-  // Node 22 and 24 load two of these by themselves, and the others through jiti.
+  // Node 22 and 24 load two of these by themselves, and we compile the others.
   'mixed/reports.yaml': 'base: { module: base.ts }\ndiscover: ["*.ts"]',
   'mixed/base.ts': 'export abstract class Base { generate() { return this.constructor.name; } }',
   'mixed/simple.ts': 'import { Base } from "./base.ts"; export class Simple extends Base {}',

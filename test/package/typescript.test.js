@@ -3,6 +3,7 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { exec } from '../support/project.js';
+import { filesOfLayout, LAYOUTS } from '../support/typescript-layouts.js';
 import { host, must, NODES, ourVersion } from './install.js';
 
 const gives = (expression) => `export class R { async generate() { return ${expression}; } }`;
@@ -172,5 +173,20 @@ describe.each(Object.keys(NODES))('on Node %s', (node) => {
     ['the line of a stack trace', { 'report.ts': `enum E { A }\ninterface I {\n}\n// note\n\n${gives('new Error().stack')}` }, /report\.ts:6:/],
   ])('%s', async (_, files, printed) => {
     expect(await run(files)).toMatch(printed);
+  });
+});
+
+describe.each(Object.keys(NODES))('project layouts on Node %s, with the cache empty and filled', (node) => {
+  test.each(Object.keys(LAYOUTS))('%s', async (name) => {
+    const [expected, files, flags = []] = LAYOUTS[name];
+    const dir = `layout-${node}-${Object.keys(LAYOUTS).indexOf(name)}`;
+    app.write(
+      Object.fromEntries(
+        Object.entries(filesOfLayout(files)).map(([file, text]) => [`${dir}/${file}`, text]),
+      ),
+    );
+    const run = async () => JSON.parse(await must(join(app.dir, dir), NODES[node], ...flags, 'run.mjs'));
+    const value = expected instanceof RegExp ? expect.stringMatching(expected) : expected;
+    expect([await run(), await run()]).toEqual([value, value]);
   });
 });

@@ -26,7 +26,7 @@ test('a second start loads neither yaml nor ajv', async () => {
     'main.js': `import { createRequire } from 'node:module'; import { createLocator } from 'report-locator';
       await (await createLocator()).createReport('a');
       const loaded = Object.keys(createRequire(import.meta.url).cache).join();
-      console.log(['yaml/dist/index.js', 'ajv/dist/core.js', 'jiti'].filter((name) => loaded.includes(name)).join());`,
+      console.log(['yaml/dist/index.js', 'ajv/dist/core.js', 'typescript.cjs'].filter((name) => loaded.includes(name)).join());`,
   });
   expect((await app.node(['main.js'])).stdout).toBe('yaml/dist/index.js,ajv/dist/core.js\n');
   expect((await app.node(['main.js'])).stdout).toBe('\n');

@@ -1,21 +1,37 @@
-// TypeScript to JavaScript, by TypeScript's own compiler and the project's tsconfig. Imports stay as they are.
+// Compiles one file by the options of its own project, and asks the compiler where its imports lead.
 
 import { readFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
-import { dirname, join } from 'node:path';
+import { join, parse, resolve, sep } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import type TypeScript from 'typescript-5';
-import type { Cache } from '../../system/cache.js';
 import { shortPath } from '../../system/paths.js';
-import { isTypeScript, requireFrom } from '../host.js';
-import { withSourceLines } from './source-lines.js';
-import { findImports, findTraits, type ImportSite, type SourceTraits } from './syntax.js';
-import { findTsconfig, getModuleSystem, type Tsconfig } from './tsconfig.js';
+import { isTypeScript } from '../host.js';
+import type { Compiler, CompilerQuestions, Disk } from './compiler.js';
+import {
+  findImports,
+  findTraits,
+  fitToSystemFormat,
+  type ImportSite,
+  parseCode,
+  type SourceTraits,
+  toNeutralName,
+} from './syntax.js';
+import { findProjects, type Project, readNearestJson } from './tsconfig.js';
+
+/** What tsc and Node make of a file. In `node-commonjs`, an `import()` stays what it is. */
+export type ModuleSystem = 'module' | 'commonjs' | 'node-commonjs';
 
 export interface Emitted {
+  /** A call of `System.register`, with a source map. That format has all that an ES module has, yet is a plain script. */
   code: string;
+  system: ModuleSystem;
+  /** The imports that are left once those of types are gone. */
   imports: ImportSite[];
-  /** With only its types stripped, it would link, and then do something else. */
-  unlikeNode: boolean;
+  /** The file that each specifier leads to. It is undefined for a package, which Node has to find. */
+  files: Map<string, string | undefined>;
+  /** Set if the file could do something else when Node only strips its types. */
+  isUnlikeNode: boolean;
 }
 
 /** The options that change what a single file does when it runs. */
@@ -23,41 +39,47 @@ const HONOURED_OPTIONS =
   `emitDecoratorMetadata experimentalDecorators jsxFactory jsxFragmentFactory jsxImportSource
   reactNamespace strict strictNullChecks verbatimModuleSyntax`.split(/\s+/);
 
-/** Loads a dependency of ours that must stay out of bundles. `near` stands in where a bundle has no URL. */
-export const ownRequire = (near: string) => requireFrom(import.meta.url ?? near);
-
-export function loadCompiler(near: string): typeof TypeScript {
-  const require = ownRequire(near);
-  return require(join(dirname(require.resolve('report-locator/package.json')), 'dist/typescript.cjs'));
-}
-
-/** Before version 6, a tsconfig without a `target` meant ES5. */
-function hasOldCompiler(tsconfig: Tsconfig): boolean {
-  try {
-    return Number.parseInt(requireFrom(tsconfig.file)('typescript/package.json').version, 10) < 6;
-  } catch {
-    return false;
-  }
-}
+export const isRelativeSpecifier = (specifier: string) => /^\.{1,2}(?:\/|$)/.test(specifier);
 
 /** Whether class fields are defined, as in JavaScript, rather than assigned. Undefined if that cannot be known. */
-function definesFields(tsconfig: Tsconfig | undefined): boolean | undefined {
-  if (!tsconfig) return true;
-  const { useDefineForClassFields, target, module = '' } = tsconfig.options;
+function definesFields(ts: Compiler, disk: Disk, project: Project | undefined): boolean | undefined {
+  if (!project) return true;
+  const { useDefineForClassFields, target, module } = project.options;
   if (useDefineForClassFields !== undefined) return useDefineForClassFields;
-  if (target) return !/^es(?:[356]|201\d|202[01])$/.test(target);
-  return tsconfig.gaps.length > 0 ? undefined : module.startsWith('node') || !hasOldCompiler(tsconfig);
+  if (target !== undefined) return target >= ts.ScriptTarget.ES2022;
+  if (project.gaps.length > 0) return undefined;
+  // Before version 6, a tsconfig without a `target` meant ES5.
+  const installed = readNearestJson(disk, project.configFile, 'node_modules/typescript/package.json');
+  return isNodeModuleKind(ts, module) || !(Number.parseInt(String(installed?.version), 10) < 6);
+}
+
+export const isNodeModuleKind = (ts: Compiler, kind: TypeScript.ModuleKind | undefined) =>
+  kind !== undefined && kind >= ts.ModuleKind.Node16 && kind <= ts.ModuleKind.NodeNext;
+
+function getModuleSystem(ts: Compiler, disk: Disk, file: string, project: Project | undefined): ModuleSystem {
+  const module = project?.options.module;
+  if (!isTypeScript(file) || file.endsWith('.mts')) return 'module';
+  if (module === ts.ModuleKind.CommonJS) return 'commonjs';
+  if (file.endsWith('.cts')) return 'node-commonjs';
+  if (!project || readNearestJson(disk, file, 'package.json')?.type === 'module') return 'module';
+  if (module === undefined) return project.gaps.length > 0 ? 'node-commonjs' : 'commonjs';
+  return isNodeModuleKind(ts, module) ? 'node-commonjs' : 'module';
 }
 
 /** Refuses what the compiler would pass over, or what we would have to guess. */
-function refuseAmbiguous(file: string, traits: SourceTraits, tsconfig: Tsconfig | undefined): void {
-  const { options = {}, gaps = [] } = tsconfig ?? {};
+function refuseAmbiguous(
+  file: string,
+  traits: SourceTraits,
+  project: Project | undefined,
+  isTargetKnown: boolean,
+): void {
+  const { options = {}, gaps = [], configFile = '' } = project ?? {};
   const unknown = [
     traits.decorators && options.experimentalDecorators === undefined && 'experimentalDecorators',
-    traits.fieldsDecide && definesFields(tsconfig) === undefined && 'target',
+    traits.fieldsDecide && !isTargetKnown && 'target',
   ].find(Boolean);
   if (gaps.length > 0 && unknown) {
-    const advice = `Install that, or set "${unknown}" in ${shortPath(tsconfig?.file ?? '')}.`;
+    const advice = `Install that, or set "${unknown}" in ${shortPath(configFile)}.`;
     throw new Error(`what ${shortPath(file)} means depends on "${unknown}", but ${gaps[0]}. ${advice}`);
   }
   if (traits.parameterDecorators && !options.experimentalDecorators) {
@@ -67,65 +89,167 @@ function refuseAmbiguous(file: string, traits: SourceTraits, tsconfig: Tsconfig 
   }
 }
 
-function compileFile(file: string, source: string, options: Record<string, unknown>) {
-  const ts = loadCompiler(file);
-  // Every supported Node runs ES2022. The names of `.cts` and `.mts` files would decide the module system.
-  const fixed = {
-    target: 'es2022',
-    module: 'preserve',
-    sourceMap: true,
-    removeComments: true,
-    newLine: 'lf',
+/**
+ * Returns the file that a relative path, `paths` or `baseUrl` leads to. Only with `conditions` does it look into
+ * package.json and node_modules, which is otherwise Node's job.
+ */
+function resolveInProject(
+  ts: Compiler,
+  disk: Disk,
+  file: string,
+  project: Project | undefined,
+  specifier: string,
+  conditions?: string[],
+) {
+  if (isBuiltin(specifier)) return undefined;
+  const options: TypeScript.CompilerOptions = {
+    ...project?.options,
+    // This mode accepts every spelling that the stricter ones do, and finds the same file for it.
+    moduleResolution: ts.ModuleResolutionKind.Bundler,
+    module: ts.ModuleKind.Preserve,
+    customConditions: conditions ?? [],
+    resolveJsonModule: true,
+    traceResolution: false,
+    noDtsResolution: true,
   };
-  const compilerOptions = ts.convertCompilerOptionsFromJson({ ...options, ...fixed }, '.').options;
-  const fileName = file.replace(/\.[cm]ts$/, '.ts');
-  const output = ts.transpileModule(source, { fileName, compilerOptions, reportDiagnostics: true });
-  const mistake = output.diagnostics?.find((one) => one.file);
+  const { root } = parse(file);
+  const isAliasOnly = !conditions && !isRelativeSpecifier(specifier);
+  // Seen from the root of the disk, there are no packages.
+  const importer = isAliasOnly ? join(root, 'importer.ts') : file;
+  const directoryExists = (dir: string) =>
+    !(isAliasOnly && resolve(dir) === join(root, 'node_modules')) && disk.directoryExists(dir);
+  const found = ts.resolveModuleName(specifier, importer.replaceAll(sep, '/'), options, {
+    ...disk,
+    directoryExists,
+  }).resolvedModule?.resolvedFileName;
+  const isPackage = isAliasOnly && `${found}/`.includes(`/node_modules/${specifier}/`);
+  return found === undefined || isPackage || /\.d\.[cm]?ts$/.test(found)
+    ? undefined
+    : resolve(disk.realpath(found));
+}
+
+function transpileFile(
+  ts: Compiler,
+  file: string,
+  source: string,
+  options: TypeScript.CompilerOptions,
+): string {
+  const { React, ReactJSX, ReactJSXDev } = ts.JsxEmit;
+  const {
+    outputText,
+    sourceMapText = '{}',
+    diagnostics,
+  } = ts.transpileModule(source, {
+    fileName: toNeutralName(file),
+    reportDiagnostics: true,
+    transformers: { before: [fitToSystemFormat(ts)] },
+    compilerOptions: {
+      ...Object.fromEntries(
+        [...HONOURED_OPTIONS, 'useDefineForClassFields'].map((name) => [name, options[name]]),
+      ),
+      // JSX that is left to a bundler gets what bundlers do.
+      jsx:
+        options.jsx === React || options.jsx === ReactJSXDev
+          ? options.jsx
+          : options.jsxFactory
+            ? React
+            : ReactJSX,
+      // Every supported Node runs ES2022.
+      target: ts.ScriptTarget.ES2022,
+      module: ts.ModuleKind.System,
+      moduleDetection: ts.ModuleDetectionKind.Force,
+      sourceMap: true,
+      removeComments: true,
+    },
+  });
+  const mistake = diagnostics?.find((one) => one.file);
   if (mistake?.file) {
     const { line, character } = mistake.file.getLineAndCharacterOfPosition(mistake.start ?? 0);
     const reason = ts.flattenDiagnosticMessageText(mistake.messageText, ' ');
     throw new SyntaxError(`${shortPath(file)}:${line + 1}:${character + 1}: ${reason}`);
   }
-  const code = withSourceLines(ts, output.outputText, output.sourceMapText ?? '');
-  return {
-    code,
-    imports: findImports(ts, 'emitted.js', code).filter(({ how }) => how !== 'require'),
-    traits: findTraits(ts, fileName, source),
-  };
+  const map = Buffer.from(
+    JSON.stringify({ ...JSON.parse(sourceMapText), sources: [pathToFileURL(file).href] }),
+  );
+  // The name of the comment is split, or Node and bundlers would take it for this file's own.
+  const comment = ['//# source', 'MappingURL='].join('');
+  const code = outputText.slice(0, outputText.lastIndexOf(comment)).replace(/^#!.*/, '');
+  return `${code}${comment}data:application/json;base64,${map.toString('base64')}`;
 }
 
-const isLocalSpecifier = (specifier: string) => /^[.#]/.test(specifier);
+function emitInProject(
+  ts: Compiler,
+  disk: Disk,
+  file: string,
+  source: string,
+  project: Project | undefined,
+): Emitted {
+  const defines = definesFields(ts, disk, project);
+  const code = transpileFile(ts, file, source, {
+    ...project?.options,
+    useDefineForClassFields: defines ?? true,
+  });
+  const parsed = parseCode(ts, toNeutralName(file), source);
+  const traits = findTraits(ts, parsed);
+  refuseAmbiguous(file, traits, project, defines !== undefined);
 
-export function emitJavaScript(file: string, cache: Cache | undefined): Emitted {
-  const source = readFileSync(file, 'utf8');
-  const tsconfig = findTsconfig(file);
-  const given = tsconfig?.options ?? {};
-  const options = {
-    ...Object.fromEntries(HONOURED_OPTIONS.map((name) => [name, given[name]])),
-    useDefineForClassFields: definesFields(tsconfig) ?? true,
-    // JSX that is left to a bundler gets what bundlers do.
-    jsx:
-      given.jsx === 'react' || given.jsx === 'react-jsxdev'
-        ? given.jsx
-        : given.jsxFactory
-          ? 'react'
-          : 'react-jsx',
-  };
-  const input = JSON.stringify([options, source]);
-  let emitted = cache?.get<ReturnType<typeof compileFile>>('modules', file, input);
-  if (!emitted) {
-    emitted = compileFile(file, source, options);
-    cache?.set('modules', file, input, emitted);
-  }
-  const { code, imports, traits } = emitted;
-  refuseAmbiguous(file, traits, tsconfig);
-  const kept = new Set(imports.map(({ specifier }) => specifier));
-  const unlikeNode =
+  const kept: string[] = JSON.parse(/^System\.register\((\[.*?\]), function/m.exec(code)?.[1] ?? '[]');
+  const written = findImports(ts, parsed);
+  const imports: ImportSite[] = [
+    ...kept.map(
+      (specifier) =>
+        written.find((one) => one.specifier === specifier && one.how === 'assigned') ?? {
+          specifier,
+          how: 'static' as const,
+        },
+    ),
+    ...written.filter(({ how }) => how !== 'static' && how !== 'assigned'),
+  ];
+  const literal = imports.filter(({ how }) => how !== 'computed');
+  const files = new Map(
+    literal.map(({ specifier }) => [specifier, resolveInProject(ts, disk, file, project, specifier)]),
+  );
+  const system = getModuleSystem(ts, disk, file, project);
+  const isUnlikeNode =
     traits.commonJsNames ||
-    (traits.fieldsShow && !options.useDefineForClassFields) ||
-    // tsc drops an import that only types use; Node runs it.
-    (tsconfig !== undefined && traits.declared.some((one) => isLocalSpecifier(one) && !kept.has(one))) ||
-    // tsc makes a `require` of an import; Node goes by the syntax.
-    (getModuleSystem(file) !== 'module' && [...kept].some((one) => !isBuiltin(one) && !isTypeScript(one)));
-  return { code, imports, unlikeNode };
+    (traits.fields && defines === false) ||
+    // tsc drops an import that only types use, while Node runs it.
+    written.some(
+      ({ specifier, how }) => how === 'static' && !kept.includes(specifier) && !isBuiltin(specifier),
+    ) ||
+    // tsc makes a `require` of an import, while Node goes by the syntax.
+    (system !== 'module' &&
+      imports.some(
+        ({ specifier, how }) => how !== 'require' && !isBuiltin(specifier) && !isTypeScript(specifier),
+      ));
+  return { code, system, imports, files, isUnlikeNode };
+}
+
+export function emitJavaScript(file: string, questions: CompilerQuestions): Emitted {
+  const source = readFileSync(file, 'utf8');
+  return questions.ask('emit', file, source, (ts, disk) => {
+    const [project, ...others] = findProjects(ts, disk, file);
+    const emitted = emitInProject(ts, disk, file, source, project);
+    const getMeaning = ({ code, files }: Emitted) => JSON.stringify([code, [...files]]);
+    const rival = others.find(
+      (other) => getMeaning(emitInProject(ts, disk, file, source, other)) !== getMeaning(emitted),
+    );
+    if (!project || !rival) return emitted;
+    const names = `${shortPath(project.configFile)} and ${shortPath(rival.configFile)}`;
+    throw new Error(
+      `${names} both include ${shortPath(file)}, and give it different meanings. Exclude it from one.`,
+    );
+  });
+}
+
+/** Resolves a specifier that is known only when the module runs, or one that Node could not find. */
+export function resolveLater(
+  file: string,
+  specifier: string,
+  questions: CompilerQuestions,
+  conditions?: string[],
+) {
+  return questions.ask(`resolve ${specifier} ${conditions}`, file, '', (ts, disk) =>
+    resolveInProject(ts, disk, file, findProjects(ts, disk, file)[0], specifier, conditions),
+  );
 }

@@ -1,14 +1,13 @@
 // Whether the runtime can be left to load a file, which is the way to share it with the app.
 
-import { dirname, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { getMessage } from '../../errors/wording.js';
 import type { Cache } from '../../system/cache.js';
-import { statIfExists } from '../../system/disk.js';
 import { realPath } from '../../system/paths.js';
 import { importUrl, isTypeScript } from '../host.js';
-import { emitJavaScript } from './emit.js';
-import { findTsconfig } from './tsconfig.js';
+import { CompilerQuestions } from './compiler.js';
+import { emitJavaScript, isRelativeSpecifier } from './emit.js';
+import { resolveAsNodeDoes } from './node-resolution.js';
 
 const CANNOT_LOAD = new Set([
   'ERR_UNKNOWN_FILE_EXTENSION',
@@ -43,41 +42,53 @@ async function findLinkFailure(url: string): Promise<string | undefined> {
   return outcome === LINKED_MARKER ? undefined : outcome;
 }
 
-/** Whether `error` means that the runtime cannot load the file, as opposed to the file having run and thrown. */
-export async function runtimeCannotLoad(url: string, file: string, error: unknown): Promise<boolean> {
+/**
+ * Whether `error` means that the runtime cannot load the file, as opposed to the file having run and thrown.
+ * `isInProject` says that the file may import as TypeScript does.
+ */
+export async function runtimeCannotLoad(
+  url: string,
+  file: string,
+  error: unknown,
+  isInProject = isTypeScript(file),
+): Promise<boolean> {
   const { code = '', name, stack } = (error ?? {}) as NodeJS.ErrnoException;
   const syntax = name === 'SyntaxError';
-  if (!CANNOT_LOAD.has(code) && !(isTypeScript(file) && (syntax || CANNOT_RESOLVE.has(code)))) return false;
+
+  if (!CANNOT_LOAD.has(code) && !(isInProject && (syntax || CANNOT_RESOLVE.has(code)))) return false;
   // CommonJS is compiled as it is run, not while linking; its syntax errors start with the file's path or URL.
   const isItsOwn = [file, pathToFileURL(file).href].some((name) => stack?.startsWith(`${name}:`));
   return (syntax && isItsOwn) || (await findLinkFailure(url)) === getMessage(error);
 }
 
-/**
- * Whether Node, which only strips types, would load `entry` without complaint and then not do what `tsc` makes of
- * it: in a class field, or in an `import()` that fails when its time comes.
- */
+/** Whether Node, which only strips types, might not do what `tsc` makes of `entry` and of the TypeScript that it imports. */
 export async function nodeWouldMisread(entry: string, cache: Cache | undefined): Promise<boolean> {
-  const files = new Set([entry]);
-  for (const file of files) {
-    const { unlikeNode, imports } = emitJavaScript(file, cache);
-    if (unlikeNode) return true;
+  const questions = new CompilerQuestions(cache);
+  const sources = new Set([entry]);
+  for (const source of sources) {
+    const { isUnlikeNode, imports, files } = emitJavaScript(source, questions);
+    if (isUnlikeNode) return true;
     for (const { specifier, how } of imports) {
-      const path = specifier.startsWith('.') ? resolve(dirname(file), specifier) : undefined;
       if (how === 'computed') {
-        if (path && !/\.(?:[cm]?ts|json)$/.test(path)) return true;
-      } else if (path) {
-        if (!statIfExists(path)?.isFile()) return true;
-        if (how === 'lazy' && !path.endsWith('.json') && (await findLinkFailure(pathToFileURL(path).href)))
-          return true;
-        if (isTypeScript(path)) files.add(realPath(path));
-      } else if (how === 'lazy' && isAlias(specifier, file)) return true;
+        if (isRelativeSpecifier(specifier) && !/\.(?:[cm]?ts|json)$/.test(specifier)) return true;
+        continue;
+      }
+      const [byNode, byCompiler] = [
+        resolveAsNodeDoes(specifier, source, how === 'require', true),
+        files.get(specifier),
+      ];
+      if (byNode instanceof Error) {
+        // An optional package that is not installed fails in the same way whoever runs the file.
+        if (byCompiler || specifier.startsWith('#')) return true;
+        continue;
+      }
+      const file = byNode.file && realPath(byNode.file);
+      if (byCompiler && byCompiler !== file) return true;
+      if (!file || !(isTypeScript(file) || byCompiler)) continue;
+      // A failure to link would show only when the time of this import comes.
+      if (how === 'lazy' && !file.endsWith('.json') && (await findLinkFailure(byNode.url))) return true;
+      if (isTypeScript(file)) sources.add(file);
     }
   }
   return false;
-}
-
-function isAlias(specifier: string, file: string): boolean {
-  const patterns = Object.keys(findTsconfig(file)?.options.paths ?? {});
-  return patterns.some((pattern) => pattern !== '*' && specifier.startsWith(pattern.split('*')[0] ?? ''));
 }

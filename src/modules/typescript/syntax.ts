@@ -1,32 +1,33 @@
 // Questions about a module's text.
 
 import type TypeScript from 'typescript-5';
+import type { Compiler } from './compiler.js';
 
-type Compiler = typeof TypeScript;
-
-/** `start` and `end` take in the quotes. Of a computed one, `specifier` is its fixed parts around a `*`. */
+/**
+ * One import. It is `assigned` in `import a = require('a')`. The `specifier` of a `computed` one is its fixed parts around
+ * a `*`.
+ */
 export interface ImportSite {
   specifier: string;
-  start: number;
-  end: number;
-  how: 'static' | 'lazy' | 'computed' | 'require';
+  how: 'static' | 'assigned' | 'lazy' | 'computed' | 'require';
 }
 
 /** What makes a file's meaning depend on who compiles it. */
 export interface SourceTraits {
   decorators: boolean;
   parameterDecorators: boolean;
-  /** It could be seen whether its class fields are defined or assigned. */
-  fieldsShow: boolean;
-  /** That would change their values: a field that the base sets, or one that reads a parameter property. */
+  /** It has class fields, which a compiler either defines or assigns. */
+  fields: boolean;
+  /** That would change their values: it has a field that the base sets, or one that reads a parameter property. */
   fieldsDecide: boolean;
   /** It is an ES module, yet uses `require`, `__dirname` or `__filename`. */
   commonJsNames: boolean;
-  /** What its declarations import or export from, those marked `type` aside. */
-  declared: string[];
 }
 
-export function listNodes(ts: Compiler, root: TypeScript.Node): TypeScript.Node[] {
+/** The extensions `.cts` and `.mts` would make the compiler choose the format of its output by itself. */
+export const toNeutralName = (file: string) => file.replace(/\.[cm]([jt]s)$/, '.$1');
+
+function listNodes(ts: Compiler, root: TypeScript.Node): TypeScript.Node[] {
   const nodes = [root];
   for (const node of nodes) ts.forEachChild(node, (child) => void nodes.push(child));
   return nodes;
@@ -35,34 +36,38 @@ export function listNodes(ts: Compiler, root: TypeScript.Node): TypeScript.Node[
 export const parseCode = (ts: Compiler, name: string, text: string) =>
   ts.createSourceFile(name, text, ts.ScriptTarget.Latest, true);
 
-export function findImports(ts: Compiler, fileName: string, code: string): ImportSite[] {
-  const found = listNodes(ts, parseCode(ts, fileName, code)).flatMap((node): ImportSite[] => {
-    const isRequire = ts.isCallExpression(node) && node.expression.getText() === 'require';
-    const lazy = ts.isCallExpression(node) && node.expression.kind === ts.SyntaxKind.ImportKeyword;
-    const declares = ts.isImportDeclaration(node) || ts.isExportDeclaration(node);
-    const argument = lazy || isRequire ? node.arguments[0] : declares ? node.moduleSpecifier : undefined;
-    if (!argument) return [];
-    const place = { start: argument.getStart(), end: argument.end };
-    if (ts.isStringLiteralLike(argument))
-      return [{ ...place, specifier: argument.text, how: isRequire ? 'require' : lazy ? 'lazy' : 'static' }];
-    if (isRequire) return [];
+/** Lists the imports of a file, apart from those that are marked `type`. */
+export function findImports(ts: Compiler, file: TypeScript.SourceFile): ImportSite[] {
+  function findArgument(node: TypeScript.Node): [TypeScript.Expression | undefined, ImportSite['how']] | [] {
+    if (ts.isImportDeclaration(node))
+      return node.importClause?.isTypeOnly ? [] : [node.moduleSpecifier, 'static'];
+    if (ts.isExportDeclaration(node)) return node.isTypeOnly ? [] : [node.moduleSpecifier, 'static'];
+    if (ts.isExternalModuleReference(node)) return [node.expression, 'assigned'];
+    if (!ts.isCallExpression(node)) return [];
+    if (node.expression.kind === ts.SyntaxKind.ImportKeyword) return [node.arguments[0], 'lazy'];
+    return node.expression.getText() === 'require' ? [node.arguments[0], 'require'] : [];
+  }
+  return listNodes(ts, file).flatMap((node): ImportSite[] => {
+    const [argument, how] = findArgument(node);
+    if (!argument || !how) return [];
+    if (ts.isStringLiteralLike(argument)) return [{ specifier: argument.text, how }];
     const specifier = ts.isTemplateExpression(argument)
       ? `${argument.head.text}*${argument.templateSpans.at(-1)?.literal.text}`
       : '*';
-    return [{ ...place, specifier, how: 'computed' }];
+    return how === 'lazy' ? [{ specifier, how: 'computed' }] : [];
   });
-  return found.sort((a, b) => a.start - b.start);
 }
 
-function findFieldTraits(
-  ts: Compiler,
-  type: TypeScript.ClassLikeDeclaration,
-): [show: boolean, decide: boolean] {
-  const { Ambient, Abstract, Static } = ts.ModifierFlags;
-  const fields = type.members
+function listFields(ts: Compiler, type: TypeScript.ClassLikeDeclaration): TypeScript.PropertyDeclaration[] {
+  const { Ambient, Abstract } = ts.ModifierFlags;
+  return type.members
     .filter(ts.isPropertyDeclaration)
-    .filter((field) => !(ts.getCombinedModifierFlags(field) & (Ambient | Abstract | Static)))
+    .filter((field) => !(ts.getCombinedModifierFlags(field) & (Ambient | Abstract)))
     .filter((field) => !ts.isPrivateIdentifier(field.name) || field.initializer);
+}
+
+function dependsOnFieldSemantics(ts: Compiler, type: TypeScript.ClassLikeDeclaration): boolean {
+  const fields = listFields(ts, type);
   const derived = type.heritageClauses?.some(({ token }) => token === ts.SyntaxKind.ExtendsKeyword) ?? false;
   const maker = type.members.findLast(ts.isConstructorDeclaration);
   const fromParameters =
@@ -77,14 +82,13 @@ function findFieldTraits(
       !ts.isFunctionLike(initializer) &&
       fromParameters.some(({ name }) => mentions(initializer, name)),
   );
-  return [neverSet || (derived && fields.length > 0), readsParameter || (derived && neverSet)];
+  return readsParameter || (derived && neverSet);
 }
 
-export function findTraits(ts: Compiler, fileName: string, source: string): SourceTraits {
-  const file = parseCode(ts, fileName, source);
+export function findTraits(ts: Compiler, file: TypeScript.SourceFile): SourceTraits {
   const nodes = listNodes(ts, file);
   const decorators = nodes.filter(ts.isDecorator);
-  const classes = nodes.filter(ts.isClassLike).map((type) => findFieldTraits(ts, type));
+  const classes = nodes.filter(ts.isClassLike);
   const isFree = (name: string) => {
     const uses = nodes.filter((node) => ts.isIdentifier(node) && node.text === name);
     // Where it is the `name` of its parent, it is being declared, or is a property.
@@ -94,14 +98,27 @@ export function findTraits(ts: Compiler, fileName: string, source: string): Sour
   return {
     decorators: decorators.length > 0,
     parameterDecorators: decorators.some(({ parent }) => ts.isParameter(parent)),
-    fieldsShow: classes.some(([show]) => show),
-    fieldsDecide: classes.some(([, decide]) => decide),
+    fields: classes.some((type) => listFields(ts, type).length > 0),
+    fieldsDecide: classes.some((type) => dependsOnFieldSemantics(ts, type)),
     commonJsNames: ts.isExternalModule(file) && ['require', '__dirname', '__filename'].some(isFree),
-    declared: file.statements.flatMap((node) => {
-      if (!ts.isImportDeclaration(node) && !ts.isExportDeclaration(node)) return [];
-      const isTypeOnly = ts.isImportDeclaration(node) ? node.importClause?.isTypeOnly : node.isTypeOnly;
-      const from = node.moduleSpecifier;
-      return !isTypeOnly && from && ts.isStringLiteral(from) ? from.text : [];
-    }),
+  };
+}
+
+/** Rewrites what the compiler's System format would get wrong. It drops `export =`, and overlooks a top-level `for await`. */
+export function fitToSystemFormat(ts: Compiler): TypeScript.TransformerFactory<TypeScript.SourceFile> {
+  const { factory } = ts;
+  function awaits(node: TypeScript.Node): boolean {
+    if (node.kind === ts.SyntaxKind.AwaitKeyword) return true;
+    return !ts.isFunctionLike(node) && Boolean(ts.forEachChild(node, awaits));
+  }
+  return () => (file) => {
+    const statements = file.statements.map((statement) => {
+      if (!ts.isExportAssignment(statement) || !statement.isExportEquals) return statement;
+      const target = factory.createPropertyAccessExpression(factory.createIdentifier('module'), 'exports');
+      return factory.createExpressionStatement(factory.createAssignment(target, statement.expression));
+    });
+    if (awaits(file))
+      statements.push(factory.createExpressionStatement(factory.createAwaitExpression(factory.createNull())));
+    return factory.updateSourceFile(file, statements);
   };
 }

@@ -1,123 +1,113 @@
-import { readFileSync } from 'node:fs';
-import { dirname, isAbsolute, join, resolve } from 'node:path';
-import { type ParseError, parse } from '#jsonc';
-import { readPackageType, statIfExists } from '../../system/disk.js';
-import { isInNodeModules, listAncestors, stepsWithin } from '../../system/paths.js';
-import { isPlainObject } from '../../util/values.js';
-import { requireFrom } from '../host.js';
+// Asks the compiler what a tsconfig says, and which tsconfig a file belongs to.
 
-/** The options that we read, as they are written. Paths are absolute. */
-export interface CompilerOptions {
-  target?: string;
-  module?: string;
-  moduleResolution?: string;
-  useDefineForClassFields?: boolean;
-  experimentalDecorators?: boolean;
-  jsx?: string;
-  noEmit?: boolean;
-  allowImportingTsExtensions?: boolean;
-  rewriteRelativeImportExtensions?: boolean;
-  outDir?: string;
-  rootDir?: string;
-  baseUrl?: string;
-  paths?: Record<string, string[]>;
-  [other: string]: unknown;
-}
+import { dirname, join, relative, resolve, sep } from 'node:path';
+import type TypeScript from 'typescript-5';
+import { listAncestors, stepsWithin } from '../../system/paths.js';
+import { groupBy, type PlainObject } from '../../util/values.js';
+import { listConfigFolders } from '../host.js';
+import type { Compiler, Disk } from './compiler.js';
 
-export interface Tsconfig {
-  file: string;
-  options: CompilerOptions;
-  /** Where `paths` start, if there is no `baseUrl`. */
-  pathsDir: string;
+export interface Project extends TypeScript.ParsedCommandLine {
+  configFile: string;
   /** Why some of it is unknown. After `npm ci --omit=dev`, the package that it extends may be gone. */
   gaps: string[];
-  /** The folders and files that its `include` and `files` start with. */
-  roots: string[];
-  references: string[];
 }
 
-const onlyStrings = (value: unknown) => [value].flat().filter((one) => typeof one === 'string');
+/** The compiler's own matcher of `include` and `exclude`. Its declarations leave it out, but our copy never changes. */
+type MatchFiles = (...args: unknown[]) => string[];
 
-function findExtended(name: string, from: string): string | undefined {
-  for (const candidate of [name, `${name}.json`, `${name}/tsconfig.json`]) {
-    try {
-      const isPath = name.startsWith('.') || isAbsolute(name);
-      const file = isPath ? resolve(dirname(from), candidate) : requireFrom(from).resolve(candidate);
-      if (file.endsWith('.json') && statIfExists(file)?.isFile()) return file;
-    } catch {
-      // The next spelling may be found.
+/** The numbers of the compiler's messages for a file that is not found, that cannot be read, and that extends itself. */
+const [NOT_FOUND, UNREADABLE, CIRCULAR] = [6053, 5083, 18000];
+
+function describeGap(
+  ts: Compiler,
+  configFile: string,
+  { code, file, start = 0, length = 0, messageText }: TypeScript.Diagnostic,
+) {
+  if (code === NOT_FOUND && file)
+    return `${file.fileName} extends ${file.text.slice(start, start + length)}, which is not installed`;
+  const isSyntaxError = code < 2000;
+  if (!isSyntaxError && ![NOT_FOUND, UNREADABLE, CIRCULAR].includes(code)) return [];
+  return `${file?.fileName ?? configFile} cannot be read (${ts.flattenDiagnosticMessageText(messageText, ' ')})`;
+}
+
+/**
+ * Reads a tsconfig with all that it extends. With `onlyFile`, the disk seems to hold just that source file, whether it
+ * exists or not. So `fileNames` tells if the project includes it, and no folder has to be searched.
+ */
+export function readProject(ts: Compiler, disk: Disk, configFile: string, onlyFile?: string): Project {
+  function listEntries(dir: string) {
+    if (onlyFile === undefined) {
+      const groups = groupBy(disk.listNames(dir), (name) => disk.directoryExists(join(dir, name)));
+      return { files: groups.get(false) ?? [], directories: groups.get(true) ?? [] };
     }
+    const steps = stepsWithin(dir, onlyFile) ?? [];
+    return steps.length > 1
+      ? { files: [], directories: steps.slice(0, 1) }
+      : { files: steps, directories: [] };
   }
-  return undefined;
+  const { useCaseSensitiveFileNames } = ts.sys;
+  const matchFiles: MatchFiles = Reflect.get(ts, 'matchFiles');
+  const errors: TypeScript.Diagnostic[] = [];
+  const parsed = ts.getParsedCommandLineOfConfigFile(configFile.replaceAll(sep, '/'), undefined, {
+    ...disk,
+    useCaseSensitiveFileNames,
+    getCurrentDirectory: () => dirname(configFile),
+    onUnRecoverableConfigFileDiagnostic: (error) => errors.push(error),
+    readDirectory: (dir, extensions, excludes, includes, depth) =>
+      matchFiles(
+        dir,
+        extensions,
+        excludes,
+        includes,
+        useCaseSensitiveFileNames,
+        dir,
+        depth,
+        listEntries,
+        onlyFile ? String : disk.realpath,
+      ),
+  });
+  if (parsed) errors.push(...ts.getConfigFileParsingDiagnostics(parsed));
+  const gaps = errors.flatMap((error) => describeGap(ts, configFile, error));
+  return { options: {}, fileNames: [], errors, ...parsed, configFile, gaps };
 }
 
-function readJson(file: string): Record<string, unknown> | undefined {
+export const includesFile = ({ fileNames }: Project, file: string) =>
+  fileNames.some((name) => relative(name, file) === '');
+
+export function listReferences(ts: Compiler, { projectReferences = [] }: Project): string[] {
+  return projectReferences.map((reference) => resolve(ts.resolveProjectReferencePath(reference)));
+}
+
+/**
+ * Finds the projects that include `file`, as an editor does: the nearest tsconfig.json or the projects that it refers to,
+ * and else those further up. A file that none includes counts as part of the nearest, since that may import it.
+ */
+export function findProjects(ts: Compiler, disk: Disk, file: string): Project[] {
+  const seen = new Map<string, Project>();
+  function search(configFile: string): Project[] {
+    if (seen.has(configFile) || !disk.fileExists(configFile)) return [];
+    const project = readProject(ts, disk, configFile, file);
+    seen.set(configFile, project);
+    // tsc leaves a file to the referenced project that includes it.
+    const referenced = listReferences(ts, project).flatMap(search);
+    return referenced.length === 0 && includesFile(project, file) ? [project] : referenced;
+  }
+  for (const dir of listConfigFolders(file)) {
+    const found = search(join(dir, 'tsconfig.json'));
+    if (found.length > 0) return found;
+  }
+  return [...seen.values()].slice(0, 1);
+}
+
+/** Reads the nearest file with that relative path, in the folder of `file` or above it. */
+export function readNearestJson(disk: Disk, file: string, path: string): PlainObject | undefined {
+  const found = listAncestors(dirname(file))
+    .map((dir) => join(dir, path))
+    .find(disk.fileExists);
   try {
-    const errors: ParseError[] = [];
-    const text = readFileSync(file, 'utf8').replace(/^\ufeff/, '');
-    const json = parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true }) ?? {};
-    return errors.length === 0 && isPlainObject(json) ? json : undefined;
+    return found ? JSON.parse(disk.readFile(found) ?? '') : undefined;
   } catch {
     return undefined;
   }
-}
-
-/** A tsconfig with all that it extends. It never throws: what cannot be read is among its `gaps`. */
-export function readTsconfig(file: string, chain: readonly string[] = []): Tsconfig {
-  const dir = dirname(file);
-  const json = chain.includes(file) ? undefined : readJson(file);
-  const config: Tsconfig = { file, options: {}, pathsDir: dir, gaps: [], roots: [], references: [] };
-  if (!json) return { ...config, gaps: [`${file} cannot be read`] };
-  for (const name of onlyStrings(json.extends)) {
-    const found = findExtended(name, file);
-    const parent = found ? readTsconfig(found, [...chain, file]) : undefined;
-    config.gaps.push(...(parent?.gaps ?? [`${file} extends "${name}", which is not installed`]));
-    Object.assign(config.options, parent?.options);
-    if (parent?.options.paths) config.pathsDir = parent.pathsDir;
-  }
-
-  const toPath = (path: string) =>
-    resolve(
-      dir,
-      path.replace('${configDir}', () => dirname(chain[0] ?? file)),
-    );
-  const own = isPlainObject(json.compilerOptions) ? json.compilerOptions : {};
-  for (const [name, value] of Object.entries(own)) {
-    const isText = typeof value === 'string';
-    const isPath = isText && ['outDir', 'rootDir', 'baseUrl'].includes(name);
-    const isChoice = isText && ['target', 'module', 'moduleResolution', 'jsx'].includes(name);
-    config.options[name] = isPath ? toPath(value) : isChoice ? value.toLowerCase() : (value ?? undefined);
-  }
-  if (own.paths) config.pathsDir = dir;
-  const patterns = json.include || json.files ? onlyStrings([json.include, json.files].flat()) : ['.'];
-  config.roots = patterns.map((pattern) => toPath(pattern.replace(/[^/]*[*?].*/, '')));
-  const references = [json.references]
-    .flat()
-    .flatMap((one) => onlyStrings(isPlainObject(one) && one.path))
-    .map(toPath);
-  config.references = references.map((path) => (path.endsWith('.json') ? path : join(path, 'tsconfig.json')));
-  return config;
-}
-
-/** The tsconfig that `file` is compiled with: the nearest or, if that leaves it to one of its `references`, that one. */
-export function findTsconfig(file: string): Tsconfig | undefined {
-  const nearest = listAncestors(dirname(file))
-    // The app's tsconfig does not speak for its packages.
-    .filter((dir) => isInNodeModules(dir) === isInNodeModules(file))
-    .map((dir) => join(dir, 'tsconfig.json'))
-    .find((path) => statIfExists(path)?.isFile());
-  if (!nearest) return undefined;
-  const config = readTsconfig(nearest);
-  const covers = ({ roots }: Tsconfig) => roots.some((root) => stepsWithin(root, file));
-  return covers(config) ? config : (config.references.map((one) => readTsconfig(one)).find(covers) ?? config);
-}
-
-/** What tsc makes of a TypeScript file. In `node-commonjs`, an `import()` stays what it is. */
-export function getModuleSystem(file: string): 'module' | 'commonjs' | 'node-commonjs' {
-  if (file.endsWith('.mts')) return 'module';
-  const tsconfig = findTsconfig(file);
-  const module = tsconfig?.options.module ?? (tsconfig?.gaps.length ? 'nodenext' : '');
-  if (module === 'commonjs') return 'commonjs';
-  const byPackage = module.startsWith('node') && readPackageType(dirname(file)) !== 'module';
-  return byPackage || file.endsWith('.cts') ? 'node-commonjs' : 'module';
 }
