@@ -4,12 +4,13 @@ import { loadBaseClasses, resolveCheckedExport } from '../core/resolve-export.js
 import type { LocatorError } from '../errors/locator-error.js';
 import { createError, getProblems, rethrowUnlessLocatorError } from '../errors/problem.js';
 import type { LoadedSnapshot } from '../loaded/catalog.js';
-import { paramsError } from '../params/violations.js';
+import { paramsError, type Violation } from '../params/violations.js';
 import { mapConcurrently } from '../util/promises.js';
 import type { PlainObject } from '../util/values.js';
 import { checkInput, checkMethod } from './methods.js';
 import { checkFixedNames, checkUnsetNames } from './names.js';
 import { checkConfiguredParams, loadStaticParams } from './params.js';
+import { type CheckedEntry, findWarnings } from './warnings.js';
 
 export interface CheckOptions {
   /** Default: all entries. */
@@ -17,14 +18,17 @@ export interface CheckOptions {
   onProgress?: (done: number, total: number) => void;
   /** For `build`, a variable that only `params` need may be unset, since it is read when the app runs. */
   forBuild?: boolean;
+  withWarnings?: boolean;
+  /** Checks the wiring of the entries whose modules and schemas have loaded. */
+  checkTypes?: ((entries: readonly CheckedEntry[]) => Promise<LocatorError[]>) | undefined;
 }
 
 /** Checks each part of an entry separately, so that one mistake does not hide another. */
 async function checkEntry(
   entry: ResolvedEntry,
   snapshot: LoadedSnapshot,
-  forBuild: boolean,
-): Promise<LocatorError[]> {
+  { forBuild, withWarnings }: CheckOptions,
+): Promise<{ errors: LocatorError[]; checked: CheckedEntry | undefined }> {
   const { services, catalog, shared } = snapshot;
   const { env, context } = catalog;
   const errors: LocatorError[] = [];
@@ -54,7 +58,11 @@ async function checkEntry(
   const violations = await attempt(() =>
     checkConfiguredParams(entry, values, [...schemas, ...positional], standard, env),
   );
-  for (const violation of violations ?? []) errors.push(paramsError(entry, [violation]));
+  // A refused default is only a warning, as long as a caller can give that param instead.
+  const isAvoidable = ({ isDefault, path }: Violation) =>
+    isDefault && entry.kind === 'report' && !entry.fixed?.includes(String(path[0]));
+  for (const violation of violations ?? [])
+    if (!(await attempt(() => isAvoidable(violation)))) errors.push(paramsError(entry, [violation]));
 
   if (schemasAreKnown && (!standard || standard.input)) {
     const declared = [...schemas, ...(standard?.input ? [standard.input] : [])].map((one) => one.declared);
@@ -68,7 +76,10 @@ async function checkEntry(
   const { dispose } = entry;
   if (exported && dispose)
     await attempt(() => checkMethod(exported, dispose, entry.key ?? '', { subject: entry, env }));
-  return errors;
+  const checked = schemasAreKnown ? { entry, exported, values, validators: schemas, standard } : undefined;
+  if (checked && withWarnings)
+    errors.push(...((await attempt(() => findWarnings(checked, context.schemas.validators))) ?? []));
+  return { errors, checked };
 }
 
 /** Finds the mistakes in the reports and services. It imports their modules, but constructs nothing. */
@@ -76,7 +87,7 @@ export async function checkCatalog(
   snapshot: LoadedSnapshot,
   options: CheckOptions = {},
 ): Promise<LocatorError[]> {
-  const { only, onProgress, forBuild = false } = options;
+  const { only, onProgress, checkTypes } = options;
   const { catalog, shared } = snapshot;
   const entries = [
     ...catalog.services
@@ -87,17 +98,29 @@ export async function checkCatalog(
 
   let done = 0;
   const found = await mapConcurrently(entries, async (entry) => {
-    const errors = await checkEntry(entry, snapshot, forBuild);
+    const outcome = await checkEntry(entry, snapshot, options);
     onProgress?.(++done, entries.length);
-    return errors;
+    return outcome;
   });
+  const errors = found.flatMap((outcome) => outcome.errors);
+  const mismatches = (await checkTypes?.(found.flatMap(({ checked }) => checked ?? []))) ?? [];
+  // One mistake gets one message: an error before a mismatch of types, and either before a warning.
+  const getPlaceId = ({ key, file, line, column }: LocatorError) => JSON.stringify([key, file, line, column]);
+  const withError = new Set(errors.filter(({ severity }) => !severity).map(getPlaceId));
+  const withMismatch = new Set(mismatches.map(getPlaceId));
+  const kept = [
+    ...errors.filter(
+      (one) => !one.severity || !(withError.has(getPlaceId(one)) || withMismatch.has(getPlaceId(one))),
+    ),
+    ...mismatches.filter((one) => !withError.has(getPlaceId(one))),
+  ];
   const ofBase = await loadBaseClasses(undefined, catalog, shared.baseOption).then(
     () => [],
     rethrowUnlessLocatorError,
   );
   const general = only ? [] : [ofBase, catalog.discoverErrors].flat();
   const distinct = new Map<string, LocatorError>();
-  for (const problem of [...general, ...found.flat()].flatMap(getProblems)) {
+  for (const problem of [...general, ...kept].flatMap(getProblems)) {
     const error = createError(problem.code, problem.reason, problem);
     // A cycle is found once from each service on it, each time starting from that service.
     const id = problem.cycle?.toSorted().join('\n') ?? error.message;

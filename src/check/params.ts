@@ -74,7 +74,7 @@ export async function checkConfiguredParams(
   // object.
   const suspected = findViolations([standard.input], deepCopy(values));
   if (suspected.length === 0) return [];
-  const { issues = [] } = await (async () => standard.schema.validate(values))().catch(() => ({
+  const { issues = [] } = await (async () => standard.schema.validate(deepCopy(values)))().catch(() => ({
     issues: [],
   }));
   const names = issues.map((issue) => getIssuePath(issue)[0]);

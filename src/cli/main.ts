@@ -79,17 +79,19 @@ function createProgram(finish: (code: number) => void): Command {
     );
   program
     .command('check')
-    .description('find every problem in the config, without constructing anything')
+    .description('look for mistakes in the config, without constructing anything')
+    .option('--types', "also check params, inject and input with the project's tsc")
+    .option('--strict', 'count warnings as errors')
     .option('--json', 'print JSON')
     .action(async (flags) =>
       finish(await (await import('./commands/check.js')).checkCommand(withCommon(flags))),
     );
   program
     .command('types')
-    .description('write the Reports interface for createLocator<Reports>()')
+    .description('write the Reports and Services interfaces for createLocator')
     .option(
       '-o, --output <file>',
-      'the file to write (default: reports.d.ts beside the config)',
+      'the .d.ts or .ts file to write (default: reports.d.ts beside the config)',
       parseOutputPath,
     )
     .option('--check', 'write nothing; fail if the file is stale')

@@ -56,13 +56,14 @@ export function groupErrors(errors: readonly LocatorError[]): ProblemGroup[] {
 }
 
 function formatProblem([first, ...alike]: ProblemGroup, stream: NodeJS.WriteStream): string {
-  const { code, reason, at, subject, cause } = first;
+  const { code, reason, at, subject, cause, severity } = first;
   const where = at && formatPosition(at);
   const who =
     subject && formatSubject(subject) + (alike.length > 0 ? ` and others (${alike.length + 1} keys)` : '');
   const origin = code === 'MODULE_FAILED' || code === 'CREATE_FAILED' ? findThrowSite(cause) : undefined;
   const heading = [
     where && colorize(stream, 'bold', escapeControls(where)),
+    severity,
     colorize(stream, 'red', code),
     who,
     escapeControlsInLines(reason),

@@ -94,9 +94,9 @@ class BuiltModuleWriter {
 };`;
 
     const typesImport = `import type { BuiltLocator, BuiltLocatorOptions, ReportTypes } from "${RUNTIME_MODULE}";`;
-    const signature = `<Keys extends ReportTypes<Keys> = Reports, Context = unknown>(
+    const signature = `<Keys extends ReportTypes<Keys> = Reports, Context = unknown, ServiceTypes = Services>(
   options?: BuiltLocatorOptions,
-) => Promise<BuiltLocator<Keys, Context>>`;
+) => Promise<BuiltLocator<Keys, Context, ServiceTypes>>`;
     const typesIn = async (dir: string) =>
       `${typesImport}\n${await generateDeclarations(catalog, dir, RUNTIME_MODULE)}\nexport type CreateLocator = ${signature};\n`;
     const head = [FILE_PREAMBLE, this.#writeImport('{ fromBuilt }', RUNTIME_MODULE)];

@@ -22,7 +22,7 @@ export const LINTERS_OFF = `/* eslint-disable */
 /**
  * Where the compiler finds the type of an export. `hasTypes` is false if the module may have no declarations.
  */
-interface TypeSource {
+export interface TypeSource {
   from: string;
   path: string[];
   hasTypes: boolean;
@@ -38,18 +38,15 @@ interface KeyType {
   fixed: string[];
 }
 
-/**
- * Returns undefined if no type can be trusted, as for untyped JavaScript, or a class that a variable chooses.
- */
-function findTypeSource(
+/** Returns undefined if the export has no types, as with plain JavaScript. `dir` is the folder of the importing file. */
+export function findTypeSource(
   entry: ResolvedEntry,
   { module, name }: ResolvedExport,
   dir: string,
 ): TypeSource | undefined {
   const path = name.split('.');
   const specifier = entry.module ?? '';
-  const varies = `${specifier} ${entry.export?.written}`.replaceAll('${configDir}', '').includes('${');
-  if (varies || !/^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(path[0] ?? '')) return undefined;
+  if (!/^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(path[0] ?? '')) return undefined;
   const { file, url, bare, exports } = module as LoadedModule;
   if (bare || url?.startsWith('node:')) return { from: specifier, path, hasTypes: false };
   if (file === undefined) return undefined;
@@ -61,12 +58,35 @@ function findTypeSource(
   return { from, path, hasTypes: isSource && !exports.implicitDefault };
 }
 
+/** The app may run with another value, and so with another class. */
+const isChosenByVariable = (entry: ResolvedEntry) =>
+  `${entry.module} ${entry.export?.written}`.replaceAll('${configDir}', '').includes('${');
+
+interface ServiceType {
+  key: string;
+  origin: TypeSource;
+  isReadyObject: boolean;
+}
+
+/** A service that has no types is left out. So is one that does not load, since the app may replace it by an option. */
+async function getServiceTypes(
+  entry: ResolvedEntry,
+  catalog: LoadedCatalog,
+  dir: string,
+): Promise<ServiceType[]> {
+  const exported = await resolveExport(entry, catalog).catch(
+    (error) => void rethrowUnlessLocatorError(error),
+  );
+  const origin = exported && !isChosenByVariable(entry) && findTypeSource(entry, exported, dir);
+  return origin ? [{ key: entry.key ?? '', origin, isReadyObject: exported.usage === 'value' }] : [];
+}
+
 async function getKeyType(entry: ResolvedEntry, catalog: LoadedCatalog, dir: string): Promise<KeyType> {
   const exported = await resolveExport(entry, catalog);
   const defaulted = listDefaultedParams(await catalog.loadValidators(entry, exported));
   return {
     key: entry.key ?? '',
-    origin: findTypeSource(entry, exported, dir),
+    origin: isChosenByVariable(entry) ? undefined : findTypeSource(entry, exported, dir),
     positional: Boolean(entry.positional),
     supplied: [...new Set([...Object.keys(entry.params), ...defaulted])].sort(),
     withheld: [...new Set([...Object.keys(entry.inject), ...(entry.fixed ?? [])])].sort(),
@@ -75,7 +95,11 @@ async function getKeyType(entry: ResolvedEntry, catalog: LoadedCatalog, dir: str
 }
 
 /** Keys of the same type share an alias, so the compiler's work grows with the classes rather than the keys. */
-function printDeclarations(all: readonly KeyType[], ourModule: string): string {
+function printDeclarations(
+  all: readonly KeyType[],
+  services: readonly ServiceType[],
+  ourModule: string,
+): string {
   const imports = new Map<string, string>();
   const aliases = new Map<string, string>();
   const lines = { imports: [] as string[], aliases: [] as string[] };
@@ -110,7 +134,15 @@ function printDeclarations(all: readonly KeyType[], ourModule: string): string {
     }
     return `  ${literal(key)}: ${aliases.get(type)};`;
   });
-  const ours = all.length > 0 ? [`import type { ReportOf } from ${literal(ourModule)};`] : [];
+  const serviceMembers = services.flatMap(({ key, origin, isReadyObject }) => {
+    const type = `ReportOf<${isReadyObject ? '() => ' : ''}${exportType(origin)}>["report"]`;
+    return [
+      ...(!origin.hasTypes && origin.path.length > 1 ? ['  // @ts-ignore: as for its import'] : []),
+      `  ${literal(key)}: ${type};`,
+    ];
+  });
+  const ours =
+    all.length + services.length > 0 ? [`import type { ReportOf } from ${literal(ourModule)};`] : [];
   return [
     ...ours,
     ...lines.imports,
@@ -121,11 +153,15 @@ function printDeclarations(all: readonly KeyType[], ourModule: string): string {
     ...members,
     '}',
     '',
+    'export interface Services {',
+    ...serviceMembers,
+    '}',
+    '',
   ].join('\n');
 }
 
 /**
- * Returns the source of `export interface Reports`, for a file in `dir` that imports our types `from` that
+ * Returns the source of the interfaces `Reports` and `Services`, for a file in `dir` that imports our types `from` that
  * module. The same config always gives the same text.
  */
 export async function generateDeclarations(
@@ -141,7 +177,9 @@ export async function generateDeclarations(
     getKeyType(entry, catalog, dir).catch(rethrowUnlessLocatorError),
   );
   throwIfAny([...catalog.discoverErrors, ...all.filter((one) => one instanceof Error)]);
-  return printDeclarations(all as KeyType[], from);
+  const sorted = catalog.services.all().sort((a, b) => ((a.key as string) < (b.key as string) ? -1 : 1));
+  const services = await mapConcurrently(sorted, (entry) => getServiceTypes(entry, catalog, dir));
+  return printDeclarations(all as KeyType[], services.flat(), from);
 }
 
 /** Lists the params that always have a default, whatever else is given. */

@@ -16,9 +16,12 @@ import { isClass } from './exports.js';
 import {
   type CheckedExport,
   explainWrongBase,
+  getStatic,
   getStaticParams,
   resolveCheckedExport,
+  warnOnce,
 } from './resolve-export.js';
+import { findStaticParamsWarnings } from './static-params.js';
 import type { BaseClass, CreateOptions } from './types.js';
 
 type Constructor = new (...args: unknown[]) => unknown;
@@ -63,11 +66,17 @@ export async function prepareEntry(
 ): Promise<PreparedEntry> {
   const { env } = catalog;
   const exported = await resolveCheckedExport(entry, catalog, baseOption);
-  const configured = Object.entries(entry.params).map(([name, { value }]) => [name, env.fill(value, entry)]);
+  const configured = Object.fromEntries(
+    Object.entries(entry.params).map(([name, { value }]) => [name, env.fill(value, entry)]),
+  );
+  if (getStatic(exported, 'params')) {
+    for (const warning of await findStaticParamsWarnings(entry, exported, configured))
+      warnOnce(exported, warning);
+  }
   const positionalValidators = createPositionalValidators(entry);
   const validators = [...(await catalog.loadValidators(entry, exported)), ...positionalValidators];
   const validation = new Validation(entry, validators, getStaticParams(exported), env);
-  const params = new ParamsResolver(entry, Object.fromEntries(configured), validation, catalog.compileCopier);
+  const params = new ParamsResolver(entry, configured, validation, catalog.compileCopier);
   return new PreparedEntry(entry, exported, params, await getInjected());
 }
 

@@ -1,7 +1,7 @@
 // Imports the class or factory of an entry, and checks it against the base class. Nothing is constructed here.
 
 import type { LocatorError } from '../errors/locator-error.js';
-import { createError, type ErrorSite } from '../errors/problem.js';
+import { createError, createWarning, type ErrorSite, getProblems } from '../errors/problem.js';
 import { emitWarning } from '../errors/warning.js';
 import { describeValue, escapeControls, getMessage, quote, truncate } from '../errors/wording.js';
 import { asStandardSchema } from '../params/standard-schema.js';
@@ -126,16 +126,23 @@ export function explainWrongBase(instance: unknown, bases: readonly BaseClass[])
   );
 }
 
-const warnedClasses = new WeakSet<object>();
+const warningsByClass = new WeakMap<object, Set<string>>();
+
+/** Emits a warning about a class, unless another key with that class has had the same. */
+export function warnOnce({ value }: ResolvedExport, warning: LocatorError): void {
+  const given = warningsByClass.get(value as object) ?? new Set();
+  const [{ reason }] = getProblems(warning);
+  if (!given.has(reason)) emitWarning(warning.message);
+  warningsByClass.set(value as object, given.add(reason));
+}
 
 /** A zod schema in `static schema` is ignored, since the class may parse with it itself. Its author may not know that. */
 function warnOfIgnoredSchema(exported: ResolvedExport): void {
   const schema = getStatic(exported, 'schema');
   if (isPlainObject(schema) || !asStandardSchema(schema) || getStaticParams(exported)) return;
-  if (warnedClasses.has(exported.value as object)) return;
-  warnedClasses.add(exported.value as object);
+
   const reason = `${exported.name}.schema is no JSON Schema, and is ignored. Name it "static params" to have it checked.`;
-  emitWarning(createError('SCHEMA_INVALID', reason, exported.site).message);
+  warnOnce(exported, createWarning('SCHEMA_INVALID', reason, exported.site));
 }
 
 export interface CheckedExport extends ResolvedExport {

@@ -83,24 +83,54 @@ export type ReportTypes<Reports> = { [K in keyof Reports]: ReportType };
 
 type ReportKey<Reports> = keyof Reports & string;
 
-/**
- * The params may be left out if none is required. With `coerce` they may be any object, which is checked at
- * run time.
- */
+/** The params may be left out if none is required. */
 type CallArguments<Params, Options> =
-  | (Record<never, never> extends Params
-      ? [params?: Params | undefined, options?: Options]
-      : [params: Params, options?: Options])
-  | [params: AnyParams | undefined, options: Options & { coerce: true | 'form' }];
+  Record<never, never> extends Params
+    ? [params?: Params | undefined, options?: Options | undefined]
+    : [params: Params, options?: Options | undefined];
+
+type Coerced = { coerce: true | 'form' };
+
+/** With `coerce`, the params may be any object, which is checked at run time. `Given` is inferred from the options. */
+type CoercedOptions<Given, Options> = [Given] extends [Coerced] ? Options & Coerced : Given;
+
+/**
+ * Gives the overload for `coerce` the wrong number of arguments in any other call. The compiler then leaves it out of its
+ * message, and names the wrong param instead of saying that `coerce` is missing.
+ */
+type OnlyIfCoerced<Given> = [Given] extends [Coerced] ? [] : [needsCoerce: never];
+
+/** The keys of the services whose type is known. */
+type TypedKey<Services> = { [K in keyof Services]: unknown extends Services[K] ? never : K }[keyof Services] &
+  string;
+
+export type UntypedServices = Record<never, never>;
 
 /** Creates reports by key. It is all that a built catalogue gives; a `Locator` can also change and check its config. */
-export interface BuiltLocator<Reports extends ReportTypes<Reports> = UntypedReports, Context = unknown>
-  extends AsyncDisposable {
+export interface BuiltLocator<
+  Reports extends ReportTypes<Reports> = UntypedReports,
+  Context = unknown,
+  Services = UntypedServices,
+> extends AsyncDisposable {
+  /** A new report, with `params` laid over the configured ones and validated. */
+  createReport<K extends ReportKey<Reports>, Given = Coerced>(
+    key: K,
+    params: AnyParams | undefined,
+    options: CoercedOptions<Given, CreateOptions<Context>>,
+    ...guard: OnlyIfCoerced<Given>
+  ): Promise<Reports[K]['report']>;
   /** A new report, with `params` laid over the configured ones and validated. */
   createReport<K extends ReportKey<Reports>>(
     key: K,
     ...call: CallArguments<Reports[K]['params'], CreateOptions<Context>>
   ): Promise<Reports[K]['report']>;
+  /** The same without `await`, for a key that has been preloaded or created before. */
+  createReportSync<K extends ReportKey<Reports>, Given = Coerced>(
+    key: K,
+    params: AnyParams | undefined,
+    options: CoercedOptions<Given, CreateOptions<Context>>,
+    ...guard: OnlyIfCoerced<Given>
+  ): Reports[K]['report'];
   /** The same without `await`, for a key that has been preloaded or created before. */
   createReportSync<K extends ReportKey<Reports>>(
     key: K,
@@ -109,10 +139,24 @@ export interface BuiltLocator<Reports extends ReportTypes<Reports> = UntypedRepo
   /** Prepares keys (default: all) and makes their services. */
   preload(keys?: readonly ReportKey<Reports>[]): Promise<void>;
   /** Creates a report, fetches the entry's `input` unless one is passed, and returns `report.generate(input)`. */
+  generate<K extends ReportKey<Reports>, Given = Coerced>(
+    key: K,
+    params: AnyParams | undefined,
+    options: CoercedOptions<Given, GenerateOptions<InputOf<Reports[K]['report']>, Context>>,
+    ...guard: OnlyIfCoerced<Given>
+  ): Promise<OutputOf<Reports[K]['report']>>;
+  /** Creates a report, fetches the entry's `input` unless one is passed, and returns `report.generate(input)`. */
   generate<K extends ReportKey<Reports>>(
     key: K,
     ...call: CallArguments<Reports[K]['params'], GenerateOptions<InputOf<Reports[K]['report']>, Context>>
   ): Promise<OutputOf<Reports[K]['report']>>;
+  /** Generates, then returns `report.display(output, options)` or else `render(output, options)`. */
+  display<K extends ReportKey<Reports>, Given = Coerced>(
+    key: K,
+    params: AnyParams | undefined,
+    options: CoercedOptions<Given, DisplayOptions<InputOf<Reports[K]['report']>, Context>>,
+    ...guard: OnlyIfCoerced<Given>
+  ): Promise<string>;
   /** Generates, then returns `report.display(output, options)` or else `render(output, options)`. */
   display<K extends ReportKey<Reports>>(
     key: K,
@@ -122,10 +166,22 @@ export interface BuiltLocator<Reports extends ReportTypes<Reports> = UntypedRepo
    * Like `display`, but gives bytes, which are read only as fast as they are taken. It rejects if anything
    * fails before the first row.
    */
+  stream<K extends ReportKey<Reports>, Given = Coerced>(
+    key: K,
+    params: AnyParams | undefined,
+    options: CoercedOptions<Given, DisplayOptions<InputOf<Reports[K]['report']>, Context>>,
+    ...guard: OnlyIfCoerced<Given>
+  ): Promise<ReadableStream<Uint8Array>>;
+  /**
+   * Like `display`, but gives bytes, which are read only as fast as they are taken. It rejects if anything
+   * fails before the first row.
+   */
   stream<K extends ReportKey<Reports>>(
     key: K,
     ...call: CallArguments<Reports[K]['params'], DisplayOptions<InputOf<Reports[K]['report']>, Context>>
   ): Promise<ReadableStream<Uint8Array>>;
+  /** Returns the shared instance of a service, with the type that `Services` gives it. */
+  getService<K extends TypedKey<Services>>(key: 0 extends 1 & K ? never : K): Promise<Services[K]>;
   /** Returns the shared instance of a service. The type argument is not checked. */
   getService<Service = unknown>(key: string): Promise<Service>;
   /** Whether there is such a report. With typed keys, it narrows a string to a key. */

@@ -16,6 +16,7 @@ export type ErrorCode =
   | 'PARAMS_INVALID'
   | 'CREATE_FAILED'
   | 'OUTPUT_INVALID'
+  | 'TYPE_MISMATCH'
   | 'NOT_PRELOADED'
   | 'DISPOSED';
 
@@ -40,6 +41,8 @@ export class LocatorError extends Error {
   /** Counted from 1. */
   readonly column: number | undefined;
   readonly issues: readonly Issue[];
+  /** Set on what `check({ strict: true })` finds to be allowed, but probably not meant. */
+  declare readonly severity?: 'warning';
   /** The error behind this one. */
   declare cause?: unknown;
 

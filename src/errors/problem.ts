@@ -40,6 +40,8 @@ export interface Problem extends Omit<ErrorSite, 'env'> {
   key?: string | undefined;
   issues?: readonly Issue[];
   cause?: unknown;
+  /** Set for what is allowed, but probably not meant. */
+  severity?: 'warning';
   /** For a `CYCLE`, the names that form it. */
   cycle?: readonly string[];
 }
@@ -61,10 +63,11 @@ function toMessage({ at, subject, reason }: Problem): string {
 }
 
 function toError(message: string, problems: ProblemGroup): LocatorError {
-  const [{ code, at, subject, key = subject?.key, cause }] = problems;
+  const [{ code, at, subject, key = subject?.key, cause, severity }] = problems;
   const issues = problems.flatMap((problem) => problem.issues ?? []);
   const { file, line, column } = at ?? {};
   const error = new LocatorError(code, message, { file, line, column, key, issues, cause });
+  if (severity) Object.assign(error, { severity });
   problemsByError.set(error, problems);
   return error;
 }
@@ -77,6 +80,9 @@ export function createError(
   const problem = { ...details, code, reason: env ? env.conceal(reason) : reason };
   return toError(toMessage(problem), [problem]);
 }
+
+export const createWarning = (code: ErrorCode, reason: string, site: ErrorSite) =>
+  createError(code, reason, { ...site, severity: 'warning' });
 
 /** Makes the error for a `field`, such as `extends`, that was followed along `chain` and led back to `repeated`. */
 export function cycleError(

@@ -3,26 +3,28 @@ import { isConcrete, type RawEntry } from '../config/raw-entry.js';
 import { ResolvedEntry } from '../config/resolved-entry.js';
 import type { ResolvedExport } from '../core/exports.js';
 import { getStatic } from '../core/resolve-export.js';
-import { LocatorError } from '../errors/locator-error.js';
-import { type Position, rethrowUnlessLocatorError } from '../errors/problem.js';
+import { rethrowUnlessLocatorError } from '../errors/problem.js';
 import type { LoadedModule } from '../modules/loader.js';
 import type { Environment } from '../params/variables.js';
 import type { SourceFiles } from '../parse/files.js';
 import { sourceFromObject } from '../parse/source.js';
-import { bundleSchema, readSchemaFile, type SchemaBundle } from '../schema/bundle.js';
+import { bundleSchema, locateKeyword, readSchemaFile, type SchemaBundle } from '../schema/bundle.js';
 import type { LoadedValidator } from '../schema/compile.js';
 import type { ValidatorStore } from '../schema/validators.js';
 import { isPlainObject } from '../util/values.js';
 
 /** Entries with the same schema share one validator, but each wrote the defaults at its own lines. */
-function withDefaultPositions(validator: LoadedValidator, { root, files }: SchemaBundle): LoadedValidator {
-  function locateDefault(number: number): Position | undefined {
-    const { file, steps = [] } = validator.defaultPlaces[number] ?? {};
-    const document = file === undefined ? root : files.get(file);
-    if (!document || document instanceof LocatorError) return undefined;
-    return document.source.position([...document.path, ...steps, 'default']);
-  }
-  return { ...validator, locateDefault };
+function withDefaultPositions(validator: LoadedValidator, bundle: SchemaBundle): EntryValidator {
+  return {
+    ...validator,
+    bundle,
+    locateDefault: (number) => locateKeyword(bundle, validator.defaultPlaces[number], 'default'),
+  };
+}
+
+/** A validator, with the schema as one entry wrote it. */
+export interface EntryValidator extends LoadedValidator {
+  bundle: SchemaBundle;
 }
 
 /** Finds the schemas of the entries, and their validators, for one version of the config. */
@@ -43,7 +45,7 @@ export class EntrySchemas {
     return bundleSchema(root, entry, this.files);
   }
 
-  getConfiguredValidator(entry: ResolvedEntry): Promise<LoadedValidator | undefined> {
+  getConfiguredValidator(entry: ResolvedEntry): Promise<EntryValidator | undefined> {
     return this.#validator(entry, this.getBundle(entry));
   }
 
@@ -97,7 +99,7 @@ export class EntrySchemas {
   async #validator(
     entry: ResolvedEntry,
     gathering: Promise<SchemaBundle | undefined>,
-  ): Promise<LoadedValidator | undefined> {
+  ): Promise<EntryValidator | undefined> {
     try {
       const found = await gathering;
       return found && withDefaultPositions(await this.validators.get(found, entry), found);

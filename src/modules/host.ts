@@ -3,6 +3,7 @@
 
 import * as nodeModule from 'node:module';
 import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { statIfExists } from '../system/disk.js';
 import { isInNodeModules, listAncestors, realPath } from '../system/paths.js';
 
@@ -60,7 +61,10 @@ export function findMainScript(): string | undefined {
     const file =
       script &&
       realPath(statIfExists(script)?.isFile() ? script : requireFrom(process.execPath).resolve(script));
-    return file && !isInNodeModules(file) && !isTypeScript(file) ? file : undefined;
+    // With `npm link`, our own CLI lies outside node_modules. This code runs from dist/chunks/.
+    const isOurCli =
+      import.meta.url?.startsWith('file:') && file === join(fileURLToPath(import.meta.url), '../../bin.js');
+    return file && !isOurCli && !isInNodeModules(file) && !isTypeScript(file) ? file : undefined;
   } catch {
     return undefined;
   }

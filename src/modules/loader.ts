@@ -6,7 +6,7 @@ import { createError, type ErrorSite, rethrowUnlessLocatorError } from '../error
 import { formatList, getMessage, quote } from '../errors/wording.js';
 import type { Cache } from '../system/cache.js';
 import { findPackageRoot, statIfExists } from '../system/disk.js';
-import { isInNodeModules, realPath } from '../system/paths.js';
+import { isInNodeModules, realPath, stepsWithin } from '../system/paths.js';
 import { rejectIfStuck } from '../system/process.js';
 import { memoizeAsync } from '../util/promises.js';
 import { Allowlist } from './allow.js';
@@ -48,7 +48,8 @@ function mayHaveCompiledFile(path: string, main: string | undefined): boolean {
   if (isInNodeModules(path)) return isSource && (main !== undefined || !statIfExists(path));
   if (main === undefined) return false;
   const [project] = listTsconfigFolders(main);
-  if (project !== undefined && project !== dirname(main)) return true;
+  if (project !== undefined && project !== dirname(main) && (isSource || stepsWithin(project, path)))
+    return true;
   return isSource && findPackageRoot(dirname(path)) !== findPackageRoot(dirname(main));
 }
 

@@ -9,7 +9,7 @@
 //  4. Each report that was ready in the old snapshot is prepared in the new one, which makes the new `db`.
 //  5. The snapshots are swapped. If any step failed, the old one stays in force.
 
-import type { KeySelection } from '../check/check.js';
+import type { CheckOptions } from '../check/check.js';
 import type { RawEntry } from '../config/raw-entry.js';
 import { readRegisteredEntry } from '../config/registered.js';
 import { CoreLocator } from '../core/locator.js';
@@ -24,9 +24,9 @@ import { SourceFiles } from '../parse/files.js';
 import type { Locator } from './types.js';
 import type { Watcher } from './watch.js';
 
-async function runCheck(snapshot: LoadedSnapshot, only?: KeySelection): Promise<LocatorError[]> {
+async function runCheck(snapshot: LoadedSnapshot, options: CheckOptions): Promise<LocatorError[]> {
   const { checkCatalog } = await import('../check/check.js');
-  return checkCatalog(snapshot, { only });
+  return checkCatalog(snapshot, options);
 }
 
 function registerIn(snapshot: LoadedSnapshot, key: string, entry: RawEntry): void {
@@ -68,7 +68,8 @@ export class NodeLocator extends CoreLocator<LoadedCatalog> implements Locator {
     return locator;
   }
 
-  check = async () => runCheck(this.snapshot);
+  check = async (options?: unknown) =>
+    runCheck(this.snapshot, { withWarnings: Object(options).strict === true });
 
   register = (key: string, classOrEntry: unknown) => {
     const entry = readRegisteredEntry(key, classOrEntry, this.#loadOptions.cwd);
@@ -122,7 +123,7 @@ export class NodeLocator extends CoreLocator<LoadedCatalog> implements Locator {
     for (const key of services.keys()) {
       if (!changed.services.has(key)) next.services.takeOver(key, previous.services);
     }
-    throwIfAny(await runCheck(next, changed));
+    throwIfAny(await runCheck(next, { only: changed }));
 
     // Other calls may prepare or register more keys while we wait. So this repeats until nothing is left to do, and
     // there is no `await` between the last round and the swap.

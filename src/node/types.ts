@@ -1,14 +1,18 @@
 import type { ReportConfig } from '../config/types.js';
-import type { BaseClass, BuiltLocator, ReportTypes, UntypedReports } from '../core/types.js';
+import type { BaseClass, BuiltLocator, ReportTypes, UntypedReports, UntypedServices } from '../core/types.js';
 import type { LocatorError } from '../errors/locator-error.js';
 
 /**
- * Creates reports by key, from a config that it can read again. `Reports` is the interface that
+ * Creates reports by key, from a config that it can read again. `Reports` and `Services` are the interfaces that
  * `report-locator types` writes, and `Context` the type of the `context` option.
  */
-export interface Locator<Reports extends ReportTypes<Reports> = UntypedReports, Context = unknown>
-  extends BuiltLocator<Reports, Context> {
-  /** Every problem in all reports and services. Imports, but constructs nothing. */
+export interface Locator<
+  Reports extends ReportTypes<Reports> = UntypedReports,
+  Context = unknown,
+  Services = UntypedServices,
+> extends BuiltLocator<Reports, Context, Services> {
+  /** Finds the problems in all reports and services. It imports, but constructs nothing. `strict` adds the warnings. */
+  check(options: { strict?: boolean | undefined } | undefined): Promise<LocatorError[]>;
   check(): Promise<LocatorError[]>;
   /** Adds or replaces a report from code. It outlasts reloads. */
   register(

@@ -86,7 +86,7 @@ function* listSubsets<T>(items: readonly T[], size: number): Generator<T[]> {
   }
 }
 
-function isSameData(a: unknown, b: unknown, depth = 0): boolean {
+export function isSameData(a: unknown, b: unknown, depth = 0): boolean {
   if (!isObject(a) || !isObject(b) || depth > MAX_DEPTH) return Object.is(a, b);
   const [ours, theirs] = [a, b].map((one) =>
     one instanceof Date ? [one.getTime()] : Object.entries(one).flat(),

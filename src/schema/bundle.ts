@@ -23,6 +23,24 @@ export interface SchemaBundle {
   files: Map<string, Located | LocatorError>;
 }
 
+/** A place in any bundle with the same content. One without a `file` is in the bundle's root. */
+export interface BundlePlace {
+  file?: string;
+  steps: Path;
+}
+
+/** Returns the position of a keyword of the subschema at `place`. A schema that the `ajv` option added has none. */
+export function locateKeyword(
+  { root, files }: SchemaBundle,
+  place: BundlePlace | undefined,
+  keyword: string,
+  onKey?: boolean,
+) {
+  const document = place?.file === undefined ? root : files.get(place.file);
+  if (!place || !document || document instanceof LocatorError) return undefined;
+  return document.source.position([...document.path, ...place.steps, keyword], onKey);
+}
+
 export const listReadableFiles = ({ files }: SchemaBundle) =>
   [...files.values()].filter((file): file is Located => !(file instanceof LocatorError));
 

@@ -1,5 +1,6 @@
 import type { Ajv, Schema, ValidateFunction } from 'ajv';
 import standalone from 'ajv/dist/standalone/index.js';
+import type { LocatorError } from '../errors/locator-error.js';
 import { createError, type Subject, throwIfAny } from '../errors/problem.js';
 import { formatList, getMessage, quote } from '../errors/wording.js';
 import { formats } from '../params/keywords.js';
@@ -16,7 +17,7 @@ import type { Path } from '../util/path.js';
 import { encodeTaggedJson } from '../util/tagged-json.js';
 import { isPlainObject } from '../util/values.js';
 import { acceptsFormat, createAjv } from './ajv.js';
-import { listReadableFiles, type SchemaBundle } from './bundle.js';
+import { type BundlePlace, listReadableFiles, type SchemaBundle } from './bundle.js';
 import { type Dialect, getDraft, toDialect } from './dialects.js';
 import { limitGathering, prepareForFirstError } from './gather.js';
 import { SchemaLinker } from './link.js';
@@ -41,7 +42,7 @@ const INHERITED_NAME = new RegExp(`"(?:${Object.getOwnPropertyNames(Object.proto
 const ROOT_SCHEMA_ID = 'report-locator-params';
 const GATHERER_ID = 'report-locator-gatherer';
 
-const toPointer = (path: Path) =>
+export const toPointer = (path: Path) =>
   path
     .map((step) => `/${encodeURIComponent(String(step).replaceAll('~', '~0').replaceAll('/', '~1'))}`)
     .join('');
@@ -99,6 +100,12 @@ function toStandaloneCode(ajv: Ajv, addresses: readonly string[], schema: unknow
   }
 }
 
+/** Returns the place where a subschema was written. */
+export function getPlace({ origins }: LinkedSchema, schema: unknown, root: Located): BundlePlace {
+  const { document, steps } = origins.get(schema) as SchemaNode;
+  return document === root ? { steps } : { file: document.source.file ?? '', steps };
+}
+
 function compileLinkedSchema(ajv: Ajv, linked: LinkedSchema, root: Located): LoadedValidator {
   const { schema } = linked;
   const text = encodeTaggedJson(schema);
@@ -131,10 +138,7 @@ function compileLinkedSchema(ajv: Ajv, linked: LinkedSchema, root: Located): Loa
     rules,
     textRules,
   });
-  const defaultPlaces = withDefault.map((part) => {
-    const { document, steps } = linked.origins.get(part) as SchemaNode;
-    return document === root ? { steps } : { file: document.source.file ?? '', steps };
-  });
+  const defaultPlaces = withDefault.map((part) => getPlace(linked, part, root));
   const notes = { declared: findDeclaredParams(schema), defaultPlaces };
   function store(): StoredValidator {
     getGatherer();
@@ -143,15 +147,18 @@ function compileLinkedSchema(ajv: Ajv, linked: LinkedSchema, root: Located): Loa
   return { ...assembleValidator(data, checks), getGatherer, ...notes, store };
 }
 
-/** Links a bundle, refuses its mistakes, and compiles it, together with the tests that its defaults need. */
-export async function compileSchema(
-  bundle: SchemaBundle,
-  subject: Subject,
-  configureAjv?: (ajv: Ajv) => void,
-): Promise<LoadedValidator> {
+function schemaFailedError(reason: string, cause: unknown, root: Located, subject: Subject): LocatorError {
+  return createError('SCHEMA_INVALID', `${reason}: ${getMessage(cause)}`, {
+    at: locate(root),
+    subject,
+    cause,
+  });
+}
+
+/** Links a bundle and refuses its mistakes. It returns the schema with the ajv that is set up for it. */
+export async function linkSchema(bundle: SchemaBundle, subject: Subject, configureAjv?: (ajv: Ajv) => void) {
   const { root } = bundle;
-  const invalid = (reason: string, cause: unknown) =>
-    createError('SCHEMA_INVALID', `${reason}: ${getMessage(cause)}`, { at: locate(root), subject, cause });
+
   const documents = [root, ...listReadableFiles(bundle)];
   const dialect = toDialect(documents.map(getDraft).find(Boolean) ?? '2020-12');
   const { validate: meta } = await META_VALIDATORS[dialect]();
@@ -163,7 +170,7 @@ export async function compileSchema(
     configureAjv?.(ajv);
     ajv.opts.allErrors = false;
   } catch (error) {
-    throw invalid('the ajv option threw', error);
+    throw schemaFailedError('the ajv option threw', error, root, subject);
   }
   const isMetaSchema = (uri: string) =>
     /^https?:\/\/json-schema\.org\//.test(uri) && Boolean(ajv.getSchema(uri));
@@ -171,18 +178,28 @@ export async function compileSchema(
   const linked = new SchemaLinker(references, dialect, subject, isMetaSchema).link(root);
   throwIfAny(findSchemaMistakes(linked, { document: root, steps: [] }, meta, ajv, subject));
 
+  return { ajv, linked };
+}
+
+/** Compiles a bundle, together with the rules for its defaults and its text. */
+export async function compileSchema(
+  bundle: SchemaBundle,
+  subject: Subject,
+  configureAjv?: (ajv: Ajv) => void,
+): Promise<LoadedValidator> {
+  const { ajv, linked } = await linkSchema(bundle, subject, configureAjv);
   try {
-    return { ...compileLinkedSchema(ajv, linked, root), varies: configureAjv !== undefined };
+    return { ...compileLinkedSchema(ajv, linked, bundle.root), varies: configureAjv !== undefined };
   } catch (error) {
-    throw invalid('the schema does not compile', error);
+    throw schemaFailedError('the schema does not compile', error, bundle.root, subject);
   }
 }
 
 /** What the Node half knows of a schema, beyond what a call needs. */
 interface SchemaNotes {
   declared: DeclaredParams;
-  /** The subschema of each default, by its number. One without a `file` is in the schema's own document. */
-  defaultPlaces: { file?: string; steps: Path }[];
+  /** The subschema of each default, by its number.  */
+  defaultPlaces: BundlePlace[];
 }
 
 /** A validator in the form that the cache and a built catalogue hold. It runs without ajv. */

@@ -5,6 +5,7 @@ import type { Cache } from '../system/cache.js';
 import { memoizeAsync } from '../util/promises.js';
 import { getBundleId, type SchemaBundle } from './bundle.js';
 import type { LoadedValidator, StoredValidator } from './compile.js';
+import type { SchemaLint } from './lint.js';
 
 export const needsKeywords = (code: string) => code.includes('keywords.');
 
@@ -22,6 +23,7 @@ async function restoreValidator(stored: StoredValidator): Promise<LoadedValidato
  */
 export class ValidatorStore {
   readonly #compiled = new Map<string, Promise<LoadedValidator>>();
+  readonly #linted = new Map<string, Promise<SchemaLint>>();
   #inherited: ReadonlyMap<string, Promise<LoadedValidator>>;
 
   constructor(
@@ -51,6 +53,12 @@ export class ValidatorStore {
       if (isFirstCaller) throw error;
       return make();
     }
+  }
+
+  /** Finds what is probably not meant in a schema that has compiled. */
+  lint(bundle: SchemaBundle, subject: Subject): Promise<SchemaLint> {
+    const lint = async () => (await import('./lint.js')).lintSchema(bundle, subject, this.configureAjv);
+    return memoizeAsync(this.#linted, getBundleId(bundle), lint);
   }
 
   async #make(id: string, bundle: SchemaBundle, subject: Subject): Promise<LoadedValidator> {

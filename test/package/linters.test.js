@@ -38,7 +38,7 @@ test('tsc, ESLint and Biome have nothing to say', async () => {
   expect(
     await app.run('eslint --max-warnings 0 src/made; eslint -c plain.config.js --max-warnings 0 src/made'),
   ).toBe('');
-  expect(await app.run('biome ci --error-on-warnings src/made 2>&1')).toMatch(
+  expect(await app.run('biome ci --colors=off --error-on-warnings src/made 2>&1')).toMatch(
     /^Checked \d+ files in \w+\. No fixes applied\.\n$/,
   );
 });

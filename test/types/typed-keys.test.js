@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { project, ROOT } from '../support/project.js';
 
 const numbers = Array.from({ length: 900 }, (_, i) => i);
@@ -275,5 +275,68 @@ test.each([
   expect(await app.node([join(ROOT, 'node_modules/typescript-5/bin/tsc')])).toMatchObject({
     code: 0,
     stdout: '',
+  });
+});
+
+describe.each(['typescript', 'typescript-5'])('%s', (compiler) => {
+  async function compile(main) {
+    const app = project({
+      'tsconfig.json': {
+        compilerOptions: {
+          module: 'nodenext',
+          strict: true,
+          declaration: true,
+          outDir: 'dist',
+          rootDir: 'src',
+          types: [],
+        },
+        include: ['src'],
+      },
+      'reports.yaml': `services: { db: { module: ./src/all.ts, export: Db }, clock: { module: ./src/all.ts, export: clock }, plain: ./echo.js }
+reports: { a: { module: ./src/all.ts, export: A } }`,
+      'src/all.ts': `export class Db { query() { return 1; } close() {} } export const clock = { now: 1 };
+        export class A { constructor(readonly params: { year?: number }) {} generate() { return 1; } }`,
+      'src/main.ts': `import { type BuiltLocator, createLocator } from 'report-locator';
+        import { createLocator as createBuilt } from './reports.gen.js';
+        import type { Reports, Services } from './reports.js';
+        const locator = await createLocator<Reports, unknown, Services>({ services: { db: { query: () => 2 } } });
+        const built = await createBuilt();
+        ${main}`,
+    });
+    await app.cli('types', '-o', 'src/reports.ts');
+    await app.cli('build', '-o', 'src/reports.gen.ts');
+    const { stdout } = await app.node([join(ROOT, 'node_modules', compiler, 'bin/tsc')]);
+    expect(readFileSync(app.path('dist/reports.d.ts'), 'utf8')).toContain('export interface Services');
+    return stdout;
+  }
+
+  test('services have types, and programs without them still compile', async () => {
+    const main = `for (const one of [locator, built]) {
+        const n: number = (await one.getService('db')).query() + (await one.getService('clock')).now;
+        // @ts-expect-error no such method
+        (await one.getService('db')).send();
+        (await one.getService<{ send(): void }>('db')).send();
+        (await one.getService<any>('db')).send();
+        const inferred: { x: 1 } = await one.getService('plain');
+        const older: BuiltLocator<Reports> = one;
+        await one.createReport<'a'>('a', { year: '1' }, { coerce: true });
+        await one.createReport('a', { year: '1' }, { coerce: 'form' });
+        await one.createReport('a', { year: 1 }, { coerce: n > 0 });
+        const forward = <K extends keyof Reports>(key: K, query: object) => one.display(key, query, { coerce: true });
+      }
+      await locator.check({ strict: true });`;
+    expect(await compile(main)).toBe('');
+  });
+
+  test('a misspelt param is named in one line', async () => {
+    const calls = [
+      "createReport('a', { yaer: 1 })",
+      "display('a', { yaer: 1 }, { format: 'csv' })",
+      "generate('a', { yaer: 1 }, { context: 1 })",
+    ];
+    const lines = (await compile(calls.map((call) => `await locator.${call};`).join('\n')))
+      .trim()
+      .split('\n');
+    expect(lines).toEqual(calls.map(() => expect.stringMatching(/'yaer' does not exist in type '\{ year\?/)));
   });
 });

@@ -1,4 +1,6 @@
 import { checkCatalog } from '../../check/check.js';
+import type { CheckedEntry } from '../../check/warnings.js';
+import type { LocatorError } from '../../errors/locator-error.js';
 import { type ProblemGroup, rethrowUnlessLocatorError } from '../../errors/problem.js';
 import { countNoun } from '../../errors/wording.js';
 import { toJson } from '../../output/values.js';
@@ -6,24 +8,57 @@ import { formatProblems, groupErrors } from '../problems.js';
 import { type CommonFlags, withSnapshot } from '../session.js';
 import { createProgressCounter, printMessage, printResult } from '../terminal.js';
 
-function toRecord(problem: ProblemGroup): object {
-  const [{ code, reason, at, issues = [] }] = problem;
-  const keys = problem.flatMap(({ subject }) => subject?.key ?? []);
-  return { code, message: reason, file: at?.file, line: at?.line, column: at?.column, keys, issues };
+interface CheckFlags extends CommonFlags {
+  strict?: boolean;
+  types?: boolean;
 }
 
-export async function checkCommand(flags: CommonFlags): Promise<number> {
-  let reports = 0;
-  const errors = await withSnapshot(flags, (snapshot) => {
-    reports = snapshot.catalog.reports.keys().length;
-    return checkCatalog(snapshot, { onProgress: createProgressCounter('Checking') });
-  }).catch((error) => [rethrowUnlessLocatorError(error)]);
+function toRecord(problem: ProblemGroup): object {
+  const [{ code, reason, at, issues = [], severity }] = problem;
+  const keys = problem.flatMap(({ subject }) => subject?.key ?? []);
+  return {
+    code,
+    message: reason,
+    file: at?.file,
+    line: at?.line,
+    column: at?.column,
+    keys,
+    issues,
+    severity,
+  };
+}
 
+export async function checkCommand(flags: CheckFlags): Promise<number> {
+  let reports = 0;
+  const found = await withSnapshot(flags, (snapshot) => {
+    const { catalog } = snapshot;
+    reports = catalog.reports.keys().length;
+    async function checkTypes(entries: readonly CheckedEntry[]): Promise<LocatorError[]> {
+      const { checkWiring } = await import('../../codegen/wiring/check-types.js');
+      return checkWiring(entries, catalog.context.root.dir).catch((error) => [
+        rethrowUnlessLocatorError(error),
+      ]);
+    }
+    const onProgress = createProgressCounter('Checking');
+    return checkCatalog(snapshot, {
+      onProgress,
+      withWarnings: true,
+      checkTypes: flags.types ? checkTypes : undefined,
+    });
+  }).catch((error) => [rethrowUnlessLocatorError(error)]);
+  const errors = found.filter(({ severity }) => flags.strict || !severity);
+  const warnings = found.filter(({ severity }) => !flags.strict && severity);
   const problems = groupErrors(errors);
+  if (warnings.length > 0) await printMessage(`${formatProblems(warnings, process.stderr)}\n`);
   await printResult(flags.json ? toJson(problems.map(toRecord)) : formatProblems(errors, process.stdout));
   if (!flags.json) {
-    const found = `\n${countNoun(problems.length, 'problem')}.`;
-    await printMessage(errors.length > 0 ? found : `No problems in ${countNoun(reports, 'report')}.`);
+    const summary =
+      errors.length > 0
+        ? `\n${countNoun(problems.length, 'problem')}.`
+        : `No problems in ${countNoun(reports, 'report')}.`;
+    await printMessage(
+      summary + (warnings.length > 0 ? ` ${countNoun(groupErrors(warnings).length, 'warning')}.` : ''),
+    );
   }
   return errors.length > 0 ? 1 : 0;
 }

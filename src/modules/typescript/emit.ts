@@ -13,6 +13,7 @@ import {
   findTraits,
   fitToSystemFormat,
   type ImportSite,
+  linkJsxRuntime,
   parseCode,
   type SourceTraits,
   toNeutralName,
@@ -142,7 +143,7 @@ function transpileFile(
   } = ts.transpileModule(source, {
     fileName: toNeutralName(file),
     reportDiagnostics: true,
-    transformers: { before: [fitToSystemFormat(ts)] },
+    transformers: { before: [fitToSystemFormat(ts)], after: file.endsWith('x') ? [linkJsxRuntime(ts)] : [] },
     compilerOptions: {
       ...Object.fromEntries(
         [...HONOURED_OPTIONS, 'useDefineForClassFields'].map((name) => [name, options[name]]),

@@ -122,3 +122,20 @@ export function fitToSystemFormat(ts: Compiler): TypeScript.TransformerFactory<T
     return factory.updateSourceFile(file, statements);
   };
 }
+
+/** The System format imports the JSX runtime, but forgets to point `_jsx` and its kin at that import. This does so. */
+export function linkJsxRuntime(ts: Compiler): TypeScript.TransformerFactory<TypeScript.SourceFile> {
+  const { factory } = ts;
+  return (context) => {
+    function visit(node: TypeScript.Node): TypeScript.Node {
+      const imported: TypeScript.ImportSpecifier | undefined = Reflect.get(
+        node,
+        'emitNode',
+      )?.generatedImportReference;
+      if (!imported?.propertyName) return ts.visitEachChild(node, visit, context);
+      const runtime = factory.getGeneratedNameForNode(imported.parent.parent.parent);
+      return factory.createPropertyAccessExpression(runtime, imported.propertyName.text);
+    }
+    return (file) => ts.visitEachChild(file, visit, context);
+  };
+}

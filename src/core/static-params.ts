@@ -1,0 +1,84 @@
+// Finds two mistakes with `static params` that would otherwise give a wrong report and no message.
+
+import type { LocatorError } from '../errors/locator-error.js';
+import { createWarning } from '../errors/problem.js';
+import { quote } from '../errors/wording.js';
+import { isSameData, tryValidating } from '../params/standard-convert.js';
+import { asStandardSchema } from '../params/standard-schema.js';
+import { deepCopy } from '../util/copy.js';
+import { getAtPath } from '../util/path.js';
+import { hasMethod, isPlainObject, type PlainObject } from '../util/values.js';
+import type { Entry } from './catalog.js';
+import type { ResolvedExport } from './exports.js';
+import { getStatic, getStaticParams } from './resolve-export.js';
+
+/** Says what a `static params` looks like, if it is no Standard Schema but seems to be meant as a schema. */
+function describeLookalike(value: unknown): string | undefined {
+  const isValidator = (one: unknown) =>
+    ['safeParse', 'parse', 'validate'].some((name) => typeof Object(one)[name] === 'function');
+  if (asStandardSchema(value)) return undefined;
+  if (isValidator(value))
+    return 'comes from a library that is too old for Standard Schema. Update it; zod needs 3.24 or later.';
+  if (!isPlainObject(value)) return undefined;
+  if (Object.values(value).some((one) => asStandardSchema(one) || hasMethod(one, 'safeParse')))
+    return 'is a bare shape. Wrap it, as in z.object({ … }).';
+  const isJsonSchema = value.type === 'object' || isPlainObject(value.properties) || '$schema' in value;
+  return isJsonSchema ? 'is a JSON Schema. Name it "static schema".' : undefined;
+}
+
+/**
+ * Returns the names that an object schema of zod or valibot takes, if it silently drops all others. A Standard Schema has
+ * no way to say so itself.
+ */
+export function listKeptNames(schema: unknown): string[] | undefined {
+  const { _zod, _def = _zod?.def, shape, entries, type } = Object(schema);
+  if (!_def) return type === 'object' && entries ? Object.keys(entries) : undefined;
+  const inner = _def.effect?.type === 'preprocess' ? undefined : (_def.in ?? _def.schema ?? _def.innerType);
+  if (inner) return listKeptNames(inner);
+  const drops = _zod
+    ? !_def.catchall
+    : _def.unknownKeys === 'strip' && _def.catchall?._def?.typeName === 'ZodNever';
+  return drops && shape ? Object.keys(shape) : undefined;
+}
+
+/** Returns those of `names` that `static params` drops. It asks any other schema whether its output depends on them. */
+export async function findDroppedParams(
+  exported: ResolvedExport,
+  configured: PlainObject,
+  names: readonly string[],
+): Promise<string[]> {
+  const standard = getStaticParams(exported);
+  if (!standard || names.length === 0) return [];
+  const kept = listKeptNames(getStatic(exported, 'params'));
+  if (kept) return names.filter((name) => !kept.includes(name));
+  const validate = (params: PlainObject) =>
+    tryValidating(() => Promise.resolve(standard.validate(deepCopy(params))));
+  const result = await validate(configured);
+  const dropped: string[] = [];
+  for (const name of result.issues ? [] : names) {
+    if (!Object.hasOwn(configured, name) || getAtPath(result, ['value', name]) !== undefined) continue;
+    if (isSameData(result, await validate({ ...configured, [name]: Number.NaN }))) dropped.push(name);
+  }
+  return dropped;
+}
+
+export async function findStaticParamsWarnings(
+  entry: Entry,
+  exported: ResolvedExport,
+  configured: PlainObject,
+): Promise<LocatorError[]> {
+  const lookalike = describeLookalike(getStatic(exported, 'params'));
+  if (lookalike)
+    return [
+      createWarning(
+        'SCHEMA_INVALID',
+        `${exported.name}.params validates nothing, because it ${lookalike}`,
+        exported.site,
+      ),
+    ];
+  const fixed = entry.fixed?.filter((name) => Object.hasOwn(configured, name)) ?? [];
+  return (await findDroppedParams(exported, configured, fixed)).map((name) => {
+    const reason = `fixes ${quote(name)}, but ${exported.name}.params drops that param, so the report never gets it.`;
+    return createWarning('CONFIG_INVALID', reason, { at: entry.params[name]?.nameAt, subject: entry });
+  });
+}
