@@ -113,7 +113,7 @@ export interface BuiltLocator<
   Services = UntypedServices,
 > extends AsyncDisposable {
   /** A new report, with `params` laid over the configured ones and validated. */
-  createReport<K extends ReportKey<Reports>, Given = Coerced>(
+  createReport<K extends ReportKey<Reports>, const Given = Coerced>(
     key: K,
     params: AnyParams | undefined,
     options: CoercedOptions<Given, CreateOptions<Context>>,
@@ -125,7 +125,7 @@ export interface BuiltLocator<
     ...call: CallArguments<Reports[K]['params'], CreateOptions<Context>>
   ): Promise<Reports[K]['report']>;
   /** The same without `await`, for a key that has been preloaded or created before. */
-  createReportSync<K extends ReportKey<Reports>, Given = Coerced>(
+  createReportSync<K extends ReportKey<Reports>, const Given = Coerced>(
     key: K,
     params: AnyParams | undefined,
     options: CoercedOptions<Given, CreateOptions<Context>>,
@@ -139,7 +139,7 @@ export interface BuiltLocator<
   /** Prepares keys (default: all) and makes their services. */
   preload(keys?: readonly ReportKey<Reports>[]): Promise<void>;
   /** Creates a report, fetches the entry's `input` unless one is passed, and returns `report.generate(input)`. */
-  generate<K extends ReportKey<Reports>, Given = Coerced>(
+  generate<K extends ReportKey<Reports>, const Given = Coerced>(
     key: K,
     params: AnyParams | undefined,
     options: CoercedOptions<Given, GenerateOptions<InputOf<Reports[K]['report']>, Context>>,
@@ -151,7 +151,7 @@ export interface BuiltLocator<
     ...call: CallArguments<Reports[K]['params'], GenerateOptions<InputOf<Reports[K]['report']>, Context>>
   ): Promise<OutputOf<Reports[K]['report']>>;
   /** Generates, then returns `report.display(output, options)` or else `render(output, options)`. */
-  display<K extends ReportKey<Reports>, Given = Coerced>(
+  display<K extends ReportKey<Reports>, const Given = Coerced>(
     key: K,
     params: AnyParams | undefined,
     options: CoercedOptions<Given, DisplayOptions<InputOf<Reports[K]['report']>, Context>>,
@@ -166,7 +166,7 @@ export interface BuiltLocator<
    * Like `display`, but gives bytes, which are read only as fast as they are taken. It rejects if anything
    * fails before the first row.
    */
-  stream<K extends ReportKey<Reports>, Given = Coerced>(
+  stream<K extends ReportKey<Reports>, const Given = Coerced>(
     key: K,
     params: AnyParams | undefined,
     options: CoercedOptions<Given, DisplayOptions<InputOf<Reports[K]['report']>, Context>>,
