@@ -94,3 +94,28 @@ export function writeTypeScriptProject(dir) {
     if ((await (await createLocator()).generate('sum')).n !== 190) throw new Error('wrong sum');`,
   );
 }
+
+/** `count` TypeScript reports, each with two params, an injected service and an input. */
+export function writeTypedProject(dir, count) {
+  const write = (name, text) => writeFileSync(join(dir, name), text);
+  const numbers = [...Array(count).keys()];
+  write('package.json', '{ "type": "module" }');
+  write(
+    'tsconfig.json',
+    '{ "compilerOptions": { "module": "nodenext", "strict": true, "noEmit": true, "skipLibCheck": true } }',
+  );
+  write('db.ts', 'export class Db { orders() { return [{ total: 1 }]; } }');
+  for (const n of numbers) {
+    write(
+      `report${n}.ts`,
+      `import type { Db } from './db.js';
+      export class Report${n} {
+        constructor(readonly params: { year: number; state: string; db: Db }) {}
+        generate(orders: { total: number }[]) { return orders; }
+      }`,
+    );
+  }
+  const entry = (n) =>
+    `  r${n}: { module: ./report${n}.ts, params: { year: ${n}, state: S }, inject: { db: db }, input: { service: db, method: orders } }\n`;
+  write('reports.yaml', `services: { db: ./db.ts }\nreports:\n${numbers.map(entry).join('')}`);
+}

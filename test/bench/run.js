@@ -9,7 +9,7 @@ import { buildSync } from 'esbuild';
 import { render } from '../../dist/index.js';
 import { COSTLY_CALLS } from '../support/costly-calls.js';
 import { OVERSIZED, writeOversized } from '../support/oversized.js';
-import { SMALLEST, writeProject, writeTypeScriptProject } from './catalogue.js';
+import { SMALLEST, writeProject, writeTypedProject, writeTypeScriptProject } from './catalogue.js';
 
 const top = mkdtempSync(join(tmpdir(), 'report-locator-bench-'));
 process.on('exit', () => rmSync(top, { recursive: true }));
@@ -272,6 +272,29 @@ async function typescript() {
   ]);
 }
 
+async function wiring() {
+  const contenders = {};
+  for (const compiler of ['typescript', 'typescript-5']) {
+    const cwd = mkdtempSync(join(top, 'wiring-'));
+    writeTypedProject(cwd, 900);
+    linkThisPackage(cwd);
+    symlinkSync(join(BIN, '../../node_modules', compiler), join(cwd, 'node_modules/typescript'));
+    contenders[`tsc, ${compiler}`] = { cwd, script: `../../node_modules/${compiler}/bin/tsc` };
+    contenders[`check, ${compiler}`] = { cwd, script: '../../dist/bin.js', args: ['check'] };
+    contenders[`check --types, ${compiler}`] = {
+      cwd,
+      script: '../../dist/bin.js',
+      args: ['check', '--types'],
+    };
+  }
+  await show(
+    '900 entries with a class each; the target is that --types adds at most tsc and 2,000 ms',
+    measure(contenders, 3),
+    'ms',
+    [],
+  );
+}
+
 const PARTS = {
   async warm() {
     for (const classes of [1, 900]) await warm(classes);
@@ -283,6 +306,7 @@ const PARTS = {
   limits,
   untrusted,
   typescript,
+  wiring,
 };
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}\n`);
 for (const part of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS)) await PARTS[part]();

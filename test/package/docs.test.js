@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { exec, ROOT, temporaryFolder, writeFiles } from '../support/project.js';
 import { install, must, ourVersion, TARBALL } from './install.js';
+import { followPage } from './transcript.js';
 
 const top = temporaryFolder();
 const tools = ['vitest', 'esbuild', 'typescript'].map(ourVersion);
@@ -35,8 +36,8 @@ const TABLE = 'year  total\n----  -----\n2025    200\n';
 
 test("the README's example prints what it says, and so does its error", async () => {
   const { dir, text } = fromPage('README.md', '');
-  const printed = await exec(process.execPath, ['main.mjs'], { cwd: dir, env: { FORCE_COLOR: '0' } });
-  expect([printed.code, `// ${printed.stdout}`]).toEqual([0, /^\/\/ SalesReport.*\n/m.exec(text)[0]]);
+  const { printed, actual } = await followPage(text, { cwd: dir });
+  expect([actual, actual.length]).toEqual([printed, 1]);
 
   writeFiles(dir, {
     'reports.yaml': readFileSync(join(dir, 'reports.yaml'), 'utf8').replace(/sales\.mjs.*/, 'slaes.mjs'),

@@ -1,0 +1,52 @@
+import { cpSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { ROOT, temporaryFolder } from '../support/project.js';
+import { host, must, POSTGRES, TARBALL } from './install.js';
+import { findFreePort } from './postgres.js';
+import { followPage } from './transcript.js';
+
+const read = (page) => readFileSync(join(ROOT, 'docs', page), 'utf8');
+const [recipeFiles, ...recipes] = read('recipes.md').split(/^## /m);
+const recipe = (heading) => recipes.find((one) => one.startsWith(heading));
+const tools = host(['pg-boss@10', 'pnpm@10']);
+
+/** Makes an empty folder, with the tarball beside it. */
+function emptyFolder() {
+  const top = temporaryFolder();
+  onTestFinished(() => rmSync(top, { recursive: true, force: true }));
+  cpSync(TARBALL, join(top, 'report-locator-0.1.0.tgz'));
+  mkdirSync(join(top, 'shop'));
+  return join(top, 'shop');
+}
+
+async function createDatabase(name) {
+  await must(ROOT, 'psql', `${POSTGRES}/postgres`, '-c', `create database ${name}`);
+  return `${POSTGRES}/${name}`;
+}
+
+async function expectAsPrinted(text, options) {
+  const { printed, actual } = await followPage(text, options);
+  expect(actual).toEqual(printed);
+}
+
+test('the guide, in an empty folder', async () => {
+  const replacements = {
+    'postgres://localhost/shop': await createDatabase('shop'),
+    3000: String(await findFreePort()),
+  };
+  await expectAsPrinted(read('guide.md'), { cwd: emptyFolder(), replacements });
+});
+
+test('a report made of others', () =>
+  expectAsPrinted(recipeFiles + recipe('A report made of others'), { cwd: tools.dir }));
+
+test('a batch on several machines', async () => {
+  const env = { DATABASE_URL: await createDatabase('queue') };
+  await expectAsPrinted(recipeFiles + recipe('A batch on several machines'), { cwd: tools.dir, env });
+});
+
+test('a pnpm monorepo', async () => {
+  const env = { PATH: `${join(tools.dir, 'node_modules/.bin')}:${process.env.PATH}` };
+  await expectAsPrinted(recipe('A pnpm monorepo'), { cwd: emptyFolder(), env });
+});
