@@ -1,6 +1,6 @@
 // `check --types`: puts what the config wires together to the project's tsc, and reports each mismatch at its line.
 
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import type { CheckedEntry } from '../../check/warnings.js';
 import type { ResolvedEntry } from '../../config/resolved-entry.js';
 import type { Entry } from '../../core/catalog.js';
@@ -10,7 +10,7 @@ import { describeValue, didYouMean, formatList, quote, truncate } from '../../er
 import { isTypeScript } from '../../modules/host.js';
 import type { LoadedModule } from '../../modules/loader.js';
 import { CompilerQuestions } from '../../modules/typescript/compiler.js';
-import { findProjects, includesFile, readProject } from '../../modules/typescript/tsconfig.js';
+import { findProjects, readProject } from '../../modules/typescript/tsconfig.js';
 import { hasUntypedText } from '../../params/convert.js';
 import type { ConfiguredParam, ValueOrigin } from '../../params/entry.js';
 import { asWritten } from '../../params/variables.js';
@@ -30,6 +30,8 @@ interface Suspicion {
   topic: string;
   explain(): string | undefined | false;
 }
+
+const shorten = (spelling: string) => truncate(spelling, 200);
 
 const toLiteral = (value: unknown) =>
   JSON.stringify(value).replace(
@@ -112,12 +114,11 @@ class EntryWiring {
 
   /** Suspects that none of the `takers` has a param of that name. */
   #askWhetherKnown(name: string, at: Position, takers: readonly string[], subject: string): void {
-    const lists = takers.map((type) => this.probe.list(`Names<${type}>`));
+    const list = this.probe.askForNames(`AskName<${toLiteral(name)}, ${takers}>`);
     this.#suspect('unknown', at, () => {
-      const answers = lists.map((list) => list());
-      if (answers.some((names) => !names || names.includes(name))) return undefined;
-      const advice =
-        didYouMean(name, new Set(answers.flatMap((names) => names ?? [])), 'It takes') || ' It takes none.';
+      const names = list();
+      if (!names) return undefined;
+      const advice = didYouMean(name, names.sort(), 'It takes') || ' It takes none.';
       return `${subject}, but ${this.#getExportName()} takes no such param.${advice}`;
     });
   }
@@ -137,37 +138,46 @@ class EntryWiring {
       if (Object.hasOwn(entry.inject, name)) continue;
       this.#askWhetherKnown(name, param.nameAt, takers, `configures ${quote(name)}`);
       for (const taker of takers) {
-        const type = this.probe.name(`Param<${taker}, ${toLiteral(name)}>`);
-        const fits = this.probe.accepts(
-          this.probe.name(`Written<${type}>`),
+        const findNeeded = this.#askAboutValue(
+          taker,
+          toLiteral(name),
           toExpression(values[name], param.origin, standard !== undefined),
         );
-        const needed = this.probe.spell(type);
-        const explain = () =>
-          !fits() &&
-          `the param ${quote(name)} needs ${truncate(needed(), 200)}, but gets ${describeConfigured(param, values[name])}.`;
+        function explain() {
+          const needed = findNeeded();
+          return (
+            needed &&
+            `the param ${quote(name)} needs ${shorten(needed)}, but gets ${describeConfigured(param, values[name])}.`
+          );
+        }
         this.#suspect('value', param.origin.at, explain, param.nameAt);
       }
     }
+  }
+
+  /** The function that this returns spells the type of the param, if the expression does not have it. */
+  #askAboutValue(taker: string, name: string, expression: string): () => string | undefined {
+    // A plain value is its own type, which makes for a cheaper question. Only an expression is checked for unknown names.
+    const isPlain = /^(?:"|-?\d|true|false|null)/.test(expression);
+    const type = `Param<${taker}, ${name}>`;
+    const spell = this.probe.ask(isPlain ? `AskValue<${taker}, ${name}, ${expression}>` : `Show<[${type}]>`);
+    const fits = isPlain ? undefined : this.probe.accepts(`Written<${type}>`, expression);
+    return () => (fits?.() ? undefined : spell()?.[0]);
   }
 
   #askAboutInject(): void {
     for (const [name, { value: key, at }] of Object.entries(this.checked.entry.inject)) {
       const nameAt = locate(this.checked.entry.raw.inject.all.get(name) as Located, true);
       this.#askWhetherKnown(name, nameAt, [this.#constructorParams], `injects ${quote(name)}`);
-      const [type, service] = [
-        `Param<${this.#constructorParams}, ${toLiteral(name)}>`,
-        this.#getServiceType(key),
-      ];
-      const fits = this.probe.accepts(type, `null! as ${service}`);
-      const [needed, given] = [type, service].map((one) => this.#spell(one)) as [() => string, () => string];
-      this.#suspect(
-        'service',
-        at,
-        () =>
-          !fits() &&
-          `the param ${quote(name)} needs ${needed()}, but the service ${quote(key)} is ${given()}.`,
+      const spell = this.probe.ask(
+        `AskService<${this.#constructorParams}, ${toLiteral(name)}, ${this.#getServiceType(key)}>`,
       );
+      this.#suspect('service', at, () => {
+        const [needed, given] = spell()?.map(shorten) ?? [];
+        return (
+          needed && `the param ${quote(name)} needs ${needed}, but the service ${quote(key)} is ${given}.`
+        );
+      });
     }
   }
 
@@ -183,7 +193,7 @@ class EntryWiring {
           .flatMap((name, index) => (given.includes(name) ? [] : isRequired(name, index)))
           .join(' | ')
       : `Missing<${this.#configuredParams}, ${given.map(toLiteral).join(' | ') || 'never'}>`;
-    const list = this.probe.list(type);
+    const list = this.probe.askForNames(`Show<[${type}]>`);
     this.#suspect('required', entry.keyAt, () => {
       const names = list() ?? [];
       return (
@@ -201,21 +211,17 @@ class EntryWiring {
     const { input } = this.checked.entry;
     if (!input) return;
     const [key, method] = [input.service.value, input.method.value];
-    const members = this.probe.list(`Names<AsParams<${this.#getServiceType(key)}>>`);
-    const [takes, returns] = [`Takes<Result<${this.#type}>>`, `Result<${this.#getInputMethod(input)}>`];
-    const fits = this.probe.accepts(takes, `null! as ${returns}`);
-    const [needed, given] = [this.#spell(takes), this.#spell(returns)];
+    const list = this.probe.askForNames(`AskName<${toLiteral(method)}, ${this.#getServiceType(key)}>`);
+    const spell = this.probe.ask(
+      `AskInput<${this.#type}, ${this.probe.name(`Result<${this.#getInputMethod(input)}>`)}>`,
+    );
     this.#suspect('input', input.method.at, () => {
-      const names = members();
-      if (names && !names.includes(method))
+      const names = list();
+      if (names)
         return `service ${quote(key)} has no public method ${quote(method)}.${didYouMean(method, names)}`;
-      return !fits() && `generate needs ${needed()} as its input, but ${key}.${method} returns ${given()}.`;
+      const [needed, given] = spell()?.map(shorten) ?? [];
+      return needed && `generate needs ${needed} as its input, but ${key}.${method} returns ${given}.`;
     });
-  }
-
-  #spell(type: string): () => string {
-    const spelling = this.probe.spell(type);
-    return () => truncate(spelling(), 200);
   }
 }
 
@@ -225,13 +231,13 @@ function createProbeFinder(configDir: string, probes: Map<string, Probe>): (chec
   const questions = new CompilerQuestions(undefined);
   const findFor = (file: string) =>
     questions.ask('probe', file, '', (ts, disk) => {
-      const known = [...probes.values()].find(({ project }) => project && includesFile(project, file));
-      const configFile = known?.project?.configFile ?? findProjects(ts, disk, file)[0]?.configFile;
-      const create = () =>
-        configFile
-          ? new Probe(dirname(configFile), readProject(ts, disk, configFile))
-          : new Probe(configDir, undefined);
-      return getOrCompute(probes, configFile ?? '', create);
+      const configFile = findProjects(ts, disk, file)[0]?.configFile;
+      return getOrCompute(probes, configFile ?? '', () => {
+        const project = configFile === undefined ? undefined : readProject(ts, disk, configFile);
+        const probe = new Probe(configFile === undefined ? configDir : dirname(configFile), project);
+        for (const name of project?.fileNames ?? []) getOrCompute(byFile, resolve(name), () => probe);
+        return probe;
+      });
     });
   let latest: Probe | undefined;
   return ({ exported }) => {
@@ -239,7 +245,7 @@ function createProbeFinder(configDir: string, probes: Map<string, Probe>): (chec
     // A package, or JavaScript with declarations, can be imported from any project.
     if (!file || !isTypeScript(file) || isInNodeModules(file))
       return latest ?? findFor(join(configDir, 'reports.ts'));
-    latest = getOrCompute(byFile, file, () => findFor(realPath(file)));
+    latest = getOrCompute(byFile, realPath(file), () => findFor(realPath(file)));
     return latest;
   };
 }

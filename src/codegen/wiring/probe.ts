@@ -1,7 +1,7 @@
 // A probe is a TypeScript file that we write in order to ask the project's tsc questions. Each question is one line:
 //
-//   { const value: number = "ten"; }            → an error on this line means "no"
-//   { const shown: 0 = null! as Show<Limit>; }  → always an error, whose text spells out the type
+//   { const value: number = "ten"; }       → an error on this line means "no"
+//   type Q1 = Pass<AskFit<Db, Mailer>>;    → an error means "no", and its text spells out both types
 //
 // We run tsc as a command, because version 7 has no API that version 5 shares.
 
@@ -15,40 +15,17 @@ import { requireFrom } from '../../modules/host.js';
 import type { Project } from '../../modules/typescript/tsconfig.js';
 import { filePosition } from '../../system/paths.js';
 import { getOrCompute } from '../../util/values.js';
-
-/** The types that the questions are written with. What has no types comes out as `any`, which passes every test. */
-const HELPER_TYPES = `
-export interface Show<T> { shown: T }
-type IsLoose<T> = unknown extends T ? true : false;
-type Member<T, K> = IsLoose<T> extends true ? any : K extends keyof T ? T[K] : any;
-type Callable = ((...args: any) => any) | (abstract new (...args: any) => any);
-type Unwrap<T> = IsLoose<T> extends true ? any : T extends Callable ? T : T extends { default: infer Inner } ? Unwrap<Inner> : T;
-type Signatures<T> = IsLoose<T> extends true ? [any[], any]
-  : T extends { new (...a: infer A): infer R; new (...b: infer B): infer S; new (...c: infer C): infer U; new (...d: infer D): infer V } ? [A, R] | [B, S] | [C, U] | [D, V]
-  : T extends { (...a: infer A): infer R; (...b: infer B): infer S; (...c: infer C): infer U; (...d: infer D): infer V } ? [A, R] | [B, S] | [C, U] | [D, V]
-  : [any[], any];
-type Known<S> = S extends [infer A, infer R] ? ([unknown[], unknown] extends [A, R] ? never : S) : never;
-type Overloads<T> = [Known<Signatures<T>>] extends [never] ? [any[], any] : Known<Signatures<T>>;
-type Args<T> = Overloads<T>[0];
-type IsUnion<T, All = T> = T extends unknown ? ([All] extends [T] ? false : true) : never;
-type Result<T> = IsLoose<Overloads<T>[1]> extends true ? any : true extends IsUnion<Overloads<T> extends infer S ? (S extends [any, infer R] ? [R] : never) : never> ? any : Awaited<Overloads<T>[1]>;
-type At<A, I extends string> = A extends unknown[] ? (I extends keyof A ? A[I] : number extends A["length"] ? A[number] : never) : never;
-type First<T> = AsParams<At<Args<T>, "0">>;
-type AsParams<P> = IsLoose<P> extends true ? any : [NonNullable<P>] extends [never] ? {} : object extends P ? ([keyof NonNullable<P>] extends [never] ? (string extends P ? {} : any) : NonNullable<P>) : Extract<P, object>;
-type Accepted<T> = IsLoose<T> extends true ? any : T extends { params: { "~standard": { types?: infer Types } } } ? AsParams<Member<NonNullable<Types>, "input">> : First<T>;
-type Names<P> = IsLoose<P> extends true ? "*" : P extends unknown ? (string extends keyof P ? "*" : \`=\${keyof P & (string | number)}\`) : never;
-type Param<P, K> = IsLoose<P> extends true ? any : [ParamIn<P, K>] extends [never] ? any : ParamIn<P, K>;
-type ParamIn<P, K> = P extends unknown ? (K extends keyof P ? P[K] : never) : never;
-type Lacks<P, Given> = P extends unknown ? [{ [K in keyof P]-?: {} extends Pick<P, K> ? never : K extends Given ? never : \`=\${K & string}\` }[keyof P]] : never;
-type Missing<P, Given> = IsLoose<P> extends true ? never : [never] extends Extract<Lacks<P, Given>, [never]> ? never : Lacks<P, Given>[0];
-type Takes<R> = At<Args<Member<R, "generate">>, "0"> extends infer I ? ([I] extends [void] ? any : I) : never;
-type Written<T> = IsLoose<T> extends true ? any : T extends string ? (T extends object ? string : \`\${T}\`) : T extends number ? (T extends object ? number : T) : T extends Callable ? T : T extends object ? { [K in keyof T]: Written<T[K]> } : T;
-declare function some<Kind>(): <T>() => T | (IsLoose<T> extends true ? never : [Extract<T, Kind>] extends [never] ? Kind : never);
-`;
+import { QUESTION_TYPES } from './questions.js';
 
 const OVERRIDDEN_OPTIONS = {
-  ...{ noEmit: true, noErrorTruncation: true, skipLibCheck: true, tsBuildInfoFile: null },
-  ...{ composite: false, incremental: false, emitDeclarationOnly: false },
+  noEmit: true,
+  noErrorTruncation: true,
+  skipLibCheck: true,
+  composite: false,
+  incremental: false,
+  tsBuildInfoFile: null,
+  emitDeclarationOnly: false,
+  declarationDir: null,
 };
 
 /** These are switched off only where the project has them on, since an early tsc 5 does not know them all. */
@@ -105,7 +82,7 @@ async function withFiles<T>(
 
 /** Collects questions for one project, and has its tsc answer them all in one run. */
 export class Probe {
-  readonly #lines = HELPER_TYPES.split('\n');
+  readonly #lines = QUESTION_TYPES.split('\n');
   readonly #lineNumbers = new Map<string, number>();
   readonly #aliases = new Map<string, string>();
   readonly #errors = new Map<number, string>();
@@ -127,33 +104,36 @@ export class Probe {
 
   /** Asks whether an expression has a type. The function that this returns gives the answer after `run`. */
   accepts(type: string, expression: string): () => boolean {
-    const line = this.#addLine(`{ const value: ${type} = ${expression}; value; }`);
+    const question = `{ const value: ${type} = ${expression}; value; }`;
+    const line = getOrCompute(this.#lineNumbers, question, () => this.#lines.push(question));
     return () => !this.#errors.has(line);
   }
 
-  /** Asks how a type is spelt. */
-  spell(type: string): () => string {
-    const line = this.#addLine(`{ const shown: 0 = null! as Show<${type}>; shown; }`);
+  /** Asks one of the questions of questions.ts. After `run`, the function returns the types that it shows, if it fails. */
+  ask(question: string): () => string[] | undefined {
+    const line = getOrCompute(this.#lineNumbers, question, () =>
+      this.#lines.push(`type Q${this.#lines.length} = Pass<${question}>;`),
+    );
     return () =>
-      (/'Show<(.*)>' /.exec(this.#errors.get(line) ?? '')?.[1] ?? 'any').replace(
-        /import\("[^"]*"[^)]*\)\./g,
-        '',
-      );
+      /'Show<\[(.*)\]>' /
+        .exec(this.#errors.get(line) ?? '')?.[1]
+        ?.replace(/import\("[^"]*"[^)]*\)\./g, '')
+        .split(', "@@", ');
   }
 
-  /** Asks for the members of a `Names` or a `Missing`. The answer is undefined if any name will do. */
-  list(type: string): () => string[] | undefined {
-    const spelling = this.spell(type);
-    return () => {
-      if (/^any$|"\*"|`/.test(spelling())) return undefined;
-      return Array.from(spelling().matchAll(/"=((?:[^"\\]|\\.)*)"/g), ([, name]) => JSON.parse(`"${name}"`));
-    };
+  /** Asks a question that shows a `Names` or a `Missing`. */
+  askForNames(question: string): () => string[] | undefined {
+    const answer = this.ask(question);
+    return () =>
+      answer()?.flatMap((text) =>
+        Array.from(text.matchAll(/"=((?:[^"\\]|\\.)*)"/g), ([, name]) => JSON.parse(`"${name}"`)),
+      );
   }
 
   async run(): Promise<void> {
     const { dir, project } = this;
     const tsc = findTsc(dir);
-    const canary = this.spell('"checked"');
+    const canary = this.ask('Show<[1]>');
     const stem = `.report-locator-${randomUUID()}`;
     const switchedOff = UNWANTED_OPTIONS.filter((name) => project?.options[name]).map((name) => [
       name,
@@ -166,7 +146,6 @@ export class Probe {
         ...OVERRIDDEN_OPTIONS,
         ...Object.fromEntries(switchedOff),
         rootDir: parse(dir).root,
-        declarationDir: null,
       },
       // The project's own files may declare global types.
       files: [`${stem}.ts`, ...(project?.fileNames ?? [])],
@@ -195,7 +174,7 @@ export class Probe {
     )) {
       this.#errors.set(Number(line), message);
     }
-    if (canary() === '"checked"') return;
+    if (canary()) return;
     // After a syntax error or a bad option, tsc checks no types at all.
     const said = output
       .replaceAll(`${stem}.json`, basename(project?.configFile ?? 'tsconfig.json'))
@@ -208,9 +187,5 @@ export class Probe {
         at: project && filePosition(project.configFile),
       },
     );
-  }
-
-  #addLine(text: string): number {
-    return getOrCompute(this.#lineNumbers, text, () => this.#lines.push(text));
   }
 }
