@@ -122,7 +122,7 @@ export class TextConverter {
   /** Removes each object that was made for nested names, but whose fields all counted as not given. */
   removeEmptiedObjects(): void {
     for (const name of this.call.overlaid ?? []) {
-      const isEmptied = isBlank(this.call.given[name]) && Object.keys(this.params[name] ?? [0]).length === 0;
+      const isEmptied = Object.keys(this.params[name] ?? [0]).length === 0 && isBlank(this.call.given[name]);
       if (isEmptied && !Object.hasOwn(this.entry.params, name)) delete this.params[name];
     }
   }

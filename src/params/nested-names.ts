@@ -3,7 +3,14 @@
 
 import { getAtPath } from '../util/path.js';
 import { andThen } from '../util/promises.js';
-import { getOwn, groupBy, isPlainObject, type PlainObject } from '../util/values.js';
+import {
+  getOrCompute,
+  getOwn,
+  groupBy,
+  isPlainObject,
+  type PlainObject,
+  setOwnProperty,
+} from '../util/values.js';
 import type { CallerInput } from './convert.js';
 import type { ParamsEntry } from './entry.js';
 import { asList, flattenSchema, getChildSchemas, listTypes } from './flatten-schema.js';
@@ -18,39 +25,62 @@ interface NestedName {
   isList: boolean;
 }
 
-const NESTED_NAME = /^[^.[\]]+(?:\.[^.[\]]+|\[[^[\]]+\])*(\[\])?$/;
+const NESTED_NAME = /^[^.[\]]+(?:\.[^.[\]]+|\[[^[\]]+\])*(?:\[\])?$/;
 const MAX_NAME_LENGTH = 1000;
 
 function findNestedNames(given: PlainObject, entry: ParamsEntry): NestedName[] {
   const found: NestedName[] = [];
   for (const name of Object.keys(given)) {
-    const match = name.length <= MAX_NAME_LENGTH && /[.[]/.test(name) && NESTED_NAME.exec(name);
-    if (!match || given[name] === undefined || Object.hasOwn(entry.params, name)) continue;
-    const steps = name.match(/(?<=\[)[^\]]+|[^.[\]]+/g) as string[];
-    if (!steps.includes('__proto__')) found.push({ name, steps, isList: match[1] !== undefined });
+    if (name.length > MAX_NAME_LENGTH || !/[.[]/.test(name) || !NESTED_NAME.test(name)) continue;
+    if (given[name] === undefined || Object.hasOwn(entry.params, name)) continue;
+    const steps = name.includes('[') ? (name.match(/(?<=\[)[^\]]+|[^.[\]]+/g) as string[]) : name.split('.');
+    if (!steps.includes('__proto__')) found.push({ name, steps, isList: name.endsWith('[]') });
   }
   return found;
 }
 
+/** What some JSON Schemas say of one value. It remembers its answers, since a form may have thousands of names. */
+class ValueShape {
+  readonly schemas: PlainObject[];
+  readonly isObject: boolean;
+  readonly isList: boolean;
+  readonly #declared: Set<string>;
+  /** All names that the schemas do not declare share one child, which is kept under `undefined`. */
+  readonly #children = new Map<string | undefined, ValueShape>();
+
+  constructor(
+    schemas: readonly unknown[],
+    private readonly root: unknown,
+  ) {
+    this.schemas = [...new Set(schemas.flatMap((schema) => flattenSchema(schema, root, { branches: true })))];
+    this.isObject = this.schemas.some((one) => 'properties' in one || listTypes(one)?.includes('object'));
+    this.isList = this.schemas.some((one) => 'items' in one || listTypes(one)?.includes('array'));
+    this.#declared = new Set(this.schemas.flatMap(({ properties }) => Object.keys(properties ?? {})));
+  }
+
+  getChild(step: string): ValueShape {
+    const create = () => new ValueShape(getChildSchemas(this.schemas, step), this.root);
+    return getOrCompute(this.#children, this.#declared.has(step) ? step : undefined, create);
+  }
+}
+
 /** Returns a test for whether a JSON Schema has the object or list that a name leads to, or has that name itself. */
 function createSchemaTest(root: unknown): (nested: NestedName) => 'literal' | 'nested' | undefined {
-  const flattened = new Map<unknown, PlainObject[]>();
-  const flatten = (schema: unknown) =>
-    flattened.get(schema) ??
-    (flattened.set(schema, flattenSchema(schema, root, { branches: true })).get(schema) as PlainObject[]);
-  const top = flatten(root);
+  const top = new ValueShape([root], root);
   const literals = new Set(
-    top.flatMap(({ properties, required }) => [...Object.keys(properties ?? {}), ...asList(required)]),
+    top.schemas.flatMap(({ properties, required }) => [
+      ...Object.keys(properties ?? {}),
+      ...asList(required),
+    ]),
   );
   return ({ name, steps, isList }) => {
     if (literals.has(name)) return 'literal';
-    let schemas = top;
-    for (const step of isList ? steps : steps.slice(0, -1))
-      schemas = getChildSchemas(schemas, step).flatMap(flatten);
-    const [type, keyword] = isList ? ['array', 'items'] : ['object', 'properties'];
-    return schemas.some((schema) => keyword in schema || listTypes(schema)?.includes(type))
-      ? 'nested'
-      : undefined;
+    let node = top;
+    for (const step of isList ? steps : steps.slice(0, -1)) {
+      node = node.getChild(step);
+      if (node.schemas.length === 0) return undefined;
+    }
+    return (isList ? node.isList : node.isObject) ? 'nested' : undefined;
   };
 }
 
@@ -60,27 +90,35 @@ function nest(
   names: readonly NestedName[],
   onConflict: (nested: NestedName) => void,
 ): PlainObject {
-  const root = { ...given };
-  const copies = new Set<unknown>();
-  // Two spellings of one name, such as `range.from` and `range[from]`, count as a repeated name.
-  for (const spellings of groupBy(names, ({ steps }) => steps.join(']')).values()) {
-    const [nested] = spellings;
-    const last = nested.steps.at(-1) as string;
+  const root: PlainObject = {};
+  const moved = new Set(names.map(({ name }) => name));
+  for (const name of Object.keys(given)) if (!moved.has(name)) setOwnProperty(root, name, given[name]);
+  // These were made here, so they may be changed. All other objects and lists are the caller's.
+  const [objects, lists] = [new Set<unknown>(), new Set<unknown>()];
+  for (const nested of names) {
+    const { name, steps, isList } = nested;
     let owner = root;
-    for (const step of nested.steps.slice(0, -1)) {
+    for (const step of steps.slice(0, -1)) {
       const part = getOwn(owner, step) ?? {};
-      if (!isPlainObject(part)) onConflict(nested);
-      if (!copies.has(part)) {
+      if (!objects.has(part)) {
+        if (!isPlainObject(part)) onConflict(nested);
         owner[step] = isPlainObject(part) ? { ...part } : {};
-        copies.add(owner[step]);
+        objects.add(owner[step]);
       }
       owner = owner[step] as PlainObject;
     }
-    if (copies.has(getOwn(owner, last))) onConflict(nested);
-    const values = spellings.map(({ name }) => given[name]);
-    if (nested.isList) owner[last] = [getOwn(owner, last) ?? [], ...values].flat();
-    else owner[last] = values.length > 1 ? values.flat() : values[0];
-    for (const { name } of spellings) delete root[name];
+    const last = steps.at(-1) as string;
+    const previous = getOwn(owner, last);
+    if (objects.has(previous)) onConflict(nested);
+    if (previous === undefined && !isList) {
+      owner[last] = given[name];
+      continue;
+    }
+    // Two spellings of one name, such as `range.from` and `range[from]`, count as a repeated name.
+    const list = lists.has(previous) ? (previous as unknown[]) : [previous ?? []].flat();
+    for (const item of [given[name]].flat()) list.push(item);
+    owner[last] = list;
+    lists.add(list);
   }
   return root;
 }
@@ -136,9 +174,8 @@ export function resolveNestedNames(
         { path: [name], message: 'cannot be given together with a value for the whole object.' },
       ]);
     });
-    const added = chosen.flatMap(({ steps: [first = ''] }) =>
-      getOwn(call.given, first) === undefined ? first : [],
-    );
+    const reached = new Set(chosen.map(({ steps }) => steps[0] as string));
+    const added = [...reached].filter((name) => getOwn(call.given, name) === undefined);
     return { ...call, given, overlaid: new Set([...(call.overlaid ?? []), ...added]) };
   });
 }

@@ -87,6 +87,18 @@ describe('forms and nested names', () => {
     });
   });
 
+  test('two spellings of one name count as a repeated name, so that neither value is dropped', async () => {
+    const locator = await withSchema(schema, { params });
+    const call = (given) => paramsOf(locator, 'a', frozen(given), FORM);
+    expect((await call({ ids: ['4'], 'ids[]': ['5', '6'] })).ids).toEqual([4, 5, 6]);
+    for (const given of [
+      { 'range.from': '3', 'range[from]': '4' },
+      { range: { from: '3' }, 'range.from': '4' },
+    ]) {
+      expect((await failure(call(given))).issues.map(({ path }) => path)).toEqual(['range.from']);
+    }
+  });
+
   test('fixed covers what is inside, a clash is refused, and no name reaches a prototype', async () => {
     const locator = await withSchema(schema, { params, fixed: ['range'] });
     const call = (query) => paramsOf(locator, 'a', new URLSearchParams(query), COERCE);
