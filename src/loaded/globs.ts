@@ -8,14 +8,14 @@ import { resolveText } from '../config/templates.js';
 import type { LocatorError } from '../errors/locator-error.js';
 import { createError } from '../errors/problem.js';
 import { getMessage } from '../errors/wording.js';
+import { isDeclarationFile } from '../modules/host.js';
 import { MODULE_EXTENSIONS } from '../modules/resolve.js';
 import type { Environment } from '../params/variables.js';
 import { type Located, locate, locateChild, type Source } from '../parse/source.js';
 import { didYouMeanPath, statIfExists } from '../system/disk.js';
 import { shortPath, stepsWithin, toSpecifier } from '../system/paths.js';
 
-const isModuleFile = (file: string) =>
-  MODULE_EXTENSIONS.includes(extname(file)) && !/\.d\.[cm]?ts$/.test(file);
+const isModuleFile = (file: string) => MODULE_EXTENSIONS.includes(extname(file)) && !isDeclarationFile(file);
 
 /**
  * A pattern is followed folder by folder, so braces that span folders, as in `{a/b,c}/*.ts`, are expanded

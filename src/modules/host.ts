@@ -32,6 +32,11 @@ export function canImport(): Promise<boolean> {
 
 export const isTypeScript = (file: string) => /\.[cm]?tsx?$/.test(file);
 
+export const isDeclarationFile = (file: string) => /\.d\.[cm]?ts$/.test(file);
+
+/** Whether `import()` refuses a file that `require` loads: JSON, or a native addon. */
+export const needsRequire = (file: string) => /\.(?:json|node)$/.test(file);
+
 export const getNodeFlags = () => `${process.execArgv.join(' ')} ${process.env.NODE_OPTIONS ?? ''}`;
 
 /** Whether `import()` would run TypeScript with Node's own type stripping, which ignores the tsconfig. */

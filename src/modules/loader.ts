@@ -16,6 +16,7 @@ import {
   importUrl,
   isTypeScript,
   listTsconfigFolders,
+  needsRequire,
   nodeStripsTypes,
   requireFrom,
 } from './host.js';
@@ -170,6 +171,7 @@ export class ModuleLoader {
         file !== undefined && requireFrom(file).cache[file]?.exports === exports;
       return { ...resolved, exports: fromNamespace(namespace, isCommonJs) };
     } catch (error) {
+      if (file && needsRequire(file)) return { ...resolved, exports: fromCommonJs(requireFrom(file)(file)) };
       if (!file || !(await (await import('./typescript/native.js')).runtimeCannotLoad(url, file, error)))
         throw error;
       return transpiled(file);

@@ -238,6 +238,24 @@ describe('the base class', () => {
   });
 });
 
+describe('a file that is neither JavaScript nor TypeScript is never compiled', () => {
+  test.each([
+    ['notes.txt', 'Unknown file extension ".txt"'],
+    ['styled.ts', 'Unknown file extension ".css"'],
+    ['types.d.ts', 'types.d.ts only declares types'],
+    ['broken.json', 'broken.json: '],
+  ])('%s', async (file, part) => {
+    const locator = await open(`reports: { a: ./${file} }`, {
+      'notes.txt': ECHO,
+      'styled.ts': `import './style.css'; ${ECHO}`,
+      'style.css': 'body {}',
+      'types.d.ts': 'export declare class Echo {}',
+      'broken.json': '{ rows',
+    });
+    expectError(await failure(locator.createReport('a')), 'MODULE_FAILED', '1:15', part);
+  });
+});
+
 describe('register', () => {
   test('adds and replaces with a class, an entry or a path', async () => {
     const locator = await open('reports: { a: { module: ./echo.js, params: { x: 1, y: 1 } }, b: ./echo.js }');

@@ -46,6 +46,11 @@ export const LAYOUTS = {
   'the line within a method chain': [/report\.ts:6:8/, { 'src/report.ts': 'enum E { A }\nexport class R { generate() {\n  try { return [1]\n      .map((n) => n)\n      // note\n      .reduceRight(undefined as never);\n  } catch (error: any) { return error.stack; } } }' }],
   'a cycle that calls a hoisted function': ['hoisted', { 'src/other.ts': 'import { early } from "./report"; export const which = early();', 'src/report.ts': `export function early() { return 'hoisted'; } ${importing('./other')}` }],
   'a top-level for await': [3, { 'src/report.ts': `enum E { A } let sum = 0; for await (const n of [1, 2]) sum += n; ${gives('sum')}` }],
+  'top-level destructuring of an iterable, and with a rest': [[1, [2], { b: 4 }], { 'src/report.ts': `enum E { A } const [first, ...others] = new Set([1, 2]); export const { a, ...rest } = { a: 3, b: 4 }; ${gives('[first, others, rest]')}` }],
+  'a function and a class in a top-level block': [['block', 'inner', 'outer'], { 'src/report.ts': `enum E { A } class Kind { is = 'outer'; } const seen: string[] = []; { const where = 'block'; seen.push(read()); function read() { return where; } class Kind { is = 'inner'; } seen.push(new Kind().is); } ${gives('[...seen, new Kind().is]')}` }],
+  'exports that a loop or destructuring assigns': [[1, 3, 9], { 'src/values.ts': 'enum E { A } let a = 0; export { a }; [a] = [1]; export let b = 0; for (b of [2, 3]); export let c = 0; for (var [x, y] of [[4, 5]]) c = x + y;', 'src/report.ts': `import { a, b, c } from './values'; ${gives('[a, b, c]')}` }],
+  'require.resolve of a TypeScript file': [true, { 'src/deep.ts': says('deep'), 'src/report.ts': gives('require.resolve("./deep").endsWith("deep.ts")') }],
+  'CommonJS that requires TypeScript': ['deep', { 'src/outer.cjs': 'exports.which = require("./inner.cjs").which;', 'src/inner.cjs': 'exports.which = require("./deep").which;', 'src/deep.ts': says('deep'), 'src/report.ts': `enum E { A } ${importing('./outer.cjs')}` }],
   'JavaScript that imports TypeScript': ['deep', { 'src/middle.js': 'export { which } from "./deep";', 'src/deep.ts': says('deep'), 'src/report.ts': importing('./middle.js') }],
 };
 

@@ -6,18 +6,17 @@ import { join, parse, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type TypeScript from 'typescript-5';
 import { shortPath } from '../../system/paths.js';
-import { isTypeScript } from '../host.js';
+import { isDeclarationFile, isTypeScript } from '../host.js';
 import type { Compiler, CompilerQuestions, Disk } from './compiler.js';
 import {
   findImports,
   findTraits,
-  fitToSystemFormat,
   type ImportSite,
-  linkJsxRuntime,
   parseCode,
   type SourceTraits,
   toNeutralName,
 } from './syntax.js';
+import { getSystemFormatTransformers } from './system-format.js';
 import { findProjects, type Project, readNearestJson } from './tsconfig.js';
 
 /** What tsc and Node make of a file. In `node-commonjs`, an `import()` stays what it is. */
@@ -124,7 +123,7 @@ function resolveInProject(
     directoryExists,
   }).resolvedModule?.resolvedFileName;
   const isPackage = isAliasOnly && `${found}/`.includes(`/node_modules/${specifier}/`);
-  return found === undefined || isPackage || /\.d\.[cm]?ts$/.test(found)
+  return found === undefined || isPackage || isDeclarationFile(found)
     ? undefined
     : resolve(disk.realpath(found));
 }
@@ -143,7 +142,7 @@ function transpileFile(
   } = ts.transpileModule(source, {
     fileName: toNeutralName(file),
     reportDiagnostics: true,
-    transformers: { before: [fitToSystemFormat(ts)], after: file.endsWith('x') ? [linkJsxRuntime(ts)] : [] },
+    transformers: getSystemFormatTransformers(ts, file),
     compilerOptions: {
       ...Object.fromEntries(
         [...HONOURED_OPTIONS, 'useDefineForClassFields'].map((name) => [name, options[name]]),
@@ -158,6 +157,8 @@ function transpileFile(
       // Every supported Node runs ES2022.
       target: ts.ScriptTarget.ES2022,
       module: ts.ModuleKind.System,
+      // Without this, that format reads `const [first] = new Set(…)` by index, and gets undefined.
+      downlevelIteration: true,
       moduleDetection: ts.ModuleDetectionKind.Force,
       sourceMap: true,
       removeComments: true,
@@ -227,6 +228,8 @@ function emitInProject(
 }
 
 export function emitJavaScript(file: string, questions: CompilerQuestions): Emitted {
+  if (isDeclarationFile(file))
+    throw new Error(`${shortPath(file)} only declares types, and has no code to run.`);
   const source = readFileSync(file, 'utf8');
   return questions.ask('emit', file, source, (ts, disk) => {
     const [project, ...others] = findProjects(ts, disk, file);

@@ -16,11 +16,11 @@ import { emitWarning } from '../../errors/warning.js';
 import type { Cache } from '../../system/cache.js';
 import { realPath, shortPath } from '../../system/paths.js';
 import { isPlainObject, type PlainObject } from '../../util/values.js';
-import { importUrl, isTypeScript, nodeStripsTypes, requireFrom } from '../host.js';
+import { importUrl, isTypeScript, needsRequire, nodeStripsTypes, requireFrom } from '../host.js';
 import { findModuleFile, getImportConditions, moduleAtFile, type ResolvedModule } from '../resolve.js';
 import { CompilerQuestions } from './compiler.js';
 import { type Emitted, emitJavaScript, isRelativeSpecifier, resolveLater } from './emit.js';
-import { runtimeCannotLoad } from './native.js';
+import { failedToRequireTypeScript, runtimeCannotLoad } from './native.js';
 import { resolveAsNodeDoes } from './node-resolution.js';
 
 type Setter = (namespace: unknown) => void;
@@ -180,7 +180,6 @@ class CompiledModule {
       meta,
       import: (specifier: unknown) => this.#importLazily(String(specifier)),
     };
-    const require = Object.assign((specifier: string) => this.#require(specifier), requireFrom(file));
     const register = (specifiers: string[], declare: (...args: unknown[]) => Declaration) => {
       const { setters, execute } = declare(this.#export, context);
       this.#execute = execute;
@@ -198,7 +197,7 @@ class CompiledModule {
       }
     };
     // `_compile` is how Node itself runs a CommonJS file. It registers the source map, which `node:vm` would not.
-    Object.assign(this.#module, { linker: { System: { register }, require } });
+    Object.assign(this.#module, { linker: { System: { register }, require: this.#createRequire() } });
     const prelude = 'const { System } = module.linker; require = module.linker.require;';
     Reflect.get(this.#module, '_compile').call(this.#module, prelude + this.#emitted.code, file, 'commonjs');
   }
@@ -238,7 +237,7 @@ class CompiledModule {
     if (!needsCompiling(file)) {
       const require = requireFrom(this.file);
       try {
-        const namespace = /\.(?:json|node)$/.test(file) ? require(file) : await importUrl(url);
+        const namespace = needsRequire(file) ? require(file) : await importUrl(url);
         const commonJs = require.cache[realPath(file)];
         if (!commonJs?.loaded) return namespace;
         return style === 'assigned'
@@ -246,7 +245,11 @@ class CompiledModule {
           : importCommonJs(commonJs.exports, style === 'required');
       } catch (error) {
         // A JavaScript file may import TypeScript in turn.
-        if (!(await runtimeCannotLoad(url, file, error, true))) throw error;
+        if (
+          !(await runtimeCannotLoad(url, file, error, true)) &&
+          !failedToRequireTypeScript(file, error, this.cache)
+        )
+          throw error;
       }
     }
     const module = CompiledModule.declare(file, this.cache);
@@ -254,12 +257,22 @@ class CompiledModule {
     return module.#viewAs(style);
   }
 
-  #require(specifier: string): unknown {
-    return this.#requireForeign(this.#resolve(specifier, true));
+  /** Returns a `require` that finds and loads TypeScript too. */
+  #createRequire(): NodeJS.Require {
+    const native = requireFrom(this.file);
+    const require = (specifier: string) => this.#requireForeign(this.#resolve(specifier, true));
+    const resolve = (specifier: string, options?: NodeJS.RequireResolveOptions) =>
+      (options ? undefined : this.#resolve(specifier, true).file) ?? native.resolve(specifier, options);
+    return Object.assign(require, native, { resolve: Object.assign(resolve, native.resolve) });
   }
 
   #requireForeign({ url, file }: ResolvedModule): unknown {
-    if (file === undefined || !needsCompiling(file)) return requireFrom(this.file)(file ?? url);
+    if (file === undefined) return requireFrom(this.file)(url);
+    try {
+      if (!needsCompiling(file)) return requireFrom(this.file)(file);
+    } catch (error) {
+      if (!failedToRequireTypeScript(file, error, this.cache)) throw error;
+    }
     const module = CompiledModule.declare(file, this.cache);
     module.#evaluateSync();
     return module.exports;

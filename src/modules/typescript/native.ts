@@ -1,9 +1,10 @@
 // Whether the runtime can be left to load a file, which is the way to share it with the app.
 
+import { extname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { getMessage } from '../../errors/wording.js';
 import type { Cache } from '../../system/cache.js';
-import { realPath } from '../../system/paths.js';
+import { isInNodeModules, realPath } from '../../system/paths.js';
 import { importUrl, isTypeScript } from '../host.js';
 import { CompilerQuestions } from './compiler.js';
 import { emitJavaScript, isRelativeSpecifier } from './emit.js';
@@ -26,6 +27,8 @@ const CANNOT_RESOLVE = new Set([
   'ERR_PACKAGE_IMPORT_NOT_DEFINED',
 ]);
 
+const isScript = (file: string) => /^(?:\.[cm]?[jt]sx?)?$/.test(extname(file));
+
 const toDataUrl = (code: string) => `data:text/javascript,${encodeURIComponent(code)}`;
 
 const LINKED_MARKER = 'linked';
@@ -43,7 +46,7 @@ async function findLinkFailure(url: string): Promise<string | undefined> {
 }
 
 /**
- * Whether `error` means that the runtime cannot load the file, as opposed to the file having run and thrown.
+ * Whether `error` means that the runtime cannot load a file that we can compile, as opposed to the file having run and thrown.
  * `isInProject` says that the file may import as TypeScript does.
  */
 export async function runtimeCannotLoad(
@@ -54,11 +57,29 @@ export async function runtimeCannotLoad(
 ): Promise<boolean> {
   const { code = '', name, stack } = (error ?? {}) as NodeJS.ErrnoException;
   const syntax = name === 'SyntaxError';
-
+  if (!isScript(file)) return false;
   if (!CANNOT_LOAD.has(code) && !(isInProject && (syntax || CANNOT_RESOLVE.has(code)))) return false;
   // CommonJS is compiled as it is run, not while linking; its syntax errors start with the file's path or URL.
   const isItsOwn = [file, pathToFileURL(file).href].some((name) => stack?.startsWith(`${name}:`));
   return (syntax && isItsOwn) || (await findLinkFailure(url)) === getMessage(error);
+}
+
+/** Whether a JavaScript file failed as Node does on a `require` of TypeScript, and has one, directly or in what it requires. */
+export function failedToRequireTypeScript(entry: string, error: unknown, cache: Cache | undefined): boolean {
+  const { name, code } = Object(error);
+  if (name !== 'SyntaxError' && code !== 'MODULE_NOT_FOUND') return false;
+  const questions = new CompilerQuestions(cache);
+  const sources = new Set([entry]);
+  for (const source of sources) {
+    if (isTypeScript(source)) return true;
+    if (!isScript(source) || isInNodeModules(source)) continue;
+    const { imports, files } = emitJavaScript(source, questions);
+    for (const { specifier, how } of imports) {
+      const file = files.get(specifier);
+      if (file && how === 'require') sources.add(file);
+    }
+  }
+  return false;
 }
 
 /** Whether Node, which only strips types, might not do what `tsc` makes of `entry` and of the TypeScript that it imports. */

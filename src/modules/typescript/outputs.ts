@@ -2,6 +2,7 @@
 
 import { dirname, join, resolve, sep } from 'node:path';
 import { listAncestors, shortPath, stepsWithin } from '../../system/paths.js';
+import { isDeclarationFile } from '../host.js';
 import type { Compiler, Disk } from './compiler.js';
 import { includesFile, listReferences, type Project, readProject } from './tsconfig.js';
 
@@ -67,9 +68,7 @@ export function findRootDirs(
   witness: string | undefined,
 ): string[] {
   const project = readProject(ts, disk, configFile);
-  const sources = project.fileNames
-    .filter((name) => !/\.d\.[cm]?ts$/.test(name))
-    .map((name) => resolve(name));
+  const sources = project.fileNames.filter((name) => !isDeclarationFile(name)).map((name) => resolve(name));
   const [first] = sources;
   const roots = first
     ? listAncestors(dirname(first)).filter((dir) => sources.every((source) => stepsWithin(dir, source)))

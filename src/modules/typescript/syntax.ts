@@ -27,7 +27,7 @@ export interface SourceTraits {
 /** The extensions `.cts` and `.mts` would make the compiler choose the format of its output by itself. */
 export const toNeutralName = (file: string) => file.replace(/\.[cm]([jt]s)$/, '.$1');
 
-function listNodes(ts: Compiler, root: TypeScript.Node): TypeScript.Node[] {
+export function listNodes(ts: Compiler, root: TypeScript.Node): TypeScript.Node[] {
   const nodes = [root];
   for (const node of nodes) ts.forEachChild(node, (child) => void nodes.push(child));
   return nodes;
@@ -101,41 +101,5 @@ export function findTraits(ts: Compiler, file: TypeScript.SourceFile): SourceTra
     fields: classes.some((type) => listFields(ts, type).length > 0),
     fieldsDecide: classes.some((type) => dependsOnFieldSemantics(ts, type)),
     commonJsNames: ts.isExternalModule(file) && ['require', '__dirname', '__filename'].some(isFree),
-  };
-}
-
-/** Rewrites what the compiler's System format would get wrong. It drops `export =`, and overlooks a top-level `for await`. */
-export function fitToSystemFormat(ts: Compiler): TypeScript.TransformerFactory<TypeScript.SourceFile> {
-  const { factory } = ts;
-  function awaits(node: TypeScript.Node): boolean {
-    if (node.kind === ts.SyntaxKind.AwaitKeyword) return true;
-    return !ts.isFunctionLike(node) && Boolean(ts.forEachChild(node, awaits));
-  }
-  return () => (file) => {
-    const statements = file.statements.map((statement) => {
-      if (!ts.isExportAssignment(statement) || !statement.isExportEquals) return statement;
-      const target = factory.createPropertyAccessExpression(factory.createIdentifier('module'), 'exports');
-      return factory.createExpressionStatement(factory.createAssignment(target, statement.expression));
-    });
-    if (awaits(file))
-      statements.push(factory.createExpressionStatement(factory.createAwaitExpression(factory.createNull())));
-    return factory.updateSourceFile(file, statements);
-  };
-}
-
-/** The System format imports the JSX runtime, but forgets to point `_jsx` and its kin at that import. This does so. */
-export function linkJsxRuntime(ts: Compiler): TypeScript.TransformerFactory<TypeScript.SourceFile> {
-  const { factory } = ts;
-  return (context) => {
-    function visit(node: TypeScript.Node): TypeScript.Node {
-      const imported: TypeScript.ImportSpecifier | undefined = Reflect.get(
-        node,
-        'emitNode',
-      )?.generatedImportReference;
-      if (!imported?.propertyName) return ts.visitEachChild(node, visit, context);
-      const runtime = factory.getGeneratedNameForNode(imported.parent.parent.parent);
-      return factory.createPropertyAccessExpression(runtime, imported.propertyName.text);
-    }
-    return (file) => ts.visitEachChild(file, visit, context);
   };
 }
