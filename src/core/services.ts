@@ -9,7 +9,7 @@ import { type PreparedEntry, prepareEntry } from './prepared-entry.js';
 import type { BaseClass } from './types.js';
 
 /** The key of the built-in service that is the locator itself. */
-export const LOCATOR_SERVICE = '$locator';
+const LOCATOR_SERVICE = '$locator';
 
 /** The parts of a locator that outlast a reload. */
 export interface SharedState {

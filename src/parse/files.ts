@@ -92,7 +92,7 @@ function looksLikeJson({ file, content }: SourceText): boolean {
 }
 
 /** Turns bytes into data. Config files, included files and schema files all come this way. */
-export async function parseFile(file: string, bytes: Buffer, cache: Cache | undefined): Promise<Source> {
+async function parseFile(file: string, bytes: Buffer, cache: Cache | undefined): Promise<Source> {
   const source = (data: unknown, layout: GetLayout) => new Source(data, dirname(file), { file, layout });
   const cached = cache?.get<CachedParse>('', file, bytes);
   if (cached) {

@@ -67,6 +67,14 @@ describe('a signal', () => {
   });
 });
 
+test.each([
+  ['yield {};', 'return new Promise(() => {});', /a service never finished closing/],
+  ['throw new Error("first");', 'throw new Error("second");', /first.*second/s],
+])('a dispose that goes wrong is a failure: %s %s', async (generate, dispose, message) => {
+  const { code, stderr } = await batch(generate, { db: `dispose() { ${dispose} }` }).cli('run', 'a');
+  expect([code, stderr]).toEqual([1, expect.stringMatching(message)]);
+});
+
 describe('a batch', () => {
   test('runs keys side by side with --concurrency, and prints their tables in order', async () => {
     const app = batch(`if (key === 'c') db.isOpen = true; while (!db.isOpen) await sleep(5); yield { key };`);
@@ -143,6 +151,21 @@ describe('files', () => {
       true,
       'key\na\n',
     ]);
+  });
+
+  test('symlinks that go round in a circle are refused', async () => {
+    const app = rows();
+    symlinkSync('loop.csv', app.path('loop.csv'));
+    expect(await app.cli('run', 'a', '-o', 'loop.csv')).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('cannot write loop.csv: its symlinks go round'),
+    });
+  });
+
+  test('a pipe that -o names may be closed early', async () => {
+    const app = batch('for (;;) yield { key };');
+    const { stdout, stderr } = await shell(app, 'cli run a -f csv -o >(head -1); echo "exit $?" >&2');
+    expect([stdout, stderr]).toEqual(['key\n', expect.stringContaining('exit 0')]);
   });
 
   test.runIf(process.getuid() === 0)('root keeps the owner of a file that it replaces', async () => {

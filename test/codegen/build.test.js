@@ -388,4 +388,11 @@ test('--watch builds again for the config, a schema, a report and what that impo
   await after({ 'reports.yaml': 'reports: { a: [' }, 'CONFIG_SYNTAX');
   await after({ 'reports.yaml': 'reports: { fourth: later.js }' }, 'MODULE_NOT_FOUND');
   await after({ 'later.js': ECHO }, './later.js');
+  const report = (name) =>
+    `import { Report } from 'report-locator'; export class ${name} extends Report { generate() {} }`;
+  await after(
+    { 'reports.yaml': 'discover: [found/**/*.js]', 'found/deep/fifth.js': report('Fifth') },
+    'fifth',
+  );
+  await after({ 'found/deep/sixth.js': report('Sixth') }, 'sixth');
 });

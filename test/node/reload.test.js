@@ -121,7 +121,8 @@ reports: { a: { module: ${module}, params: { v: ${v} }, input: { service: s, met
     expect(await paramsOf(locator, 'a')).toEqual({ v: 3 });
   });
 
-  test('1,000 reloads leave no growth in memory', async () => {
+  // To count coverage, V8 keeps every function that was ever compiled.
+  test.skipIf(process.env.NODE_V8_COVERAGE)('1,000 reloads leave no growth in memory', async () => {
     const app = project({
       'main.js': `import { writeFileSync } from 'node:fs'; import { createLocator } from 'report-locator';
         const save = (v) => writeFileSync('reports.json', JSON.stringify({ services: { s: 'echo' }, reports: { a: {

@@ -36,6 +36,8 @@ export function writeFiles(dir, files) {
 /** Runs a program to its end. A failure is a result, not an exception. */
 export function exec(command, args, { env, ...options } = {}) {
   const all = { maxBuffer: 2 ** 28, ...options, env: { ...process.env, ...env } };
+  // tsx rewrites dist/ under the same names, and the coverage of that copy would show every line as reached.
+  if (args.includes('tsx') || env?.NODE_OPTIONS?.includes('tsx')) all.env.NODE_V8_COVERAGE = '';
   return new Promise((resolve) => {
     execFile(command, args, all, (error, stdout, stderr) =>
       resolve({ code: error ? (error.code ?? error.signal) : 0, stdout, stderr }),

@@ -50,6 +50,9 @@ export const LAYOUTS = {
   'a function and a class in a top-level block': [['block', 'inner', 'outer'], { 'src/report.ts': `enum E { A } class Kind { is = 'outer'; } const seen: string[] = []; { const where = 'block'; seen.push(read()); function read() { return where; } class Kind { is = 'inner'; } seen.push(new Kind().is); } ${gives('[...seen, new Kind().is]')}` }],
   'exports that a loop or destructuring assigns': [[1, 3, 9], { 'src/values.ts': 'enum E { A } let a = 0; export { a }; [a] = [1]; export let b = 0; for (b of [2, 3]); export let c = 0; for (var [x, y] of [[4, 5]]) c = x + y;', 'src/report.ts': `import { a, b, c } from './values'; ${gives('[a, b, c]')}` }],
   'require.resolve of a TypeScript file': [true, { 'src/deep.ts': says('deep'), 'src/report.ts': gives('require.resolve("./deep").endsWith("deep.ts")') }],
+  'a require of TypeScript that has imports': ['deep /', { 'src/deep.ts': says('deep'), 'src/middle.ts': 'import path from "node:path"; import { which } from "./deep"; export const text = which + " " + path.posix.sep;', 'src/report.ts': gives('require("./middle").text') }],
+  'a require of TypeScript that awaits': [/late\.ts awaits at its top level/, { 'src/late.ts': 'export const value = await 1;', 'src/report.ts': gives('require("./late").value') }],
+  'an import() with a computed name': ['deep', { 'src/parts/deep.ts': says('deep'), 'src/report.ts': `const name = 'deep'; ${gives('import(`./parts/${name}.js`).then(({ which }) => which)')}` }],
   'CommonJS that requires TypeScript': ['deep', { 'src/outer.cjs': 'exports.which = require("./inner.cjs").which;', 'src/inner.cjs': 'exports.which = require("./deep").which;', 'src/deep.ts': says('deep'), 'src/report.ts': `enum E { A } ${importing('./outer.cjs')}` }],
   'JavaScript that imports TypeScript': ['deep', { 'src/middle.js': 'export { which } from "./deep";', 'src/deep.ts': says('deep'), 'src/report.ts': importing('./middle.js') }],
 };
