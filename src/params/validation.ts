@@ -11,7 +11,7 @@ import type { Default } from './rules.js';
 import { applyRules, type Change, removeDefaults } from './solver.js';
 import { convertForStandardSchema } from './standard-convert.js';
 import { copyOutput, getIssuePath, type StandardResult, type StandardSchema } from './standard-schema.js';
-import { gatherErrors, type Validator } from './validator.js';
+import { type CheckFunction, gatherErrors, type Validator } from './validator.js';
 import type { Environment } from './variables.js';
 import {
   explainViolations,
@@ -52,6 +52,8 @@ export class Validation {
   /** Whether the same params always have the same outcome. */
   readonly isRepeatable: boolean;
   readonly #withDefaults: readonly Validator[] | undefined;
+  /** Asks all JSON Schemas. With one schema, which is usual, this is that schema's own function. */
+  readonly #accepts: CheckFunction;
 
   constructor(
     readonly entry: ParamsEntry,
@@ -61,6 +63,9 @@ export class Validation {
   ) {
     const withDefaults = validators.filter(({ rules }) => rules.length > 0);
     this.#withDefaults = withDefaults.length > 0 ? withDefaults : undefined;
+    const [first, second] = validators;
+    this.#accepts =
+      first && !second ? first.check : (params) => validators.every(({ check }) => check(params));
     this.isRepeatable = !standard && !validators.some(({ varies }) => varies);
   }
 
@@ -99,13 +104,6 @@ export class Validation {
 
   #addDefaults(params: PlainObject): readonly Change[] {
     return this.#withDefaults ? applyRules(this.#withDefaults, params) : NO_CHANGES;
-  }
-
-  #accepts(params: PlainObject): boolean {
-    // A loop by index keeps the warm path small enough for V8 to inline.
-    for (let i = 0; i < this.validators.length; i++)
-      if (!(this.validators[i] as Validator).check(params)) return false;
-    return true;
   }
 
   #findErrors(params: PlainObject, steps: number, select = (errors: ErrorObject[]) => errors): Findings {
