@@ -76,8 +76,8 @@ export async function prepareEntry(
   const positionalValidators = createPositionalValidators(entry);
   const validators = [...(await catalog.loadValidators(entry, exported)), ...positionalValidators];
   const validation = new Validation(entry, validators, getStaticParams(exported), env);
-  const params = new ParamsResolver(entry, configured, validation, catalog.compileCopier);
-  return new PreparedEntry(entry, exported, params, await getInjected());
+  const resolver = new ParamsResolver(entry, configured, validation, catalog.compileCopier);
+  return new PreparedEntry(entry, exported, resolver, await getInjected());
 }
 
 /** Creates instances of one entry. Every report and every service is made here. */
@@ -86,11 +86,13 @@ export class PreparedEntry {
   readonly #isClass: boolean;
   /** Set in the usual case: a class that takes its params as one argument, and injects no services. */
   readonly #plainClass: Constructor | undefined;
+  /** Copies the params of a call that gives none, so that they are validated only once. */
+  #copyValidDefaults: (() => PlainObject) | undefined;
 
   constructor(
     readonly entry: Entry,
     readonly exported: CheckedExport,
-    readonly params: ParamsResolver,
+    private readonly resolver: ParamsResolver,
     /** The services to add to the params, by the name of the param. */
     private readonly injected: PlainObject | undefined,
   ) {
@@ -105,10 +107,17 @@ export class PreparedEntry {
    * With `sync`, which `createReportSync` sets, that is an error.
    */
   create(given: unknown, options: CreateOptions | undefined, sync: boolean): unknown {
-    const params = this.params.resolve(given, options?.coerce);
+    const params = this.resolveParams(given, options?.coerce);
     if (!(params instanceof Promise)) return this.instantiate(params, options?.context, sync);
     if (sync) throw this.#asyncError('the static params schema of', params);
     return params.then((valid) => this.instantiate(valid, options?.context, false));
+  }
+
+  resolveParams(given: unknown, coerce: CreateOptions['coerce']): PlainObject | Promise<PlainObject> {
+    if (given === undefined && this.#copyValidDefaults) return this.#copyValidDefaults();
+    const params = this.resolver.resolve(given, coerce);
+    if (given === undefined && !coerce) this.#copyValidDefaults = this.resolver.remember(params);
+    return params;
   }
 
   /** Creates an instance from params that have been resolved. */

@@ -56,7 +56,7 @@ export async function generateReport(
   call.usesLocator = snapshot.services.leadsToLocator(entry, fetchesInput);
   call.borrow(givenInput);
 
-  const resolved = prepared.params.resolve(givenParams, coerce);
+  const resolved = prepared.resolveParams(givenParams, coerce);
   const params = resolved instanceof Promise ? await resolved : resolved;
   call.throwIfFailed();
   // The constructor may change its params, and services are added to them. The input method must see neither.

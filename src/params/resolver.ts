@@ -49,8 +49,6 @@ function layOver(configured: unknown, given: unknown): unknown {
 export class ParamsResolver {
   readonly #copyConfigured: () => PlainObject;
   readonly #fixed: readonly string[] | undefined;
-  /** The outcome of a call without params, if that is the same every time. */
-  #copyValidDefaults: (() => PlainObject) | undefined;
 
   constructor(
     private readonly entry: ParamsEntry,
@@ -63,15 +61,14 @@ export class ParamsResolver {
   }
 
   /** Returns valid params that share no data with the config, the caller or another call. It is a promise if a schema is async. */
-  resolve(given: unknown, coerce: boolean | 'form' | undefined): PlainObject | Promise<PlainObject> {
-    if (given === undefined && this.#copyValidDefaults) return this.#copyValidDefaults();
-    if (coerce === true || coerce === 'form')
-      return this.#resolveText(given === undefined ? {} : given, coerce);
-    const params = this.#validate(this.#toCallerInput(given === undefined ? {} : given, 'typed'));
-    if (given === undefined && this.validation.isRepeatable) {
-      this.#copyValidDefaults = createCopier(params as PlainObject, this.compileCopier);
-    }
-    return params;
+  resolve(given: unknown = {}, coerce?: boolean | 'form'): PlainObject | Promise<PlainObject> {
+    if (coerce === true || coerce === 'form') return this.#resolveText(given, coerce);
+    return this.#validate(this.#toCallerInput(given, 'typed'));
+  }
+
+  /** Returns a function that copies a result of `resolve`, unless the same call could have another result next time. */
+  remember(params: PlainObject | Promise<PlainObject>): (() => PlainObject) | undefined {
+    return this.validation.isRepeatable ? createCopier(params as PlainObject, this.compileCopier) : undefined;
   }
 
   #resolveText(given: unknown, coerce: true | 'form'): PlainObject | Promise<PlainObject> {
