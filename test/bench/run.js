@@ -59,6 +59,7 @@ function measure(contenders, rounds) {
       .sort((a, b) => a - b);
     return {
       median: sorted[sorted.length >> 1],
+      least: sorted[0],
       range: `${Math.round(sorted[0])}–${Math.round(sorted.at(-1))}`,
     };
   };
@@ -85,6 +86,7 @@ async function show(title, results, figure, ratios) {
       against: theirs,
       of,
       ratio: ratio.toFixed(2),
+      'of the best rounds': (results[ours][of].least / results[theirs][of].least).toFixed(2),
       target,
       met: ratio <= target ? 'yes' : 'NO',
     };
