@@ -1,10 +1,16 @@
 // Written by "report-locator types". Do not edit: run that again.
+/* eslint-disable */
+/* eslint max-lines: ["warn", 3] */
+// biome-ignore-all lint: generated
+// biome-ignore-all assist: generated
+// biome-ignore-all format: generated
 import type { ReportOf } from "report-locator";
 import type { Portrait as Export1 } from "../reports/airports/portrait.js";
 import type { AirportsByState as Export2 } from "../reports/airports-by-state.js";
 import type { Workbook as Export3 } from "../reports/airports/workbook.js";
 import type { Landscape as Export4 } from "../reports/airports/landscape.js";
 import type { Rainfall as Export5 } from "../reports/rainfall.js";
+import type { Data as Export6 } from "../reports/data.js";
 
 type Type1 = ReportOf<typeof Export1, "state", never>;
 type Type2 = ReportOf<typeof Export2, "top", never>;
@@ -117,4 +123,8 @@ export interface Reports {
   "airports.WY.landscape": Type4;
   "airports.WY.portrait": Type1;
   "rainfall": Type5;
+}
+
+export interface Services {
+  "data": ReportOf<typeof Export6>["report"];
 }
