@@ -41,7 +41,6 @@ function findNestedNames(given: PlainObject, entry: ParamsEntry): NestedName[] {
 
 /** What some JSON Schemas say of one value. It remembers its answers, since a form may have thousands of names. */
 class ValueShape {
-  readonly schemas: PlainObject[];
   readonly isObject: boolean;
   readonly isList: boolean;
   readonly #declared: Set<string>;
@@ -49,24 +48,37 @@ class ValueShape {
   readonly #children = new Map<string | undefined, ValueShape>();
 
   constructor(
-    schemas: readonly unknown[],
-    private readonly root: unknown,
+    readonly schemas: readonly PlainObject[],
+    private readonly getShape: (schemas: readonly unknown[]) => ValueShape,
   ) {
-    this.schemas = [...new Set(schemas.flatMap((schema) => flattenSchema(schema, root, { branches: true })))];
     this.isObject = this.schemas.some((one) => 'properties' in one || listTypes(one)?.includes('object'));
     this.isList = this.schemas.some((one) => 'items' in one || listTypes(one)?.includes('array'));
     this.#declared = new Set(this.schemas.flatMap(({ properties }) => Object.keys(properties ?? {})));
   }
 
   getChild(step: string): ValueShape {
-    const create = () => new ValueShape(getChildSchemas(this.schemas, step), this.root);
+    const create = () => this.getShape(getChildSchemas(this.schemas, step));
     return getOrCompute(this.#children, this.#declared.has(step) ? step : undefined, create);
   }
 }
 
+/** Returns the shape of a whole schema. The same subschemas share one shape, however many paths lead to them. */
+function createRootShape(root: unknown): ValueShape {
+  const ids = new Map<unknown, number>();
+  const shapes = new Map<string, ValueShape>();
+  function getShape(schemas: readonly unknown[]): ValueShape {
+    const key = schemas.map((schema) => getOrCompute(ids, schema, () => ids.size)).join();
+    return getOrCompute(shapes, key, () => {
+      const flattened = schemas.flatMap((schema) => flattenSchema(schema, root, { branches: true }));
+      return new ValueShape([...new Set(flattened)], getShape);
+    });
+  }
+  return getShape([root]);
+}
+
 /** Returns a test for whether a JSON Schema has the object or list that a name leads to, or has that name itself. */
 function createSchemaTest(root: unknown): (nested: NestedName) => 'literal' | 'nested' | undefined {
-  const top = new ValueShape([root], root);
+  const top = createRootShape(root);
   const literals = new Set(
     top.schemas.flatMap(({ properties, required }) => [
       ...Object.keys(properties ?? {}),
