@@ -104,16 +104,13 @@ export class Probe {
 
   /** Asks whether an expression has a type. The function that this returns gives the answer after `run`. */
   accepts(type: string, expression: string): () => boolean {
-    const question = `{ const value: ${type} = ${expression}; value; }`;
-    const line = getOrCompute(this.#lineNumbers, question, () => this.#lines.push(question));
+    const line = this.#addLine(`{ const value: ${type} = ${expression}; value; }`);
     return () => !this.#errors.has(line);
   }
 
   /** Asks one of the questions of questions.ts. After `run`, the function returns the types that it shows, if it fails. */
   ask(question: string): () => string[] | undefined {
-    const line = getOrCompute(this.#lineNumbers, question, () =>
-      this.#lines.push(`type Q${this.#lines.length} = Pass<${question}>;`),
-    );
+    const line = this.#addLine(question, `type Q${this.#lines.length} = Pass<${question}>;`);
     return () =>
       /'Show<\[(.*)\]>' /
         .exec(this.#errors.get(line) ?? '')?.[1]
@@ -187,5 +184,10 @@ export class Probe {
         at: project && filePosition(project.configFile),
       },
     );
+  }
+
+  /** Returns the number of the line that asks `question`, and adds that line the first time. */
+  #addLine(question: string, text = question): number {
+    return getOrCompute(this.#lineNumbers, question, () => this.#lines.push(text));
   }
 }

@@ -6,6 +6,7 @@ import { getMessage } from '../../errors/wording.js';
 import type { Cache } from '../../system/cache.js';
 import { isInNodeModules, realPath } from '../../system/paths.js';
 import { importUrl, isTypeScript } from '../host.js';
+import { MODULE_EXTENSIONS } from '../resolve.js';
 import { CompilerQuestions } from './compiler.js';
 import { emitJavaScript, isRelativeSpecifier } from './emit.js';
 import { resolveAsNodeDoes } from './node-resolution.js';
@@ -27,7 +28,8 @@ const CANNOT_RESOLVE = new Set([
   'ERR_PACKAGE_IMPORT_NOT_DEFINED',
 ]);
 
-const isScript = (file: string) => /^(?:\.[cm]?[jt]sx?)?$/.test(extname(file));
+/** Node takes a file without an extension for JavaScript. */
+const isScript = (file: string) => extname(file) === '' || MODULE_EXTENSIONS.includes(extname(file));
 
 const toDataUrl = (code: string) => `data:text/javascript,${encodeURIComponent(code)}`;
 
