@@ -21,7 +21,7 @@ const TARGETS = {
 const GROUPS = [
   {
     name: 'runtime',
-    test: /src[\\/](?:errors|util|output|params|core|built)[\\/](?!table|index|keywords)/,
+    test: /src[\\/](?:errors|util|output|params|core|built)[\\/](?!table|xlsx|index|keywords)/,
     priority: 2,
   },
   { name: 'load', test: /src[\\/]node[\\/]create-locator\.ts/, priority: 1 },
