@@ -2,10 +2,11 @@ import { defineConfig } from 'vitest/config';
 
 /** These tests run twice: with a locator that loads the config, and with one from a built catalogue. */
 const ALSO_BUILT = [
-  'test/core/{call,services,serving}.test.js',
+  'test/config/{fixed-and-unset,meta}.test.js',
+  'test/core/*.test.js',
   'test/errors/locator-error.test.js',
   'test/output/stream.test.js',
-  'test/params/{merging-and-schemas,defaults,standard-schema,conversion,untrusted}.test.js',
+  'test/params/*.test.js',
 ];
 
 export default defineConfig({

@@ -4,15 +4,16 @@ import type { Catalog, Entry, EntryMap } from '../core/catalog.js';
 import { fromNamespace } from '../core/exports.js';
 import { moduleFailedError } from '../core/resolve-export.js';
 import type { BuiltLocatorOptions } from '../core/types.js';
-import { createError, type Position } from '../errors/problem.js';
+import { createError, type ErrorSite, type Position } from '../errors/problem.js';
 import { getMessage } from '../errors/wording.js';
-import { assembleValidator, type CheckFunctions } from '../params/validator.js';
+import { assembleValidator, type CheckFunctions, type Validator } from '../params/validator.js';
 import { ConfigDir, Environment, Template, type TemplatePart } from '../params/variables.js';
 import { decodeTaggedJson, type TaggedValue } from '../util/tagged-json.js';
 import {
   type BuiltData,
   type BuiltEntry,
   type BuiltSummary,
+  type ChunkAddress,
   fingerprintStaticSchema,
   type StoredEntry,
   type StoredRow,
@@ -43,11 +44,11 @@ function toEntryMap(
   };
 }
 
-export function toCatalog(
+export async function toCatalog(
   built: BuiltData,
   options: BuiltLocatorOptions,
   host: HostProcess | undefined,
-): Catalog {
+): Promise<Catalog> {
   const env = new Environment(options.env ?? host?.env ?? {});
   const root = getPackageRoot(options.cwd, host);
   const decode = <T>(json: string): T => decodeTaggedJson(json, decodeTag);
@@ -62,6 +63,24 @@ export function toCatalog(
     return { file: built.files[file], line, column };
   }
 
+  async function loadValidator([chunk, index]: ChunkAddress, site: ErrorSite): Promise<Validator> {
+    try {
+      const [data, checks] = (await built.chunks[chunk]?.())?.validators[index] ?? [];
+      return assembleValidator(data as string, (checks as () => CheckFunctions)());
+    } catch (cause) {
+      const reason = `its built validator does not load: ${getMessage(cause)}. ${RESTART_OR_BUILD}`;
+      throw createError('SCHEMA_INVALID', reason, { ...site, cause });
+    }
+  }
+
+  async function loadContextSchema([address, encodedAt]: NonNullable<BuiltData['contextSchema']>) {
+    const at = decode<Position>(encodedAt);
+    return {
+      at,
+      validator: await loadValidator(address, { at, subject: { kind: 'schemas.context', key: undefined } }),
+    };
+  }
+
   return {
     reports: toEntryMap(built.reports, (stored, key) => decodeEntry(stored, 'report', key)),
     services: toEntryMap(built.services, (stored, key) => decodeEntry(stored, 'service', key)),
@@ -70,6 +89,8 @@ export function toCatalog(
     at: { file: built.files[0] },
     discoverErrors: [],
     env,
+    defaultOptions: built.defaultOptions ?? {},
+    contextSchema: built.contextSchema && (await loadContextSchema(built.contextSchema)),
     serviceNames: () => built.serviceNames,
     compileCopier: (original) =>
       built.copiers?.[JSON.stringify(Object.keys(original))]?.(...Object.values(original)),
@@ -99,27 +120,15 @@ export function toCatalog(
       }
     },
     async loadValidators(entry: BuiltEntry, exported) {
-      const stale = (what: string, cause?: unknown) =>
-        createError('SCHEMA_INVALID', `${what}. ${cause ? RESTART_OR_BUILD : BUILD_AGAIN}`, {
-          at: entry.exportAt,
-          subject: entry,
-          cause,
-        });
+      const site = { at: entry.exportAt, subject: entry };
       if (fingerprintStaticSchema(exported) !== entry.staticSchema) {
-        throw stale(`${exported.name}.schema is not the one that was built`);
+        const reason = `${exported.name}.schema is not the one that was built. ${BUILD_AGAIN}`;
+        throw createError('SCHEMA_INVALID', reason, site);
       }
       const validators = [];
-      for (const [position, [chunk, index]] of entry.validators.entries()) {
-        try {
-          const [data, checks] = (await built.chunks[chunk]?.())?.validators[index] ?? [];
-          const validator = assembleValidator(data as string, (checks as () => CheckFunctions)());
-          validators.push({
-            ...validator,
-            locateDefault: (number: number) => entry.defaultsAt?.[position]?.[number],
-          });
-        } catch (error) {
-          throw stale(`its built validator does not load: ${getMessage(error)}`, error);
-        }
+      for (const [position, address] of entry.validators.entries()) {
+        const locateDefault = (number: number) => entry.defaultsAt?.[position]?.[number];
+        validators.push({ ...(await loadValidator(address, site)), locateDefault });
       }
       return validators;
     },

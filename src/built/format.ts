@@ -2,7 +2,7 @@
 // wrote, so a field here may be added but never renamed or removed. test/built/formats/ has a frozen sample
 // of each format.
 
-import type { Entry, EntrySummary } from '../core/catalog.js';
+import type { Catalog, Entry, EntrySummary } from '../core/catalog.js';
 import type { ResolvedExport } from '../core/exports.js';
 import { getStatic } from '../core/resolve-export.js';
 import type { Position } from '../errors/problem.js';
@@ -34,6 +34,9 @@ export interface BuiltData {
   chunks: readonly (() => Promise<BuiltChunk>)[];
   /** The functions that copy params, by the JSON of their list of names. */
   copiers?: Readonly<Record<string, CopierFactory>>;
+  defaultOptions?: Catalog['defaultOptions'];
+  /** The validator of `schemas.context`, and its encoded position. */
+  contextSchema?: readonly [validator: ChunkAddress, at: string];
 }
 
 /**

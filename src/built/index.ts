@@ -22,5 +22,5 @@ export async function fromBuilt(
     throw createError('CONFIG_INVALID', reason);
   }
   checkOptions(options, CORE_OPTION_TYPES, '{ services: { db } }');
-  return new CoreLocator(toCatalog(built as BuiltData, options, host), options);
+  return new CoreLocator(await toCatalog(built as BuiltData, options, host), options);
 }

@@ -1,13 +1,12 @@
 // Finds what an entry is allowed to say, but probably does not mean.
 
-import { distance } from 'fastest-levenshtein';
 import type { ResolvedEntry } from '../config/resolved-entry.js';
 import type { ResolvedExport } from '../core/exports.js';
 import { getStatic } from '../core/resolve-export.js';
 import { findDroppedParams, findStaticParamsWarnings, listKeptNames } from '../core/static-params.js';
 import type { LocatorError } from '../errors/locator-error.js';
 import { createWarning } from '../errors/problem.js';
-import { quote } from '../errors/wording.js';
+import { isNearlySame, quote } from '../errors/wording.js';
 import type { EntryValidator } from '../loaded/entry-schemas.js';
 import { toRegExp } from '../params/pattern.js';
 import { locateKeyword } from '../schema/bundle.js';
@@ -23,17 +22,6 @@ export interface CheckedEntry {
   values: PlainObject;
   validators: readonly EntryValidator[];
   standard: StaticParams | undefined;
-}
-
-/** This is stricter than "did you mean", which is only asked about a name that is known to be wrong. */
-function isNearlySame(...names: [string, string]): boolean {
-  const [a = '', b = ''] = names.map((name) => name.toLowerCase().replace(/[-_]/g, ''));
-  const edits = distance(a, b);
-  const isSwap = edits === 2 && [...a].sort().join() === [...b].sort().join();
-  const length = Math.max(a.length, b.length);
-  return (
-    edits === 0 || (length >= 4 && edits === 1) || (length >= 3 && isSwap) || (length >= 9 && edits === 2)
-  );
 }
 
 async function findUnknownParams({

@@ -47,6 +47,9 @@ function createProgram(finish: (code: number) => void): Command {
     )
     .option('--params <json>', 'parameters as a JSON object; -p wins over it')
     .option('--context <json>', 'the context of the call, as JSON')
+    .option('--now <time>', 'the day or ISO time that ${date(…)} starts from (default: the present)')
+    .option('--time-zone <zone>', "such as Europe/Berlin (default: the config's, else UTC)")
+    .option('--locale <tag>', "such as de-DE (default: the config's)")
     .option(
       '-f, --format <format>',
       "table, csv, json, html or the report's own (default: by -o, else table)",

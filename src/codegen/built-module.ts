@@ -6,7 +6,7 @@ import { BUILT_FORMAT, type ChunkAddress, fingerprintStaticSchema } from '../bui
 import type { ResolvedEntry } from '../config/resolved-entry.js';
 import { resolveExport } from '../core/resolve-export.js';
 import { LocatorError } from '../errors/locator-error.js';
-import { createError, rethrowUnlessLocatorError, throwIfAny } from '../errors/problem.js';
+import { createError, type ErrorSite, rethrowUnlessLocatorError, throwIfAny } from '../errors/problem.js';
 import { getMessage } from '../errors/wording.js';
 import type { ConfigSection, LoadedSnapshot } from '../loaded/catalog.js';
 import { MAX_COPIER_SHAPES, writeCopier } from '../loaded/literal-copier.js';
@@ -17,10 +17,10 @@ import { needsKeywords } from '../schema/validators.js';
 import { findPackageRoot } from '../system/disk.js';
 import { relativePath } from '../system/paths.js';
 import { deepCopy } from '../util/copy.js';
-import { fingerprint } from '../util/tagged-json.js';
+import { encodeTaggedJson, fingerprint } from '../util/tagged-json.js';
 import { type ChunkSource, ChunkWriter } from './chunks.js';
 import { generateDeclarations, LINTERS_OFF, listDefaultedParams } from './declarations.js';
-import { encodeEntry } from './entries.js';
+import { encodeEntry, tagPosition } from './entries.js';
 import { ImportWriter } from './imports.js';
 
 export const BUILT_HEADER = '// Written by "report-locator build". Do not edit: run that again.';
@@ -74,6 +74,7 @@ class BuiltModuleWriter {
       await this.#writeRows(catalog.reports),
     ];
     throwIfAny(this.#errors);
+    const settings = this.#writeSettings();
 
     const files = new Map<string, string>();
     const chunks = this.#chunks.all.map((chunk) => {
@@ -86,7 +87,7 @@ class BuiltModuleWriter {
     const catalogue = `const catalogue = {
   format: ${BUILT_FORMAT},
   files: ${JSON.stringify(catalog.files.map((file) => relativePath(file, this.#root) ?? basename(file)))},
-  serviceNames: ${JSON.stringify(catalog.serviceNames())},${base ? `\n  base: ${base},` : ''}
+  serviceNames: ${JSON.stringify(catalog.serviceNames())},${base ? `\n  base: ${base},` : ''}${settings}
   services: ${toArrayLiteral(services)},
   reports: ${toArrayLiteral(reports)},
   chunks: ${toArrayLiteral(chunks)},
@@ -95,7 +96,7 @@ class BuiltModuleWriter {
 
     const typesImport = `import type { BuiltLocator, BuiltLocatorOptions, ReportTypes } from "${RUNTIME_MODULE}";`;
     const signature = `<Keys extends ReportTypes<Keys> = Reports, Context = unknown, ServiceTypes = Services>(
-  options?: BuiltLocatorOptions,
+  options?: BuiltLocatorOptions<Context>,
 ) => Promise<BuiltLocator<Keys, Context, ServiceTypes>>`;
     const typesIn = async (dir: string) =>
       `${typesImport}\n${await generateDeclarations(catalog, dir, RUNTIME_MODULE)}\nexport type CreateLocator = ${signature};\n`;
@@ -112,6 +113,23 @@ class BuiltModuleWriter {
       `${FILE_PREAMBLE}\n${await typesIn(getChunkFolder(output))}`,
     );
     return files.set(output, [...head, '', catalogue, '', tail].join('\n'));
+  }
+
+  /** Writes the fields for `timeZone`, `locale` and `schemas.context`, as far as the config has them. */
+  #writeSettings(): string {
+    const { defaultOptions, contextSchema, files } = this.snapshot.catalog;
+    let text = '';
+    if (Object.keys(defaultOptions).length > 0)
+      text += `\n  defaultOptions: ${JSON.stringify(defaultOptions)},`;
+    if (!contextSchema) return text;
+    const { validator, at } = contextSchema;
+    this.#chunks.startNextIfFull();
+    const address = this.#storeValidator(validator, {
+      at,
+      subject: { kind: 'schemas.context', key: undefined },
+    });
+    const position = encodeTaggedJson(at, () => tagPosition(at, files, this.#root));
+    return `${text}\n  contextSchema: ${JSON.stringify([address, position])},`;
   }
 
   #writeChunk(chunk: ChunkSource): string {
@@ -166,7 +184,9 @@ class BuiltModuleWriter {
     );
     const links = {
       commonJs: module.exports.implicitDefault || undefined,
-      validators: validators.map((validator) => this.#storeValidator(validator, entry)),
+      validators: validators.map((validator) =>
+        this.#storeValidator(validator, { at: entry.schemaAt, subject: entry }),
+      ),
       defaultsAt: defaultsAt.flat().length > 0 ? defaultsAt : undefined,
       staticSchema: fingerprintStaticSchema(exported),
     };
@@ -187,7 +207,7 @@ class BuiltModuleWriter {
     }
   }
 
-  #storeValidator(validator: LoadedValidator, entry: ResolvedEntry): ChunkAddress {
+  #storeValidator(validator: LoadedValidator, site: ErrorSite): ChunkAddress {
     const known = this.#validators.get(validator.check);
     if (known) return known;
     let [data, code] = ['', ''];
@@ -195,7 +215,7 @@ class BuiltModuleWriter {
       ({ data, code } = validator.store());
     } catch (error) {
       const reason = `cannot be built: ${getMessage(error)}. Use a regular expression, a macro or "static params".`;
-      throw createError('SCHEMA_INVALID', reason, { at: entry.schemaAt, subject: entry });
+      throw createError('SCHEMA_INVALID', reason, site);
     }
     const place = this.#chunks.add('validators', `[${toStringLiteral(data)}, () => {${code}}]`);
     this.#validators.set(validator.check, place);

@@ -29,6 +29,14 @@ function refuseCode(value: unknown, name: string, at: Position, entry: Entry): v
   });
 }
 
+/** Writes a position without the folders above `root`. One in a config file names that by its index in `files`. */
+export function tagPosition(at: Position, files: readonly string[], root: string): TaggedValue {
+  const { file, line, column, label = '' } = at;
+  if (file === undefined) return ['l', label];
+  if (files.includes(file)) return ['p', `${files.indexOf(file)}:${line}:${column}`];
+  return ['s', encodeTaggedJson({ file: relativePath(file, root) ?? basename(file), line, column })];
+}
+
 /**
  * Returns the text of the whole entry, and a function that gives the text of its summary. `files` are the
  * config files, and `root` is the folder that paths start from.
@@ -45,12 +53,7 @@ export function encodeEntry(
 
   function toTagged(value: unknown): TaggedValue | undefined {
     if (value instanceof Template) return ['t', encodeTaggedJson([value.written, value.parts], toTagged)];
-    if (value instanceof LazyPosition) {
-      const { file, line, column, label = '' } = value;
-      if (file === undefined) return ['l', label];
-      if (files.includes(file)) return ['p', `${files.indexOf(file)}:${line}:${column}`];
-      return ['s', encodeTaggedJson({ file: relativePath(file, root) ?? basename(file), line, column })];
-    }
+    if (value instanceof LazyPosition) return tagPosition(value, files, root);
     if (!(value instanceof ConfigDir)) return undefined;
     const path = relativePath(value.path, root);
     if (path !== undefined) return ['f', path];

@@ -59,6 +59,12 @@ export interface Config {
   discover?: readonly string[] | null;
   /** The class that every report must extend. */
   base?: { module: string; export?: string };
+  /** The zone of `${date(…)}` and of times in the output, such as `Europe/Berlin`. Default: UTC. */
+  timeZone?: string;
+  /** How numbers and dates are written in the output, such as `de-DE`. */
+  locale?: string;
+  /** What the `context` of every call, and the `meta` of every report, must meet. Each is a schema, or the path of one. */
+  schemas?: { context?: JsonSchema | string; meta?: JsonSchema | string } | null;
   $schema?: string;
   [extension: `x-${string}`]: unknown;
 }

@@ -59,6 +59,10 @@ export interface Catalog {
   /** An error for each file that `discover` could not load. */
   discoverErrors: readonly LocatorError[];
   env: Environment;
+  /** The config's `timeZone` and `locale`, as far as it sets them. The options of a call win over them. */
+  defaultOptions: { timeZone?: string; locale?: string };
+  /** The config's `schemas.context`. */
+  contextSchema: { validator: Validator; at: Position } | undefined;
   /** Lists every service that the config defines or asks for. */
   serviceNames(): readonly string[];
   loadEntry(report: EntrySummary): Promise<Entry>;

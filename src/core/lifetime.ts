@@ -16,8 +16,18 @@ export function disposedError(): LocatorError {
   return createError('DISPOSED', 'the locator has been disposed. Create a new one.');
 }
 
+/** What `dispose` has to know of a call. */
+interface CallState {
+  /** Set for a report that holds the locator. It must be able to make further calls during `dispose`. */
+  usesLocator: boolean;
+  /** Set while the call only waits for somebody to start reading this stream. */
+  unreadStream: ReadableStream<Uint8Array> | undefined;
+  /** Set once the caller has its answer. An aborted report may still be running. */
+  hasEnded: boolean;
+}
+
 export class Lifetime {
-  readonly #calls = new Set<Call>();
+  readonly #calls = new Map<Call, CallState>();
   readonly #making = new Set<Promise<unknown>>();
   readonly #disposers: (() => unknown)[] = [];
   /** A factory may return an object that belongs to the app, or that is another service already. */
@@ -28,32 +38,48 @@ export class Lifetime {
 
   /** Whether a report that holds the locator is running. */
   get isLocatorInUse(): boolean {
-    return [...this.#calls].some((call) => call.usesLocator && !call.hasEnded);
+    return [...this.#calls.values()].some(({ usesLocator, hasEnded }) => usesLocator && !hasEnded);
   }
 
-  startCall(signal?: AbortSignal): Call {
-    const call = new Call(signal);
-    this.#calls.add(call);
-    void call.ended
-      .then(() => call.waitForReport(WIND_DOWN_MS))
-      .then(() => {
+  /** Runs `work` as a call that `dispose` waits for, and that the signal or the timeout of `dispose` can abort. */
+  async runCall<T>(work: (call: Call) => T | Promise<T>, signal?: AbortSignal): Promise<T> {
+    const call = new Call();
+    const abort = () => call.abort(signal?.reason);
+    if (signal?.aborted) abort();
+    signal?.addEventListener('abort', abort);
+    this.#calls.set(call, { usesLocator: false, unreadStream: undefined, hasEnded: false });
+    try {
+      return await work(call);
+    } finally {
+      signal?.removeEventListener('abort', abort);
+      this.#update(call, { hasEnded: true });
+      const forget = () => {
         this.#calls.delete(call);
         this.#onChange();
-      });
-    return call;
+      };
+      const windingDown = call.windDown(WIND_DOWN_MS);
+      if (windingDown) void windingDown.then(forget);
+      else forget();
+    }
   }
 
-  /** Notes that a call has handed its stream to the caller, who may never read it. */
-  markUnread(call: Call, stream: ReadableStream<Uint8Array>): void {
-    call.unreadStream = stream;
+  markLocatorUser(call: Call): void {
+    this.#update(call, { usesLocator: true });
+  }
+
+  /** Waits for the `firstRead` of a call's stream. `dispose` does not wait for that, since it may never come. */
+  async waitForReader(
+    call: Call,
+    stream: ReadableStream<Uint8Array>,
+    firstRead: Promise<void>,
+  ): Promise<void> {
+    const state = this.#calls.get(call);
+    this.#update(call, { unreadStream: stream });
     // A stream of rows that are all in memory needs nothing from us, and must not be kept if the caller drops it.
-    if (!call.ownsResources) this.#calls.delete(call);
-    this.#onChange();
-  }
-
-  markRead(call: Call): void {
-    call.unreadStream = undefined;
-    if (!call.hasEnded) this.#calls.add(call);
+    const isSetAside = !call.resources.isAnyOpen && this.#calls.delete(call);
+    await firstRead;
+    if (state && isSetAside && !call.resources.isClosed) this.#calls.set(call, state);
+    this.#update(call, { unreadStream: undefined });
   }
 
   /** Marks an object as belonging to the app. */
@@ -88,24 +114,34 @@ export class Lifetime {
   async end(timeout: number): Promise<void> {
     if (this.#calls.size + this.#making.size > 0) await waitAtMost(timeout, this.#waitUntilIdle());
     this.#hasEnded = true;
-    const unfinished = [...this.#calls].filter((call) => !call.hasEnded);
-    for (const call of unfinished) call.abort(disposedError());
-    await Promise.all(unfinished.map((call) => call.ended));
+    const unfinished = [...this.#calls].filter(([, state]) => !state.hasEnded);
+    for (const [call] of unfinished) call.abort(disposedError());
+    const haveEnded = () => unfinished.every(([, state]) => state.hasEnded);
+    if (!haveEnded()) await waitAtMost(WIND_DOWN_MS, this.#waitUntil(haveEnded));
     await this.#disposeServices();
   }
 
+  #update(call: Call, change: Partial<CallState>): void {
+    Object.assign(this.#calls.get(call) ?? {}, change);
+    this.#onChange();
+  }
+
+  async #waitUntil(isDone: () => boolean): Promise<void> {
+    while (!isDone()) {
+      await new Promise<void>((resolve) => {
+        this.#onChange = resolve;
+      });
+    }
+  }
+
   async #waitUntilIdle(): Promise<void> {
-    const isRunning = (call: Call) => call.unreadStream?.locked ?? true;
-    const isBusy = () => this.#making.size > 0 || [...this.#calls].some(isRunning);
+    const isRunning = ({ unreadStream }: CallState) => unreadStream?.locked ?? true;
+    const isIdle = () => this.#making.size === 0 && ![...this.#calls.values()].some(isRunning);
     do {
-      while (isBusy()) {
-        await new Promise<void>((resolve) => {
-          this.#onChange = resolve;
-        });
-      }
+      await this.#waitUntil(isIdle);
       // A caller that has only just got its stream needs a moment to start reading.
       if (this.#calls.size > 0) await nextTurn();
-    } while (isBusy());
+    } while (!isIdle());
   }
 
   /** Disposes of the newest first. Then it throws what one of them threw, or an `AggregateError` for several. */

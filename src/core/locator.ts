@@ -1,13 +1,15 @@
 import { createError } from '../errors/problem.js';
 import { joinContent } from '../output/render.js';
 import type { Call } from './call.js';
+import { checkCallOptions, getSignal } from './call-options.js';
 import type { Catalog } from './catalog.js';
 import { describeReport, listReports } from './describe.js';
 import { DEFAULT_DISPOSE_TIMEOUT_MS, disposedError, Lifetime } from './lifetime.js';
 import { warnOfMisspeltServices } from './options.js';
 import type { PreparedEntry } from './prepared-entry.js';
-import { displayReport, generateReport, getSignal, toStream } from './run.js';
+import { displayReport, type GeneratedReport, type ReportRequest, runReport } from './run.js';
 import { type ReadyReports, Snapshot } from './snapshot.js';
+import { streamReport } from './stream.js';
 import type {
   BuiltLocator,
   BuiltLocatorOptions,
@@ -32,12 +34,19 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
   #disposal: Promise<void> | undefined;
   declare readonly files: readonly string[];
 
-  constructor(catalog: CatalogType, { services = {}, base }: BuiltLocatorOptions) {
+  constructor(catalog: CatalogType, { services = {}, base, around }: BuiltLocatorOptions) {
     const provided = new Map(Object.entries(services).filter(([, service]) => service !== undefined));
     warnOfMisspeltServices(provided.keys(), catalog);
     const lifetime = new Lifetime();
     for (const service of [this, ...provided.values()]) lifetime.neverDispose(service);
-    this.#snapshot = new Snapshot(catalog, { provided, baseOption: base, lifetime, locator: this });
+    this.#snapshot = new Snapshot(catalog, {
+      provided,
+      baseOption: base,
+      around,
+      lifetime,
+      locator: this,
+      seenOptions: new Set(),
+    });
     this.#ready = this.#snapshot.ready;
     // Like the methods, this is an own property, so it survives `{ ...locator }` and a Proxy.
     Object.defineProperty(this, 'files', { enumerable: true, get: () => [...this.#snapshot.catalog.files] });
@@ -46,48 +55,36 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
   createReport = async (key: string, params?: unknown, options?: CreateOptions) => {
     const prepared = this.#findReady(key);
     if (prepared === undefined) return this.#prepareAndCreate(key, params, options);
+    checkCallOptions(this.#snapshot, key, options);
     const report = prepared.create(params, options, false);
     return report instanceof Promise ? this.#awaitCreation(prepared, report) : report;
   };
 
   createReportSync = (key: string, params?: unknown, options?: CreateOptions) => {
     const prepared = this.#findReady(key) ?? this.#getPreloaded(key);
+    checkCallOptions(this.#snapshot, key, options);
     return prepared.create(params, options, true);
   };
 
   preload = async (keys?: readonly string[] | string) =>
-    this.#startCall().call.complete(() =>
-      this.preloadKeys(typeof keys === 'string' ? [keys] : keys && [...keys]),
+    this.#runAsCall(() => this.preloadKeys(typeof keys === 'string' ? [keys] : keys && [...keys]));
+
+  generate = async (key: string, params?: unknown, options?: GenerateOptions) =>
+    this.#run({ method: 'generate', key, params, options }, (call, { output, input }) => {
+      call.resources.passToCaller(output, input);
+      return output;
+    });
+
+  display = async (key: string, params?: unknown, options?: DisplayOptions) =>
+    this.#run({ method: 'display', key, params, options }, async (call, report) =>
+      joinContent(await displayReport(call, report, 'whole')),
     );
 
-  generate = async (key: string, params?: unknown, options?: GenerateOptions) => {
-    const { call, snapshot } = this.#startCall(options);
-    const { input, output } = await call.run(() => generateReport(call, snapshot, key, params, options));
-    call.handOver(output, input);
-    return output;
-  };
+  stream = async (key: string, params?: unknown, options?: DisplayOptions) =>
+    streamReport(this.snapshot, { method: 'stream', key, params, options });
 
-  display = async (key: string, params?: unknown, options?: DisplayOptions) => {
-    const { call, snapshot } = this.#startCall(options);
-    return call.complete(async () => {
-      const report = await generateReport(call, snapshot, key, params, options);
-      return joinContent(await displayReport(call, report, 'whole'));
-    });
-  };
-
-  stream = async (key: string, params?: unknown, options?: DisplayOptions) => {
-    const { call, snapshot } = this.#startCall(options);
-    const content = await call.run(async () => {
-      const report = await generateReport(call, snapshot, key, params, options);
-      return displayReport(call, report, 'streamed');
-    });
-    return toStream(call, content, snapshot.shared.lifetime);
-  };
-
-  getService = async <Service>(key: string) => {
-    const { call, snapshot } = this.#startCall();
-    return call.complete(() => snapshot.services.get(key)) as Promise<Service>;
-  };
+  getService = async <Service>(key: string) =>
+    this.#runAsCall(() => this.snapshot.services.get(key)) as Promise<Service>;
 
   describe = async (key: string) => describeReport(this.snapshot, key);
 
@@ -136,26 +133,38 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
     return this.#snapshot.shared.lifetime.end(timeout);
   }
 
-  #startCall(options?: GenerateOptions): { call: Call; snapshot: Snapshot } {
+  #run<T>(
+    request: ReportRequest,
+    write: (call: Call, report: GeneratedReport) => T | Promise<T>,
+  ): Promise<T> {
     const { snapshot } = this;
-    return { call: snapshot.shared.lifetime.startCall(getSignal(options)), snapshot };
+    return snapshot.shared.lifetime.runCall(
+      (call) => runReport(call, snapshot, request, (report) => write(call, report)),
+      getSignal(request.options),
+    );
+  }
+
+  /** Runs work that `dispose` has to wait for, because it makes or uses services. */
+  #runAsCall<T>(work: () => Promise<T>): Promise<T> {
+    return this.snapshot.shared.lifetime.runCall((call) => call.step(work));
   }
 
   #prepareAndCreate(key: string, params: unknown, options: CreateOptions | undefined): Promise<unknown> {
-    const { call, snapshot } = this.#startCall();
-    return call.complete(async () => {
-      const prepared = await snapshot.prepare(key);
-      call.throwIfFailed();
-      call.usesLocator = snapshot.services.leadsToLocator(prepared.entry, false);
-      return prepared.create(params, options, false);
+    const { snapshot } = this;
+    checkCallOptions(snapshot, key, options);
+    return snapshot.shared.lifetime.runCall(async (call) => {
+      const prepared = await call.step(() => snapshot.prepareOnce(key));
+      snapshot.noteLocatorUse(call, prepared.entry, false);
+      return call.step(() => prepared.create(params, options, false));
     });
   }
 
   /** An async factory may be using the services, so `dispose` has to wait for it. */
   #awaitCreation({ entry }: PreparedEntry, report: Promise<unknown>): Promise<unknown> {
-    const call = this.#snapshot.shared.lifetime.startCall();
-    call.usesLocator = this.#snapshot.services.leadsToLocator(entry, false);
-    return call.complete(() => report);
+    return this.#snapshot.shared.lifetime.runCall((call) => {
+      this.#snapshot.noteLocatorUse(call, entry, false);
+      return call.step(() => report);
+    });
   }
 
   #findReady(key: unknown): PreparedEntry | undefined {

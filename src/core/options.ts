@@ -13,6 +13,7 @@ export const CORE_OPTION_TYPES: OptionTypes<BuiltLocatorOptions> = {
   env: ['object'],
   services: ['object'],
   base: ['function'],
+  around: ['function'],
 };
 
 /**

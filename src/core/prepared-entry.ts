@@ -26,6 +26,9 @@ import type { BaseClass, CreateOptions } from './types.js';
 
 type Constructor = new (...args: unknown[]) => unknown;
 
+/** Gets the services that an entry injects, by the name of the param. It gives undefined if there are none. */
+export type Injector = () => Promise<PlainObject | undefined>;
+
 /** Returns the arguments for a constructor or method. A call without a context passes no second argument at all. */
 export const withContext = (first: unknown, context: unknown) =>
   context === undefined ? [first] : [first, context];
@@ -62,7 +65,7 @@ export async function prepareEntry(
   entry: Entry,
   catalog: Catalog,
   baseOption: BaseClass | undefined,
-  getInjected: () => Promise<PlainObject | undefined>,
+  getInjected: Injector,
 ): Promise<PreparedEntry> {
   const { env } = catalog;
   const exported = await resolveCheckedExport(entry, catalog, baseOption);
@@ -110,13 +113,14 @@ export class PreparedEntry {
     // This short cut for the commonest call takes a fifth off its time.
     if (given === undefined && this.#copyValidDefaults)
       return this.instantiate(this.#copyValidDefaults(), options?.context, sync);
-    const params = this.resolveParams(given, options?.coerce);
+    const params = this.resolveParams(given, options);
     if (!(params instanceof Promise)) return this.instantiate(params, options?.context, sync);
     if (sync) throw this.#asyncError('the static params schema of', params);
     return params.then((valid) => this.instantiate(valid, options?.context, false));
   }
 
-  resolveParams(given: unknown, coerce: CreateOptions['coerce']): PlainObject | Promise<PlainObject> {
+  resolveParams(given: unknown, options: CreateOptions | undefined): PlainObject | Promise<PlainObject> {
+    const coerce = options?.coerce;
     if (given === undefined && this.#copyValidDefaults) return this.#copyValidDefaults();
     const params = this.resolver.resolve(given, coerce);
     if (given === undefined && !coerce) this.#copyValidDefaults = this.resolver.remember(params);

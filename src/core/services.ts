@@ -5,8 +5,8 @@ import { MAX_DEPTH } from '../util/copy.js';
 import type { Catalog, ConfiguredName, Entry, EntryMap } from './catalog.js';
 import { getMember, listMembers } from './exports.js';
 import type { Lifetime } from './lifetime.js';
-import { type PreparedEntry, prepareEntry } from './prepared-entry.js';
-import type { BaseClass } from './types.js';
+import { type Injector, prepareEntry } from './prepared-entry.js';
+import type { BaseClass, BuiltLocatorOptions } from './types.js';
 
 /** The key of the built-in service that is the locator itself. */
 const LOCATOR_SERVICE = '$locator';
@@ -16,7 +16,10 @@ export interface SharedState {
   /** The objects of the `services` option. */
   provided: ReadonlyMap<string, unknown>;
   baseOption: BaseClass | undefined;
+  around: BuiltLocatorOptions['around'];
   lifetime: Lifetime;
+  /** The names of the options that calls have had, so that a misspelt one gets only one warning. */
+  seenOptions: Set<string>;
   /** The object that `$locator` stands for. */
   locator: object;
 }
@@ -91,15 +94,15 @@ export class ServiceContainer {
     return slot.instance;
   }
 
-  /** Prepares a report or a service, together with the services that it injects. */
-  async prepare(entry: Entry): Promise<PreparedEntry> {
+  /** Checks the keys that an entry injects, and returns a function that gets those services. */
+  createInjector(entry: Entry): Injector {
     const keys = Object.entries(entry.inject).map(
       ([param, name]) => [param, this.resolveKey(name, entry)] as const,
     );
-    return prepareEntry(entry, this.catalog, this.shared.baseOption, async () => {
+    return async () => {
       const services = await Promise.all(keys.map(async ([param, key]) => [param, await this.get(key)]));
       return services.length > 0 ? Object.fromEntries(services) : undefined;
-    });
+    };
   }
 
   /** Returns the key of a service that `entry` names. It throws if there is no such service, or if it injects itself. */
@@ -143,7 +146,12 @@ export class ServiceContainer {
 
   async #make(key: string, entry: Entry): Promise<unknown> {
     this.#checkInjections(key);
-    const prepared = await this.prepare(entry);
+    const prepared = await prepareEntry(
+      entry,
+      this.catalog,
+      this.shared.baseOption,
+      this.createInjector(entry),
+    );
     const instance = (await prepared.create(undefined, undefined, false)) as Record<PropertyKey, unknown>;
     const disposeMethod = entry.dispose
       ? getServiceMethod(instance, entry.dispose, key, { subject: entry, env: this.catalog.env })

@@ -2,8 +2,9 @@ import { createError, rethrowUnlessLocatorError, throwIfAny } from '../errors/pr
 import { formatBullets } from '../errors/wording.js';
 import { mapConcurrently, memoizeAsync } from '../util/promises.js';
 import type { PlainObject } from '../util/values.js';
+import type { Call } from './call.js';
 import type { Catalog, Entry, EntrySummary } from './catalog.js';
-import { type PreparedEntry, withContext } from './prepared-entry.js';
+import { type PreparedEntry, prepareEntry, withContext } from './prepared-entry.js';
 import { explainUnknownKey, getServiceMethod, ServiceContainer, type SharedState } from './services.js';
 
 /**
@@ -43,12 +44,14 @@ export class Snapshot<CatalogType extends Catalog = Catalog> {
   }
 
   /** Prepares a report, and makes the services that it injects. Calls that overlap share the work. */
-  prepare(key: string): Promise<PreparedEntry> {
+  prepareOnce(key: string): Promise<PreparedEntry> {
     const report = this.getReport(key);
     return memoizeAsync(this.#preparing, key, async () => {
-      const prepared = await this.services.prepare(await this.catalog.loadEntry(report));
+      const { catalog, shared, services } = this;
+      const entry = await catalog.loadEntry(report);
+      const prepared = await prepareEntry(entry, catalog, shared.baseOption, services.createInjector(entry));
       // `register` may have replaced the entry in the meantime.
-      if (this.catalog.reports.get(key) === report) this.ready[key] = prepared;
+      if (catalog.reports.get(key) === report) this.ready[key] = prepared;
       return prepared;
     });
   }
@@ -57,7 +60,7 @@ export class Snapshot<CatalogType extends Catalog = Catalog> {
   async preload(keys: readonly string[], needsInput = (_key: string) => true): Promise<void> {
     const errors = await mapConcurrently(keys, async (key) => {
       try {
-        const { entry } = await this.prepare(key);
+        const { entry } = await this.prepareOnce(key);
         if (needsInput(key)) await this.getInputFetcher(entry);
         return [];
       } catch (error) {
@@ -65,6 +68,11 @@ export class Snapshot<CatalogType extends Catalog = Catalog> {
       }
     });
     throwIfAny([...new Set(errors.flat())]);
+  }
+
+  /** If the report gets the locator, this lets it go on making calls while `dispose` waits for it. */
+  noteLocatorUse(call: Call, entry: Entry, withInput: boolean): void {
+    if (this.services.leadsToLocator(entry, withInput)) this.shared.lifetime.markLocatorUser(call);
   }
 
   /** Drops what was prepared for a key whose entry has been replaced. */

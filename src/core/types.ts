@@ -15,8 +15,20 @@ export type JsonSchema = boolean | { readonly [keyword: string]: unknown };
 /** Any class, abstract ones too. */
 export type BaseClass = (abstract new (...args: never) => unknown) & { readonly prototype: object };
 
+/** What `around` is told of a call. */
+export interface CallInfo<Context = unknown> {
+  readonly key: string;
+  /** The method of the locator, or `run` for the CLI. */
+  readonly method: 'generate' | 'display' | 'stream' | 'download' | 'run';
+  /** The params as the caller gave them: not merged, converted or validated. */
+  readonly params: unknown;
+  readonly context: Context | undefined;
+  /** The entry's `meta`; empty if it has none. */
+  readonly meta: Record<string, unknown>;
+}
+
 /** The options of a built catalogue's `createLocator`. */
-export interface BuiltLocatorOptions {
+export interface BuiltLocatorOptions<Context = unknown> {
   /** Default: the process's working directory. A built catalogue takes it for the package root. */
   cwd?: string | URL | undefined;
   /** The values of `${NAME}`. Default: `process.env`. */
@@ -25,6 +37,8 @@ export interface BuiltLocatorOptions {
   services?: Readonly<Record<string, unknown>> | undefined;
   /** The class that every report must extend. Wins over the config's `base`. */
   base?: BaseClass | undefined;
+  /** Wraps each call that runs a report. `next()` runs it, and settles when it has ended. Throw before that to refuse it. */
+  around?: ((call: CallInfo<Context>, next: () => Promise<void>) => unknown) | undefined;
 }
 
 /** The options of `createReport` and `createReportSync`. */
@@ -36,6 +50,10 @@ export interface CreateOptions<Context = unknown> {
   coerce?: boolean | 'form' | undefined;
   /** The second argument of the constructor, the `input` method and `generate`: a tenant, a user, a transaction. */
   context?: Context | undefined;
+  /** The moment whose day `${date(…)}` starts from. Default: the present. */
+  now?: Date | undefined;
+  /** The zone of that day, such as `Europe/Berlin`. Default: the config's `timeZone`, or else UTC. */
+  timeZone?: string | undefined;
 }
 
 /** The options of `generate`. */

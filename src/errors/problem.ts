@@ -20,7 +20,7 @@ export interface Position {
 
 /** The entry that an error is about. */
 export interface Subject {
-  kind: 'report' | 'service' | 'base' | 'discover';
+  kind: 'report' | 'service' | 'base' | 'discover' | 'schemas.context' | 'schemas.meta';
   key: string | undefined;
 }
 

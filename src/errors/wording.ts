@@ -105,3 +105,14 @@ export function didYouMean(word: string, candidates: Iterable<string>, label?: s
   if (match !== undefined) return ` Did you mean ${quote(match)}?`;
   return label && all.length > 0 ? ` ${label}: ${formatList(all)}.` : '';
 }
+
+/** Whether one name is a slip for the other. This is stricter than `findClosest`, which is for a name that is known to be wrong. */
+export function isNearlySame(...names: [string, string]): boolean {
+  const [a = '', b = ''] = names.map((name) => name.toLowerCase().replace(/[-_]/g, ''));
+  const edits = distance(a, b);
+  const isSwap = edits === 2 && [...a].sort().join() === [...b].sort().join();
+  const length = Math.max(a.length, b.length);
+  return (
+    edits === 0 || (length >= 4 && edits === 1) || (length >= 3 && isSwap) || (length >= 9 && edits === 2)
+  );
+}

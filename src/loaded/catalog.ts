@@ -6,15 +6,16 @@ import type { Catalog, EntryMap } from '../core/catalog.js';
 import type { ResolvedExport } from '../core/exports.js';
 import type { Snapshot } from '../core/snapshot.js';
 import type { LocatorError } from '../errors/locator-error.js';
-import { catchLocatorError, createError, type Position } from '../errors/problem.js';
+import { catchLocatorError, createError, type Position, throwIfAny } from '../errors/problem.js';
 import { didYouMean, quote } from '../errors/wording.js';
 import type { LoadedModule, ModuleLoader } from '../modules/loader.js';
 import type { Environment } from '../params/variables.js';
 import { locate, type Source } from '../parse/source.js';
 import type { LoadedValidator } from '../schema/compile.js';
 import { filePosition } from '../system/paths.js';
-import type { EntrySchemas } from './entry-schemas.js';
+import type { EntrySchemas, EntryValidator } from './entry-schemas.js';
 import { compileLiteralCopier } from './literal-copier.js';
+import { findMetaErrors } from './settings.js';
 
 /** Imports the module of an entry. A class that was given to `register` is presented as a module with one export. */
 export async function importEntryModule(
@@ -75,6 +76,9 @@ export interface LoadContext {
   env: Environment;
   loader: ModuleLoader;
   schemas: EntrySchemas;
+  defaultOptions: Catalog['defaultOptions'];
+  contextSchema: { validator: EntryValidator; at: Position } | undefined;
+  metaSchema: EntryValidator | undefined;
 }
 
 /** The Catalog of a config on disk. Modules are imported and schemas compiled as they are asked for. */
@@ -86,6 +90,8 @@ export class LoadedCatalog implements Catalog {
   readonly at: Position;
   readonly discoverErrors: readonly LocatorError[];
   readonly env: Environment;
+  readonly defaultOptions: Catalog['defaultOptions'];
+  readonly contextSchema: LoadContext['contextSchema'];
 
   readonly compileCopier = compileLiteralCopier;
   /**
@@ -106,6 +112,9 @@ export class LoadedCatalog implements Catalog {
     this.at = root.file === undefined ? {} : filePosition(root.file);
     this.discoverErrors = context.discoverErrors;
     this.env = env;
+    this.defaultOptions = context.defaultOptions;
+    this.contextSchema = context.contextSchema;
+    this.#checkMeta(composed.reports.values());
   }
 
   serviceNames(): string[] {
@@ -152,8 +161,17 @@ export class LoadedCatalog implements Catalog {
     if (!raw.fields.module && !raw.registered && isConcrete(raw)) {
       throw createError('CONFIG_INVALID', 'has no module.', { at: locate(own.location), subject: own });
     }
+    this.#checkMeta([raw]);
     this.#replaced.set(key, configured);
     rawEntries.set(key, raw);
+  }
+
+  /** Throws `CONFIG_INVALID` unless each report meets `schemas.meta`. A blocked one cannot run, and is incomplete. */
+  #checkMeta(entries: Iterable<RawEntry>): void {
+    const { metaSchema } = this.context;
+    if (!metaSchema) return;
+    const reports = [...entries].filter((raw) => isConcrete(raw) && !raw.blocked);
+    throwIfAny(reports.flatMap((raw) => findMetaErrors(new ResolvedEntry(raw, this.env), metaSchema)));
   }
 }
 

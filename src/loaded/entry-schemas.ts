@@ -1,13 +1,14 @@
 import { dirname } from 'node:path';
+import { resolveConfigPath } from '../config/include.js';
 import { isConcrete, type RawEntry } from '../config/raw-entry.js';
 import { ResolvedEntry } from '../config/resolved-entry.js';
 import type { ResolvedExport } from '../core/exports.js';
 import { getStatic } from '../core/resolve-export.js';
-import { rethrowUnlessLocatorError } from '../errors/problem.js';
+import { rethrowUnlessLocatorError, type Subject } from '../errors/problem.js';
 import type { LoadedModule } from '../modules/loader.js';
 import type { Environment } from '../params/variables.js';
 import type { SourceFiles } from '../parse/files.js';
-import { sourceFromObject } from '../parse/source.js';
+import { type Located, locate, sourceFromObject } from '../parse/source.js';
 import { bundleSchema, locateKeyword, readSchemaFile, type SchemaBundle } from '../schema/bundle.js';
 import type { LoadedValidator } from '../schema/compile.js';
 import type { ValidatorStore } from '../schema/validators.js';
@@ -38,11 +39,17 @@ export class EntrySchemas {
   /** Reads the entry's `schema` field and the files that it refers to. */
   async getBundle(entry: ResolvedEntry): Promise<SchemaBundle | undefined> {
     const { schema } = entry.raw.fields;
-    if (!schema) return undefined;
-    const file = entry.schemaFile;
-    const site = { at: entry.schemaAt, subject: entry, env: this.env };
-    const root = file === undefined ? schema : await readSchemaFile(file, entry, this.files, site);
-    return bundleSchema(root, entry, this.files);
+    return schema && this.#readBundle(schema, entry.schemaFile, entry);
+  }
+
+  /** Returns the validator of the top-level `schemas.context` or `schemas.meta`. */
+  async getTopValidator(schema: Located, kind: 'schemas.context' | 'schemas.meta'): Promise<EntryValidator> {
+    const subject = { kind, key: undefined };
+    const { value } = schema;
+    const file =
+      typeof value === 'string' ? resolveConfigPath({ ...schema, value }, subject, this.env) : undefined;
+    const bundle = await this.#readBundle(schema, file, subject);
+    return withDefaultPositions(await this.validators.get(bundle, subject), bundle);
   }
 
   getConfiguredValidator(entry: ResolvedEntry): Promise<EntryValidator | undefined> {
@@ -94,6 +101,13 @@ export class EntrySchemas {
         rethrowUnlessLocatorError(error);
       }
     }
+  }
+
+  /** `file` is the path that the `schema` field names, unless that holds the schema itself. */
+  async #readBundle(schema: Located, file: string | undefined, subject: Subject): Promise<SchemaBundle> {
+    const site = { at: locate(schema), subject, env: this.env };
+    const root = file === undefined ? schema : await readSchemaFile(file, subject, this.files, site);
+    return bundleSchema(root, subject, this.files);
   }
 
   async #validator(

@@ -11,13 +11,14 @@ import { quote } from '../errors/wording.js';
 import { type LoadedModule, ModuleLoader } from '../modules/loader.js';
 import { Environment } from '../params/variables.js';
 import type { SourceFiles } from '../parse/files.js';
-import { sourceFromObject } from '../parse/source.js';
+import { locate, sourceFromObject } from '../parse/source.js';
 import { ValidatorStore } from '../schema/validators.js';
 import { Cache } from '../system/cache.js';
 import { filePosition } from '../system/paths.js';
 import { importEntryModule, LoadedCatalog } from './catalog.js';
 import { EntrySchemas } from './entry-schemas.js';
 import type { LocatorOptions } from './options.js';
+import { findTopSchema, readDefaultOptions } from './settings.js';
 
 /** The options of `createLocator` with their paths resolved, and the helpers that outlast a reload. */
 export interface LoadOptions {
@@ -89,6 +90,7 @@ export async function loadCatalog(
   const validators = new ValidatorStore(options.ajv, cache, previous?.context.schemas.validators);
   const schemas = new EntrySchemas(files, validators, env);
   await schemas.pinFiles([...composed.reports.values(), ...composed.services.values()]);
+  const [context, meta] = [findTopSchema(sources, 'context'), findTopSchema(sources, 'meta')];
   return new LoadedCatalog(composed, {
     sources,
     root,
@@ -97,5 +99,11 @@ export async function loadCatalog(
     env,
     loader,
     schemas,
+    defaultOptions: readDefaultOptions(sources, env),
+    contextSchema: context && {
+      validator: await schemas.getTopValidator(context, 'schemas.context'),
+      at: locate(context),
+    },
+    metaSchema: meta && (await schemas.getTopValidator(meta, 'schemas.meta')),
   });
 }

@@ -4,7 +4,7 @@ import type { BuiltLocatorOptions } from '../core/types.js';
 import type { LocatorError } from '../errors/locator-error.js';
 
 /** The options of `createLocator`. */
-export interface LocatorOptions extends BuiltLocatorOptions {
+export interface LocatorOptions<Context = unknown> extends BuiltLocatorOptions<Context> {
   /** A path, a file URL, or the config itself (its paths start at `cwd`). Default: search from `cwd`. */
   config?: string | URL | Config | undefined;
   /** Folders (from `cwd`) and package names. When given, the config can import nothing else. */

@@ -9,8 +9,8 @@ export async function createLocator<
   Reports extends ReportTypes<Reports> = UntypedReports,
   Context = unknown,
   Services = UntypedServices,
->(options: LocatorOptions = {}): Promise<Locator<Reports, Context, Services>> {
-  const locator: unknown = await NodeLocator.open(await resolveOptions(options));
+>(options: LocatorOptions<Context> = {}): Promise<Locator<Reports, Context, Services>> {
+  const locator: unknown = await NodeLocator.open(await resolveOptions(options as LocatorOptions));
   // The type arguments come from a generated file. Nothing at run time depends on them.
   return locator as Locator<Reports, Context, Services>;
 }

@@ -1,18 +1,12 @@
 import { createError } from '../errors/problem.js';
 import { createDeferred } from '../util/promises.js';
 import { hasMethod } from '../util/values.js';
-import { closedSourceError, trackIterator } from './iterator.js';
 
-// Reads lists, iterators, web streams and Node streams in one way.
+// Reads lists, iterators, web streams and Node streams in one way. resources.ts opens and closes them.
 
 /** Items that are read one at a time. */
 export interface Reader<Item = unknown> {
   next(): IteratorResult<Item, unknown> | Promise<IteratorResult<Item, unknown>>;
-}
-
-/** A reader that may have something open behind it, such as a cursor. */
-export interface ClosableReader extends Reader {
-  close(): Promise<unknown>;
 }
 
 /** What we use of a Node stream. Streams from older libraries lack the optional members. */
@@ -49,17 +43,6 @@ export function getIterator(iterable: object): Iterator<unknown> | AsyncIterator
   return hasMethod(iterable, Symbol.asyncIterator)
     ? (iterable as AsyncIterable<unknown>)[Symbol.asyncIterator]()
     : (iterable as Iterable<unknown>)[Symbol.iterator]();
-}
-
-/** Destroys a stream, and waits until it has let go of its file or cursor, if it is of a kind that tells. */
-export function closeNodeStream(stream: NodeStream): Promise<unknown> {
-  return new Promise((resolve) => {
-    // An error that arrives from now on would otherwise end the process.
-    stream.on('error', () => undefined);
-    if (stream.closed === false) stream.on('close', resolve);
-    else resolve(undefined);
-    stream.destroy?.();
-  });
 }
 
 /** Reads a stream that has no async iterator, such as one from readable-stream 2. */
@@ -107,22 +90,9 @@ function readByEvents(stream: NodeStream): Reader {
   };
 }
 
-function openByKind(value: object): ClosableReader {
-  if (isWebStream(value)) {
-    const reader = value.getReader();
-    return {
-      next: () => reader.read() as Promise<IteratorResult<unknown>>,
-      close: async () => reader.cancel(),
-    };
-  }
-  if (isNodeStream(value)) {
-    const reader = hasMethod(value, Symbol.asyncIterator) ? getIterator(value) : readByEvents(value);
-    // The iterator's own `return` would first wait for a read that is under way.
-    return { next: () => reader.next(), close: () => closeNodeStream(value) };
-  }
-  const iterator = getIterator(value);
-  trackIterator(iterator);
-  return { next: () => iterator.next(), close: async () => iterator.return?.() };
+export function readNodeStream(stream: NodeStream): Reader {
+  const reader = hasMethod(stream, Symbol.asyncIterator) ? getIterator(stream) : readByEvents(stream);
+  return { next: () => reader.next() };
 }
 
 /** How long reading may keep timers and other requests waiting. */
@@ -152,23 +122,10 @@ function createPacer(): () => Promise<void> | undefined {
   };
 }
 
-/** Opens a list, an iterable or a stream. Reading it shares the event loop, and stops once it is closed. */
-export function openReader(value: object): ClosableReader {
-  const source = openByKind(value);
+/** Returns a reader that calls `read`, but pauses now and then to let timers and other requests run. */
+export function shareEventLoop(read: Reader['next']): Reader {
   const getPause = createPacer();
-  let isClosed = false;
-
-  function read() {
-    if (isClosed) throw closedSourceError();
-    return source.next();
-  }
-  return {
-    next: () => getPause()?.then(read) ?? read(),
-    close() {
-      isClosed = true;
-      return source.close();
-    },
-  };
+  return { next: () => getPause()?.then(read) ?? read() };
 }
 
 /** Returns the first item, and a reader that still has it. */

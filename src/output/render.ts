@@ -1,7 +1,8 @@
 import { createError } from '../errors/problem.js';
 import { describeValue } from '../errors/wording.js';
 import { type Content, toContent } from './content.js';
-import { type ClosableReader, forEachItem, openReader } from './reader.js';
+import { forEachItem } from './reader.js';
+import { Resources } from './resources.js';
 import type { RenderOptions } from './types.js';
 import { asBytes } from './values.js';
 
@@ -23,16 +24,12 @@ export async function joinContent({ kind, pieces }: Content): Promise<string> {
 
 /** Writes rows or a `Dataset` as text, in which users' text stays text. A string passes through; all else is JSON. */
 export async function render(output: unknown, options: RenderOptions = {}): Promise<string> {
-  const sources: ClosableReader[] = [];
-  function open(value: object): ClosableReader {
-    const source = openReader(value);
-    sources.push(source);
-    return source;
-  }
+  // The error that stopped the writing says more than a failure to close after it.
+  const resources = new Resources(() => undefined);
   try {
-    return await joinContent(await toContent(output, { options, delivery: 'whole', open }));
+    return await joinContent(await toContent(output, { options, delivery: 'whole', open: resources.open }));
   } catch (error) {
-    await Promise.allSettled(sources.map((source) => source.close()));
+    await resources.close();
     throw error;
   }
 }

@@ -11,7 +11,7 @@ import type { Default } from './rules.js';
 import { applyRules, type Change, removeDefaults } from './solver.js';
 import { convertForStandardSchema } from './standard-convert.js';
 import { copyOutput, getIssuePath, type StandardResult, type StandardSchema } from './standard-schema.js';
-import { type CheckFunction, gatherErrors, type Validator } from './validator.js';
+import { type CheckFunction, GATHERING_STEPS, gatherErrors, type Validator } from './validator.js';
 import type { Environment } from './variables.js';
 import {
   explainViolations,
@@ -23,8 +23,6 @@ import {
   type Violation,
 } from './violations.js';
 
-/** The work that a call may spend on finding further errors. It is enough for a few hundred, or for 20,000 good values. */
-const GATHERING_STEPS = 20_000;
 /** More errors than this are not looked at. Several of them may make one violation. */
 const MAX_EXPLAINED_ERRORS = 1000;
 const MAX_CONVERSION_ROUNDS = 20;

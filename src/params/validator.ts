@@ -57,6 +57,9 @@ function takeErrors(check: CheckFunction): ErrorObject[] {
   return errors;
 }
 
+/** The work that a call may spend on finding further errors. It is enough for a few hundred, or for 20,000 good values. */
+export const GATHERING_STEPS = 20_000;
+
 /** Finds the errors of a value that `check` has just refused, as far as `steps` of work go. */
 export function gatherErrors({ check, getGatherer }: Validator, value: unknown, steps: number) {
   const first = takeErrors(check);

@@ -95,6 +95,8 @@ function describeMismatch(errors: ErrorObject[], value: unknown, origin: Provena
   const wish = demands.every(Boolean)
     ? `must be ${demands.join(' or ')}`
     : errors.map(({ message }, i) => (demands[i] ? `must be ${demands[i]}` : message)).join(', or ');
+  // A context may hold a token or a person's data, so no message shows its values.
+  if (origin.from === 'context') return `${wish}.`;
   if (typeof value === 'object' && value !== null && !demands.some(Boolean)) return `${wish}.`;
 
   const secret = origin.from === 'environment';

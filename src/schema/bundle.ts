@@ -38,7 +38,7 @@ export function locateKeyword(
 ) {
   const document = place?.file === undefined ? root : files.get(place.file);
   if (!place || !document || document instanceof LocatorError) return undefined;
-  return document.source.position([...document.path, ...place.steps, keyword], onKey);
+  return locate({ source: document.source, path: [...document.path, ...place.steps, keyword] }, onKey);
 }
 
 export const listReadableFiles = ({ files }: SchemaBundle) =>

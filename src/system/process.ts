@@ -1,28 +1,34 @@
-/** For each open call of `rejectIfStuck`, the function that rejects it. The innermost call is last. */
-const openWaits: (() => void)[] = [];
+/** The listeners of `whenStuck`. The innermost is last. */
+const listeners: (() => void)[] = [];
 
-function rejectInnermostWait(): void {
-  const reject = openWaits.at(-1);
+function tellInnermostListener(): void {
+  const listener = listeners.at(-1);
   // `setImmediate` keeps the process alive, so `beforeExit` fires again if another wait is stuck too.
-  if (reject) setImmediate(reject);
+  if (listener) setImmediate(listener);
 }
 
 /**
- * Runs `work`. If the process is about to end because nothing is left that could settle it, this rejects with
- * the error from `makeError`. Without this, Node would exit silently.
+ * Calls `onStuck` once if the process is about to end because nothing is left that could settle its promises. Without
+ * this, Node would exit silently. It returns a function that ends the watch.
  */
+export function whenStuck(onStuck: () => void): () => void {
+  function stopWatching(): void {
+    if (!listeners.includes(listener)) return;
+    listeners.splice(listeners.indexOf(listener), 1);
+    if (listeners.length === 0) process.off('beforeExit', tellInnermostListener);
+  }
+  function listener(): void {
+    stopWatching();
+    onStuck();
+  }
+  if (listeners.push(listener) === 1) process.on('beforeExit', tellInnermostListener);
+  return stopWatching;
+}
+
+/** Runs `work`, and rejects with the error from `makeError` if that is stuck. */
 export function rejectIfStuck<T>(work: () => Promise<T>, makeError: () => Error): Promise<T> {
   return new Promise((resolve, reject) => {
-    const forget = () => {
-      if (!openWaits.includes(fail)) return;
-      openWaits.splice(openWaits.indexOf(fail), 1);
-      if (openWaits.length === 0) process.off('beforeExit', rejectInnermostWait);
-    };
-    const fail = () => {
-      forget();
-      reject(makeError());
-    };
-    if (openWaits.push(fail) === 1) process.on('beforeExit', rejectInnermostWait);
-    work().finally(forget).then(resolve, reject);
+    const stopWatching = whenStuck(() => reject(makeError()));
+    work().finally(stopWatching).then(resolve, reject);
   });
 }

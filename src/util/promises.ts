@@ -42,13 +42,20 @@ export function waitAtMost(milliseconds: number, promise: Promise<unknown>): Pro
   });
 }
 
-/** Returns a promise together with the function that resolves it. */
-export function createDeferred<T = void>(): { promise: Promise<T>; resolve: (value: T) => void } {
-  let resolve!: (value: T) => void;
-  const promise = new Promise<T>((given) => {
-    resolve = given;
+export interface Deferred<T> {
+  promise: Promise<T>;
+  resolve(value: T): void;
+  reject(reason: unknown): void;
+}
+
+/** Returns a promise together with the functions that settle it. `Promise.withResolvers` does so from Node 22 on. */
+export function createDeferred<T = void>(): Deferred<T> {
+  const deferred = {} as Deferred<T>;
+  deferred.promise = new Promise<T>((resolve, reject) => {
+    deferred.resolve = resolve;
+    deferred.reject = reject;
   });
-  return { promise, resolve };
+  return deferred;
 }
 
 /** Waits for the next turn of the event loop, so that timers and I/O have had theirs. */

@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { cpSync, existsSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { BIN, ECHO, exec, expectError, failure, paramsOf, project, ROOT } from '../support/project.js';
@@ -28,6 +29,62 @@ const using = (app, file, body, options) =>
   );
 
 describe('the output', () => {
+  test('is the same from two folders, and holds no absolute path', async () => {
+    const files = {
+      'reports.yaml': `include: [more/base.yaml]
+timeZone: Europe/Berlin
+locale: de-DE
+base: { module: ./echo.js }
+discover: [found/*.js]
+schemas: { context: more/context.json, meta: { properties: { group: { default: x } } } }
+services: { db: { module: ./echo.js, params: { file: "\${configDir}/a.db" }, schema: { properties: { n: { default: 1 } } } } }
+reports:
+  a.\${matrix.n}:
+    matrix: { n: [1, 2] }
+    extends: template
+    params: { url: "\${URL:-\${configDir}}" }
+    inject: { db: db }
+    input: { service: db, method: generate }
+    fixed: [url]
+    meta: { group: Tax }
+    schema: { properties: { n: { type: integer, default: 3 }, range: { $ref: more/range.yaml } } }`,
+      'more/base.yaml': 'reports: { template: { module: ../echo.js, schema: range.yaml } }',
+      'more/range.yaml': 'properties: { from: { format: date, default: "2025-01-01" } }',
+      'more/context.json': { properties: { range: { $ref: 'range.yaml' } } },
+      'found/b.js': `import Echo from '../echo.js';
+        export class B extends Echo { static schema = { properties: { m: { default: 1 }, r: { $ref: '../more/range.yaml' } } }; }`,
+    };
+    const apps = [project(files), project(files, { folder: 'some/other' })];
+    for (const app of apps) {
+      expect(await app.cli('build')).toEqual(WROTE('reports.gen.mjs'));
+      expect((await app.cli('types', '-o', 'reports.gen.d.ts')).code).toBe(0);
+    }
+    expect(generated(apps[1])).toEqual(generated(apps[0]));
+    for (const folder of [tmpdir(), ROOT])
+      expect(JSON.stringify(generated(apps[0]))).not.toContain(`${resolve(folder)}/`);
+  });
+
+  test('of an earlier release, with the absolute path of a default, still points at that default', async () => {
+    const app = project({
+      'reports.yaml':
+        'reports: { a: { module: ./echo.js, schema: { properties: { n: { type: string, default: 3 } } } } }',
+    });
+    await app.cli('build');
+    const position = '{"file":"/old/reports.yaml","line":1,"column":88,"excerpt":"…","label":"reports.yaml"}';
+    app.write({
+      'reports.gen.mjs': read(app, 'reports.gen.mjs').replace(
+        /"defaultsAt":\[\["[^"]+"/,
+        `"defaultsAt":[[${position}`,
+      ),
+    });
+    const locator = await (await import(pathToFileURL(app.path('reports.gen.mjs')))).createLocator();
+    expect(await failure(locator.createReport('a'))).toMatchObject({
+      file: '/old/reports.yaml',
+      line: 1,
+      column: 88,
+    });
+  });
+
   test.each([
     [{}, 'reports.gen.mjs'],
     [{ 'tsconfig.json': {} }, 'reports.gen.ts'],

@@ -128,6 +128,47 @@ describe.each(Object.keys(KINDS))('an input that is a %s', (kind) => {
     expect([source.read, source.closed]).toEqual([0, 1]);
   });
 
+  test('is closed after generate, unless the output may still read it', async () => {
+    const locator = await opened();
+    class Row {
+      n = 1;
+    }
+    class Lazy {
+      #rows;
+      constructor(rows) {
+        this.#rows = rows;
+      }
+      read = () => this.#rows;
+    }
+    for (const [generate, closed] of [
+      [() => 'text', 1],
+      [
+        () => ({
+          title: 'T',
+          rows: [new Row(), { day: new Date(), bytes: new Uint8Array(1), tags: new Set() }],
+        }),
+        1,
+      ],
+      [
+        async (rows) => {
+          const reader = rows.getReader?.() ?? rows[Symbol.asyncIterator]();
+          return [(await (reader.read?.() ?? reader.next())).value];
+        },
+        1,
+      ],
+      [(rows) => ({ sheets: [{ rows: withHeading(rows) }] }), 0],
+      [(rows) => ({ load: () => rows }), 0],
+      [(rows) => Object.defineProperty({}, 'later', { get: () => rows }), 0],
+      [() => ({ total: never() }), 0],
+      [() => new Row(), 0],
+      [(rows) => [new Lazy(rows)], 0],
+    ]) {
+      const source = cursor(kind);
+      await locator.generate('a', {}, { context: { input: () => source.rows, generate } });
+      expect([String(generate), source.closed]).toEqual([String(generate), closed]);
+    }
+  });
+
   test('stays open if the caller passed it, or has it from generate', async () => {
     const locator = await opened();
     const source = cursor(kind, { length: 2 });
@@ -156,6 +197,57 @@ describe.each(Object.keys(KINDS))('an input that is a %s', (kind) => {
     await nextTurn();
     expect([source.read, source.closed, finished.mock.calls]).toEqual([5, 1, []]);
   });
+});
+
+describe('closing does not fail a good call', () => {
+  test.each(['tee', 'pipeThrough', 'values'])(
+    'whose web stream has been peeked at, and is then locked by %s',
+    async (how) => {
+      const input = () => ReadableStream.from([{ n: 1 }, { n: 2 }]);
+      async function generate(stream) {
+        const reader = stream.getReader();
+        await reader.read();
+        reader.releaseLock();
+        return how === 'tee' ? stream.tee()[0] : stream[how](new TransformStream());
+      }
+      expect(await (await opened()).display('a', {}, { context: { input, generate }, format: 'csv' })).toBe(
+        'n\n2',
+      );
+    },
+  );
+
+  test.each([fail, () => ({ next: fail, return: async () => fail() })])(
+    'whose async iterable was read by its own toArray, and refuses to be read again',
+    async (getIterator) => {
+      const input = () => ({ toArray: async () => [{ n: 1 }], [Symbol.asyncIterator]: getIterator });
+      const context = { input, generate: (rows) => rows.toArray() };
+      expect(await (await opened()).display('a', {}, { context, format: 'csv' })).toBe('n\n1');
+    },
+  );
+});
+
+test.each([
+  ['ignores return() during a read is closed again after it', () => ({ done: true }), [true, false]],
+  ['waits in return() for the read is closed once', (read) => read, [true]],
+])('a cursor that %s', async (_, answer, expected) => {
+  const [controller, batch, closings] = [new AbortController(), gate(), []];
+  let isReading = false;
+  const iterator = {
+    next() {
+      isReading = true;
+      queueMicrotask(() => controller.abort('gone'));
+      return batch.promise;
+    },
+    return: () => closings.push(isReading) && answer(batch.promise),
+  };
+  const context = { input: () => ({ [Symbol.asyncIterator]: () => iterator }) };
+  await expect((await opened()).display('a', {}, { context, signal: controller.signal })).rejects.toBe(
+    'gone',
+  );
+  isReading = false;
+  batch.release({ value: { n: 1 }, done: false });
+  await nextTurn();
+  expect(closings).toEqual(expected);
 });
 
 test('an async iterable that the service gives to every call is closed by none of them', async () => {

@@ -9,6 +9,7 @@ import {
   open,
   paramsOf,
   project,
+  spyOnWarnings,
 } from '../support/project.js';
 
 /** A locator whose services all come from `make`, which the config knows as the module `make`. */
@@ -225,4 +226,31 @@ reports:
   expect([db.open, db.prepare('pragma busy_timeout').get().timeout]).toEqual([true, 1234]);
   await locator.dispose();
   expect(db.open).toBe(false);
+});
+
+test('$locator makes a report of others, and outlives what returns it', async () => {
+  const locator = await open(
+    `services: { alias: { module: parts.js, export: same, inject: { reports: $locator } } }
+reports: { part: ./echo.js, whole: { module: parts.js, export: whole, inject: { reports: $locator } } }`,
+    {
+      'parts.js': `export const same = ({ reports }) => reports;
+        export const whole = ({ reports }) => ({ generate: () => Promise.all([1, 2].map((n) => reports.generate('part', { n }))) });`,
+    },
+  );
+  expect(await locator.generate('whole')).toEqual([{ n: 1 }, { n: 2 }]);
+  expect(await locator.getService('alias')).toBe(locator);
+  await locator.dispose();
+});
+
+test.each([
+  ['mailler', 'mailer'],
+  ['databse', 'database'],
+  ['mailer', undefined],
+  ['clock', undefined],
+])('the services option has %s, which suggests %s', async (key, meant) => {
+  const warnings = spyOnWarnings();
+  const yaml =
+    'services: { mailer: ./echo.js }\nreports: { a: { module: ./echo.js, inject: { db: database } } }';
+  await open(yaml, {}, { services: { database: {}, [key]: {} } });
+  expect(warnings.map((message) => /Did you mean "(.*)"/.exec(message)[1])).toEqual(meant ? [meant] : []);
 });

@@ -5,7 +5,7 @@ import { exec } from '../support/project.js';
 import { host, POSTGRES } from './install.js';
 import { findFreePort } from './postgres.js';
 
-const app = host(['pg@8', 'pg-query-stream@4'], {
+const app = host(['pg@8', 'pg-query-stream@4', 'postgres@3'], {
   'reports.yaml': `services:
   db: { module: ./db.js, params: { url: "\${DATABASE_URL}" } }
 reports:
@@ -60,6 +60,45 @@ test.each([
     for (let i = 0; i < 5; i++) outcomes.add(await ${call}.catch((error) => error.code ?? error.message));
     console.log(...outcomes, await locator.display('rows', { count: 1 }, { format: 'csv' }))`);
   expect(result).toEqual(printed(`${outcome} n\n1\n`));
+});
+
+describe.each(['loaded', 'built'])('a postgres.js cursor, %s', (mode) => {
+  const run = async (code) => {
+    app.write({
+      'js/reports.yaml': `services: { db: ./db.js }
+reports:
+  rows: { module: ./reports.js, export: rows, input: { service: db, method: batches } }
+  first: { extends: rows, export: first }`,
+      'js/db.js': `import postgres from 'postgres';
+        const sql = postgres(process.env.DATABASE_URL, { max: 2 });
+        export default () => ({
+          batches: () => sql\`select generate_series(1, 300) as n, pg_sleep(0.0005 * random())::text from generate_series(1, 100)\`.cursor(100),
+          ping: async () => (await sql\`select 'pong' as answer\`)[0].answer,
+          dispose: () => sql.end(),
+        });`,
+      'js/reports.js': `export const rows = () => ({ async *generate(batches) { for await (const batch of batches) yield* batch; } });
+        export const first = () => ({ generate: async (batches) => [(await batches[Symbol.asyncIterator]().next()).value[0]] });`,
+    });
+    if (mode === 'built') await app.run('cd js && report-locator build');
+    const from = mode === 'built' ? './reports.gen.mjs' : 'report-locator';
+    const source = `import { createLocator } from '${from}'; const locator = await createLocator(); await locator.preload();
+      ${code}; console.log(await (await locator.getService('db')).ping()); await locator.dispose();`;
+    return exec(process.execPath, ['--input-type=module', '-e', source], {
+      cwd: `${app.dir}/js`,
+      env,
+      timeout: 60_000,
+    });
+  };
+
+  test('gives its connection back when the call is aborted while a batch is on its way', async () => {
+    const code = `for (let i = 0; i < 12; i++) await locator.display('rows', {}, { signal: AbortSignal.timeout(5 + 9 * i) }).catch(() => {})`;
+    expect(await run(code)).toEqual({ code: 0, stdout: 'pong\n', stderr: '' });
+  });
+
+  test('gives it back when generate returns only the first row', async () => {
+    const code = "for (let i = 0; i < 5; i++) await locator.generate('first')";
+    expect(await run(code)).toEqual({ code: 0, stdout: 'pong\n', stderr: '' });
+  });
 });
 
 const SERVER = `const { createServer } = await import('node:http');

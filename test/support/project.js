@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { createLocator, LocatorError } from 'report-locator';
-import { expect, inject, onTestFinished, test } from 'vitest';
+import { expect, inject, onTestFinished, test, vi } from 'vitest';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const BIN = join(ROOT, 'dist/bin.js');
@@ -145,4 +145,12 @@ export function gate() {
     release = resolve;
   });
   return { promise, release };
+}
+
+/** Returns a list that gathers the process warnings of this test. */
+export function spyOnWarnings() {
+  const warnings = [];
+  const spy = vi.spyOn(process, 'emitWarning').mockImplementation((message) => void warnings.push(message));
+  onTestFinished(() => spy.mockRestore());
+  return warnings;
 }

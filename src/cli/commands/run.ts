@@ -6,6 +6,7 @@ import { type RunFlags, readCallFlags } from '../run/arguments.js';
 import { Batch, getFileId } from '../run/batch.js';
 import { type RunJob, runKey } from '../run/key.js';
 import { expandKeys, getOutputFile, isPattern } from '../run/keys.js';
+import { parseNow } from '../run/now.js';
 import { Supervisor } from '../run/supervisor.js';
 import { openDestination, STDOUT } from '../save.js';
 import { withSnapshot } from '../session.js';
@@ -14,9 +15,8 @@ import { bufferStdout, CliError, printMessage, redirectStdoutToStderr } from '..
 async function runSingleKey(key: string, job: RunJob, supervisor: Supervisor): Promise<void> {
   const file = job.outputTemplate === undefined ? undefined : getOutputFile(job.outputTemplate, key);
   const open = async () => (file ? openDestination(file) : STDOUT);
-  const call = job.snapshot.shared.lifetime.startCall();
   try {
-    await supervisor.supervise(key, call, () => runKey(call, key, job, open));
+    await supervisor.supervise(key, job.snapshot.shared.lifetime, (call) => runKey(call, key, job, open));
   } catch (error) {
     // A report's own `display` may know any format, so only now is it certain that a flag was wrong.
     throw isOptionError(error, 'format', 'delimiter') ? new CliError(error.message, 2) : error;
@@ -41,7 +41,10 @@ export async function runCommand(words: readonly string[], flags: RunFlags): Pro
   };
 
   const work = async (snapshot: LoadedSnapshot) => {
-    const job = { snapshot, params, options, outputTemplate, beforeWriting };
+    const timeZone = flags.timeZone ?? snapshot.catalog.defaultOptions.timeZone;
+    // All keys share one moment, so that a batch which runs over midnight keeps to one day.
+    const now = flags.now === undefined ? new Date() : parseNow(flags.now, timeZone);
+    const job = { snapshot, params, options: { ...options, now }, outputTemplate, beforeWriting };
     const { reports } = snapshot.catalog;
     const [first = ''] = words;
     const keys = expandKeys(words, reports);

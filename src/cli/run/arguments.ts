@@ -3,6 +3,7 @@ import { getProblems, rethrowUnlessLocatorError } from '../../errors/problem.js'
 import { describeValue, quote } from '../../errors/wording.js';
 import { FlagParams, groupFields } from '../../params/resolver.js';
 import { SourceText } from '../../parse/text.js';
+import { isLocale, isTimeZone } from '../../util/calendar.js';
 import { isPlainObject } from '../../util/values.js';
 import type { CommonFlags } from '../session.js';
 import { CliError } from '../terminal.js';
@@ -11,6 +12,9 @@ export interface RunFlags extends CommonFlags {
   param?: string[];
   params?: string;
   context?: string;
+  now?: string;
+  timeZone?: string;
+  locale?: string;
   format?: string;
   output?: string;
   bom?: boolean;
@@ -42,16 +46,22 @@ function toField(pair: string): [string, string] {
 export async function readCallFlags(
   flags: RunFlags,
 ): Promise<{ params: FlagParams; options: DisplayOptions }> {
-  const { format, bom, delimiter, escapeFormulas, context } = flags;
+  const { format, bom, delimiter, escapeFormulas, context, timeZone, locale } = flags;
   const json = flags.params === undefined ? {} : await parseJsonFlag('--params', flags.params);
   if (!isPlainObject(json))
     throw new CliError(`--params must be a JSON object, but is ${describeValue(json)}.`, 2);
   if (context?.trim() === '') throw new CliError('--context must be JSON, but is empty.', 2);
+  if (timeZone !== undefined && !isTimeZone(timeZone))
+    throw new CliError(`--time-zone must be a zone such as Europe/Berlin, but is ${quote(timeZone)}.`, 2);
+  if (locale !== undefined && !isLocale(locale))
+    throw new CliError(`--locale must be a locale such as de-DE, but is ${quote(locale)}.`, 2);
   return {
     params: new FlagParams({ ...json, ...groupFields((flags.param ?? []).map(toField)) }),
     options: {
       coerce: true,
       ...(format !== undefined && { format }),
+      ...(timeZone !== undefined && { timeZone }),
+      ...(locale !== undefined && { locale }),
       ...(bom && { bom }),
       ...(delimiter !== undefined && { delimiter: delimiter === '\\t' ? '\t' : delimiter }),
       ...(escapeFormulas === false && { escapeFormulas }),

@@ -126,8 +126,9 @@ export class Batch {
     const file = outputTemplate === undefined ? undefined : getOutputFile(outputTemplate, key);
     if (file) showProgress(`Running ${index + 1}/${this.keys.length}: ${key}`);
     const open = () => (file ? this.#openFile(file, key) : this.#tables.open(index));
-    const call = snapshot.shared.lifetime.startCall();
-    await this.supervisor.supervise(key, call, () => runKey(call, key, this.job, open));
+    await this.supervisor.supervise(key, snapshot.shared.lifetime, (call) =>
+      runKey(call, key, this.job, open),
+    );
   }
 
   async #openFile(file: string, key: string): Promise<Destination> {

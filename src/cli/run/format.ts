@@ -45,7 +45,7 @@ async function displayByExtension(call: Call, report: GeneratedReport, extension
     if (!canHoldTable || isStreamed(asDataset(output)?.rows)) throw wrongExtensionError(extension);
   }
   shown ??= await display(tableOptions);
-  return toContent(shown, { options: tableOptions, delivery: 'streamed', open: call.open });
+  return toContent(shown, { options: tableOptions, delivery: 'streamed', open: call.resources.open });
 }
 
 /** `extension` is that of the output file, or empty for stdout. */

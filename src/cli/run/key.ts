@@ -1,12 +1,10 @@
 import type { Call } from '../../core/call.js';
-import { generateReport } from '../../core/run.js';
+import { type GeneratedReport, runReport } from '../../core/run.js';
 import type { DisplayOptions } from '../../core/types.js';
-import { quote } from '../../errors/wording.js';
 import type { LoadedSnapshot } from '../../loaded/catalog.js';
 import { encodePieces } from '../../output/bytes.js';
 import type { Content } from '../../output/content.js';
 import type { FlagParams } from '../../params/resolver.js';
-import { rejectIfStuck } from '../../system/process.js';
 import type { Destination } from '../save.js';
 import { CliError } from '../terminal.js';
 import { chooseContent, getExtension, peekText, requireFittingExtension } from './format.js';
@@ -43,11 +41,11 @@ async function writeContent({ kind, pieces }: Content, destination: Destination,
 
   let lastByte: number | undefined = NEWLINE;
   for (let piece = await bytes.next(); !piece.done; piece = await bytes.next()) {
-    call.throwIfFailed();
+    call.throwIfAborted();
     if (!(await destination.write(piece.value))) return;
     lastByte = piece.value.at(-1);
   }
-  call.throwIfFailed();
+  call.throwIfAborted();
   if (isText && lastByte !== NEWLINE) await destination.write(Uint8Array.of(NEWLINE));
 }
 
@@ -58,36 +56,27 @@ export async function runKey(
   open: () => Promise<Destination>,
 ): Promise<void> {
   const { snapshot, params, options, outputTemplate = '' } = job;
-  const stuckError = () =>
-    new CliError(`report ${quote(key)} never finished: it awaits a promise that nothing will settle.`);
-  const run = <T>(step: () => Promise<T>) =>
-    rejectIfStuck(() => call.run(step), stuckError).catch(async (error) => {
-      call.abort(error);
-      await call.ended;
-      throw error;
-    });
+  let destination: Destination | undefined;
 
-  const content = await run(async () => {
-    const report = await generateReport(call, snapshot, key, params, options);
+  async function write(report: GeneratedReport): Promise<void> {
     // The dots of a key name no format.
     const offered = outputTemplate.endsWith('{key}') ? '' : getExtension(outputTemplate);
-    const [start, chosen] = await peekText(await chooseContent(call, report, offered));
+    const [start, content] = await peekText(await chooseContent(call, report, offered));
     const extension = outputTemplate && getExtension(getOutputFile(outputTemplate, key));
-    requireFittingExtension(chosen, start, extension, options.format !== undefined);
-    job.beforeWriting?.(chosen.kind === 'text' ? /^\s*[<{[]/.test(start) : chosen.kind !== 'table');
-    return chosen;
-  });
+    requireFittingExtension(content, start, extension, options.format !== undefined);
+    job.beforeWriting?.(content.kind === 'text' ? /^\s*[<{[]/.test(start) : content.kind !== 'table');
 
-  const destination = await call.run(open);
+    destination = await call.step(open);
+    await writeContent(content, destination, call);
+    // Node reports an unhandled rejection only now. It has to fail the call before the file is replaced.
+    await new Promise(setImmediate);
+  }
+
   try {
-    await run(async () => {
-      await writeContent(content, destination, call);
-      // Node reports an unhandled rejection only now. It has to fail the call before the file is replaced.
-      await new Promise(setImmediate);
-    });
-    await call.finish();
-    destination.commit?.();
+    await runReport(call, snapshot, { method: 'run', key, params, options }, write, () =>
+      destination?.commit?.(),
+    );
   } finally {
-    await destination.close?.();
+    await destination?.close?.();
   }
 }

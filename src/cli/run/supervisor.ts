@@ -1,9 +1,11 @@
-// Watches over the running keys. It ends a key that takes too long or that causes a stray error, and all on a signal.
+// Watches over the running keys. It ends a key that takes too long, is stuck or causes a stray error, and all on a signal.
 
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { constants } from 'node:os';
 import type { Call } from '../../core/call.js';
+import type { Lifetime } from '../../core/lifetime.js';
 import { quote } from '../../errors/wording.js';
+import { whenStuck } from '../../system/process.js';
 import { MAX_TIMER_MS } from '../../util/promises.js';
 import { CliError } from '../terminal.js';
 
@@ -48,31 +50,38 @@ export class Supervisor {
       process.on(event, (cause) => {
         const { key, call } = (this.#keyStore ? this.#keyStore.getStore() : this.#latest) ?? {};
         const error = new CliError(`${what}:`, 1, { cause });
-        if (call && !call.hasEnded) call.abort(error);
+        if (call && this.#running.has(call)) call.abort(error);
         else this.onLateError(key, error);
       });
     }
   }
 
-  async supervise(key: string, call: Call, work: () => Promise<void>): Promise<void> {
-    const seconds = this.timeoutSeconds;
-    const timeOut = () =>
-      call.abort(new CliError(`report ${quote(key)} timed out after ${seconds} s (--timeout).`));
-    const timer =
-      seconds === undefined ? undefined : setTimeout(timeOut, Math.min(seconds * 1000, MAX_TIMER_MS));
-    this.#latest = { key, call };
-    this.#running.add(call);
-    try {
-      await (this.#keyStore ? this.#keyStore.run(this.#latest, work) : work());
-    } finally {
-      clearTimeout(timer);
-      this.#running.delete(call);
-    }
+  /** Runs the call of one key. */
+  supervise(key: string, lifetime: Lifetime, work: (call: Call) => Promise<void>): Promise<void> {
+    return lifetime.runCall(async (call) => {
+      const abort = (what: string) => call.abort(new CliError(`report ${quote(key)} ${what}`));
+      const seconds = this.timeoutSeconds;
+      const timeOut = () => abort(`timed out after ${seconds} s (--timeout).`);
+      const timer =
+        seconds === undefined ? undefined : setTimeout(timeOut, Math.min(seconds * 1000, MAX_TIMER_MS));
+      const stopWatching = whenStuck(() =>
+        abort('never finished: it awaits a promise that nothing will settle.'),
+      );
+      this.#latest = { key, call };
+      this.#running.add(call);
+      try {
+        await (this.#keyStore ? this.#keyStore.run(this.#latest, work, call) : work(call));
+      } finally {
+        clearTimeout(timer);
+        stopWatching();
+        this.#running.delete(call);
+      }
+    });
   }
 
   /** Gives the reports that a signal has aborted the time to clean up. */
   async waitForAborted(): Promise<void> {
-    await Promise.all(this.#aborted.map((call) => call.waitForReport(REPORT_WIND_DOWN_MS)));
+    await Promise.all(this.#aborted.map((call) => call.windDown(REPORT_WIND_DOWN_MS)));
   }
 
   #onSignal(signal: (typeof STOP_SIGNALS)[number]): void {

@@ -1,0 +1,73 @@
+import { encodePieces } from '../output/bytes.js';
+import { createDeferred } from '../util/promises.js';
+import type { Call } from './call.js';
+import { getSignal } from './call-options.js';
+import { displayReport, type GeneratedReport, type ReportRequest, runReport } from './run.js';
+import type { Snapshot } from './snapshot.js';
+
+/**
+ * Runs a report whose last step writes to a stream. The caller gets the stream as soon as the first row has been
+ * written, and the call goes on until the stream has been read or cancelled.
+ *
+ * `pull` does no reading: it only wakes the call. So each row is read in the async context of the call, and not in that
+ * of whoever takes the bytes, where an `AsyncLocalStorage` would give another tenant or none.
+ */
+export function streamReport(
+  snapshot: Snapshot,
+  request: ReportRequest,
+): Promise<ReadableStream<Uint8Array>> {
+  const { lifetime } = snapshot.shared;
+  const started = createDeferred<ReadableStream<Uint8Array>>();
+  const cancelled = createDeferred();
+  let isCancelled = false;
+  let demand = createDeferred();
+  let controller: ReadableStreamDefaultController<Uint8Array>;
+
+  const stream = new ReadableStream<Uint8Array>(
+    {
+      start(given) {
+        controller = given;
+      },
+      pull: () => demand.resolve(),
+      cancel() {
+        isCancelled = true;
+        cancelled.resolve();
+        return ended;
+      },
+    },
+    { highWaterMark: 0 },
+  );
+
+  async function write(call: Call, report: GeneratedReport): Promise<void> {
+    const content = await call.step(() => displayReport(call, report, 'streamed'));
+    const bytes = encodePieces(content.pieces);
+    started.resolve(stream);
+    await lifetime.waitForReader(call, stream, demand.promise);
+    while (!isCancelled) {
+      const piece = await call.step(() => bytes.next());
+      if (piece.done || isCancelled) return;
+      demand = createDeferred();
+      controller.enqueue(piece.value);
+      await demand.promise;
+    }
+  }
+
+  const ended: Promise<void> = lifetime
+    .runCall(
+      (call) =>
+        runReport(call, snapshot, request, (report) =>
+          Promise.race([write(call, report), cancelled.promise]),
+        ),
+      getSignal(request.options),
+    )
+    .then(
+      () => (isCancelled ? undefined : controller.close()),
+      (error) => {
+        started.reject(error);
+        controller.error(error);
+      },
+    )
+    // If `write` is still waiting for a reader, this lets it see that the call is over.
+    .finally(() => demand.resolve());
+  return started.promise;
+}
