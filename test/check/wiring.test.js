@@ -62,6 +62,108 @@ const MISTAKES = [
   ['m${matrix.n}: { extends: t, matrix: { n: [x, y, z] }, params: { limit: "${matrix.n}" } }', expect.stringContaining('needs number')],
 ];
 
+const MORE_SOURCE = `import { z } from 'zod';
+import type { Database, Order, Region } from './all.js';
+type Json = string | number | boolean | null | Json[] | readonly Json[] | { [name: string]: Json };
+type Pair = [number, Pair?];
+export class Repo<T> { #rows: T[] = []; all(): T[] { return this.#rows; } add = (_: T) => {}; }
+export class Orders extends Repo<Order> {}
+export const openNames = async () => new Repo<string>();
+export class Store {
+  async query<T>(): Promise<T[]> { return []; }
+  byId(id: number): Order[] { return []; }
+  latest(limit = 10): Order[] { return []; }
+  top(_: { limit: number }): Order[] { return []; }
+}
+export class Client {
+  constructor(options: { host: string }); constructor(port: number, host: string); constructor(port: number); constructor(path: string); constructor();
+  constructor(..._: unknown[]) {}
+}
+export class Folder { constructor(readonly path: string) {} }
+export const settings = { name: 'x', debug: true };
+export class Stock { constructor(readonly p: { repo?: Repo<Order>; json?: Json; pair?: Pair }) {} generate(_: Order[]) {} }
+export class AnyStock<T> { constructor(readonly p: { repo: Repo<T> }) {} generate() {} }
+export class Top {
+  constructor(readonly p: { limit: number; region?: Region; style?: 'a' | 'b'; range?: { from?: number }; ids?: readonly number[] }) {}
+  generate(_?: Order[]) {}
+}
+export class Static extends Top { static schema = { properties: { limit: { type: 'string' } } }; }
+export class Parsed extends Top { static params = z.object({ limit: z.number().optional(), region: z.enum(['EU', 'US']) }); }
+export class Misparsed extends Top { static params = z.object({ limit: z.string().default('10') }); }
+export class Needy { constructor(readonly p: { db: Database }) {} generate() {} }
+export class Tenant { constructor(readonly p: { tenant: { name: string }; day: Date; any: object }) {} generate(_: unknown, context: object) {} }
+export const list = (db: Database) => ({ generate() {} });`;
+
+const MORE_SOUND = `services:
+  db: { module: ./src/all.ts, export: Database, params: { url: x } }
+  repo: { module: &more ./src/more.ts, export: Repo }
+  orders: { module: *more, export: Orders }
+  names: { module: *more, export: openNames }
+  store: { module: *more, export: Store }
+  client: { module: *more, export: Client, params: { host: x } }
+  settings: { module: *more, export: settings }
+reports:
+  stock: { module: *more, export: Stock, inject: { repo: repo }, input: { service: store, method: query } }
+  rows: { extends: stock, params: { json: { a: [1, { b: [null] }] }, pair: [1, [2]] }, input: { service: repo, method: all } }
+  any: { module: *more, export: AnyStock, inject: { repo: orders } }
+  top: { module: *more, export: Top }
+  wide: { extends: top, schema: { properties: { limit: { type: integer, default: 1 }, region: { enum: [EU] }, style: { type: string, pattern: "^[ab]$" }, ids: { type: array, items: { type: integer } }, other: { type: string } } } }
+  fixed: { extends: top, params: { style: a }, fixed: [style], schema: { properties: { style: { enum: [a, b, c] } } } }
+  narrowed: { extends: top, schema: { properties: { style: { enum: [a, b, c], allOf: [{ enum: [a] }] } } } }
+  parsed: { module: *more, export: Parsed }
+  tenant: { module: *more, export: Tenant }
+`;
+
+// biome-ignore format: a table
+const MORE_MISTAKES = [
+  ['a: { extends: stock, inject: { repo: names } }', 'the param "repo" needs Repo<Order> | undefined, but the service "names" is Repo<string>.'],
+  ['b: { extends: stock, inject: { repo: store } }', expect.stringContaining('the service "store" is Store.')],
+  ['c: { extends: stock, input: { service: names, method: all } }', 'generate needs Order[] as its input, but names.all returns string[].'],
+  ['d: { extends: stock, input: { service: store, method: byId } }', 'store.byId takes number, but an input method gets the params as one object.'],
+  ['e: { extends: stock, input: { service: store, method: latest } }', expect.stringContaining('store.latest takes number | undefined')],
+  ['f: { module: *more, export: Folder, params: { path: x } }', 'Folder takes string, but gets the params as one object. List its arguments in "positional".'],
+  ['g: { extends: top, schema: { properties: { limit: { type: string, default: "10" } } } }', 'the param "limit" needs number, but the schema gives it the type string.'],
+  ['h: { extends: top, schema: { properties: { limit: { default: "10" } } } }', 'the param "limit" needs number, but its default is "10".'],
+  ['i: { extends: top, schema: { properties: { style: { enum: [a, c] } } } }', expect.stringContaining('but the schema allows the text "c".')],
+  ['j: { extends: top, schema: { properties: { range: { $ref: "#/$defs/r" } }, $defs: { r: { properties: { from: { type: string } } } } } }', expect.stringContaining('the param "range.from" needs number | undefined')],
+  ['k: { extends: top, schema: { properties: { ids: { items: { anyOf: [{ type: integer }, { type: "null" }] } } } } }', 'the param "ids[0]" needs number, but the schema gives it the type null.'],
+  ['l: { extends: stock, input: { service: store, method: top }, schema: { properties: { limit: { type: string } } } }', expect.stringContaining('"limit" needs number')],
+  ['m: { module: *more, export: Static }', expect.stringContaining('the schema gives it the type string')],
+  ['n: { module: *more, export: Misparsed }', 'Misparsed needs { limit: number; }, but its static params give { limit: string; }.'],
+  ['o: { module: *more, export: Needy }', 'Needy requires "db", but the entry does not inject it. Did you mean to inject "db"?', 'warning'],
+  ['p: { module: *more, export: list, positional: [db] }', expect.stringContaining('list requires "db"'), 'warning'],
+  ['q: { module: *more, export: Stock }', 'generate needs Order[] as its input, but the entry has no "input", so each caller must pass one.', 'warning'],
+];
+
+/** Two packages, of which `app` imports a class of `db` by the package's name, and the config by its source. */
+function withWorkspace(compiler, references) {
+  const compilerOptions = {
+    module: 'nodenext',
+    strict: true,
+    composite: true,
+    rootDir: 'src',
+    outDir: 'dist',
+    types: [],
+  };
+  const app = withCompiler(compiler, {
+    'db/package.json': { name: 'db', type: 'module', exports: './dist/index.js' },
+    'db/tsconfig.json': { compilerOptions },
+    'db/src/index.ts': `export class Row { private id = 1; }
+      export class Db { private pool = 1; rows() { return [new Row()]; } } export class Mailer { send() {} }`,
+    'web/tsconfig.json': { compilerOptions, references },
+    'web/src/sales.ts': `import type { Db, Row } from 'db';
+      export class Sales { constructor(readonly params: { db: Db }) {} generate(_?: Row[]) {} }`,
+    'reports.yaml': `services:
+  db: { module: ./db/src/index.ts, export: Db }
+  mailer: { module: ./db/src/index.ts, export: Mailer }
+reports:
+  right: { module: ./web/src/sales.ts, inject: { db: db }${references ? ', input: { service: db, method: rows }' : ''} }
+  wrong: { module: ./web/src/sales.ts, inject: { db: mailer } }`,
+  });
+  symlinkSync(app.path('db'), app.path('node_modules/db'));
+  return app;
+}
+
 function withCompiler(compiler, files) {
   const compilerOptions = {
     module: 'nodenext',
@@ -97,6 +199,32 @@ describe.each(['typescript', 'typescript-5'])('check --types with %s', (compiler
       ...MISTAKES.map(([, message], index) => ['TYPE_MISMATCH', first + index, message]),
     ]);
     expect([code, readdirSync(app.dir)]).toEqual([1, before]);
+  });
+
+  test('reads generics, overloads, recursive types and schemas, and warns of what a caller could supply', async () => {
+    const yaml = MORE_SOUND + MORE_MISTAKES.map(([line]) => `  ${line}\n`).join('');
+    const app = withCompiler(compiler, { 'reports.yaml': yaml, 'src/more.ts': MORE_SOURCE });
+    const { stdout } = await app.cli('check', '--types', '--strict', '--json');
+    const found = JSON.parse(stdout).filter(({ code }) => code === 'TYPE_MISMATCH');
+    const first = MORE_SOUND.split('\n').length;
+    expect(found.map(({ line, message, severity }) => [line, message, severity])).toEqual(
+      MORE_MISTAKES.map(([, message, severity], index) => [first + index, message, severity]),
+    );
+  });
+
+  test.each([
+    ['with references', [{ path: '../db' }]],
+    ['without references', undefined],
+  ])('knows a class of a workspace by its source and by its package name, %s', async (_, references) => {
+    const app = withWorkspace(compiler, references);
+    expect((await app.node(['node_modules/typescript/bin/tsc', '-p', 'db'])).stdout).toBe('');
+    const { stdout } = await app.cli('check', '--types', '--strict', '--json');
+    expect(JSON.parse(stdout).map(({ keys }) => keys)).toEqual([['wrong']]);
+  });
+
+  test('passes over the types of a referenced project that is not built', async () => {
+    const { stderr } = await withWorkspace(compiler, [{ path: '../db' }]).cli('check', '--types');
+    expect(stderr).toBe('No problems in 2 reports.\n');
   });
 
   test('does not pass if tsc stops at a syntax error', async () => {

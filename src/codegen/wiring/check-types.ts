@@ -5,29 +5,44 @@ import type { CheckedEntry } from '../../check/warnings.js';
 import type { ResolvedEntry } from '../../config/resolved-entry.js';
 import type { Entry } from '../../core/catalog.js';
 import { LocatorError } from '../../errors/locator-error.js';
-import { catchLocatorError, createError, formatPosition, type Position } from '../../errors/problem.js';
+import {
+  catchLocatorError,
+  createError,
+  createWarning,
+  formatPosition,
+  type Position,
+} from '../../errors/problem.js';
 import { describeValue, didYouMean, formatList, quote, truncate } from '../../errors/wording.js';
 import { isTypeScript } from '../../modules/host.js';
 import type { LoadedModule } from '../../modules/loader.js';
-import { CompilerQuestions } from '../../modules/typescript/compiler.js';
-import { findProjects, readProject } from '../../modules/typescript/tsconfig.js';
+import { type Compiler, CompilerQuestions, type Disk } from '../../modules/typescript/compiler.js';
+import {
+  findProjects,
+  listReferences,
+  type Project,
+  readProject,
+} from '../../modules/typescript/tsconfig.js';
 import { hasUntypedText } from '../../params/convert.js';
 import type { ConfiguredParam, ValueOrigin } from '../../params/entry.js';
 import { asWritten } from '../../params/variables.js';
 import { type Located, locate } from '../../parse/source.js';
+import { locateKeyword } from '../../schema/bundle.js';
 import { isInNodeModules, realPath } from '../../system/paths.js';
-import { getAtPath, type PathStep } from '../../util/path.js';
+import { formatPath, getAtPath, type Path, type PathStep } from '../../util/path.js';
 import { getOrCompute, getOwn, isContainer } from '../../util/values.js';
 import { findTypeSource } from '../declarations.js';
+import { JSON_TYPES, listAllowedParams } from './allowed-params.js';
 import { findTsc, Probe } from './probe.js';
 
 /** A mismatch that tsc may or may not confirm. `explain` returns its reason if it has. */
-interface Suspicion {
+interface PendingMismatch {
   entry: ResolvedEntry;
   at: Position;
-  /** Suspicions with the same place and topic are one mistake, as in a template or a matrix. */
+  /** Mismatches with the same place and topic are one mistake, as in a template or a matrix. */
   writtenAt: Position;
   topic: string;
+  /** Set if a caller could still supply what is missing. */
+  isWarning?: boolean;
   explain(): string | undefined | false;
 }
 
@@ -38,6 +53,8 @@ const toLiteral = (value: unknown) =>
     /[\u0085\u2028\u2029]/g,
     (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
+
+const toUnion = (names: readonly string[]) => names.map(toLiteral).join(' | ') || 'never';
 
 /** Writes a configured value as an expression. A variable may have another value tomorrow, so only its type counts. */
 function toExpression(value: unknown, origin: ValueOrigin | undefined, hasStaticParams: boolean): string {
@@ -67,12 +84,14 @@ function describeConfigured({ origin, value: written }: ConfiguredParam, value: 
 
 /** Writes the questions about one entry. */
 class EntryWiring {
-  readonly suspicions: Suspicion[] = [];
+  readonly pending: PendingMismatch[] = [];
   readonly #type: string;
   /** What the constructor or the factory takes, by name. */
   readonly #constructorParams: string;
   /** What the config may give, which is the input of `static params` if there is one. */
   readonly #configuredParams: string;
+  /** What the constructor and the `input` method take. Both get the params that the schemas give. */
+  readonly #receivers: string[];
 
   constructor(
     private readonly checked: CheckedEntry,
@@ -85,15 +104,39 @@ class EntryWiring {
       (name, index) => `${toLiteral(name)}: At<Args<${this.#type}>, "${index}">`,
     );
     this.#constructorParams = probe.name(positional ? `{ ${positional} }` : `First<${this.#type}>`);
-    this.#configuredParams = standard ? probe.name(`Accepted<${this.#type}>`) : this.#constructorParams;
+    this.#configuredParams = standard
+      ? probe.name(`Standard<${this.#type}, "input">`)
+      : this.#constructorParams;
+    this.#receivers = [this.#constructorParams];
+    if (entry.input) this.#receivers.push(probe.name(`First<${this.#getInputMethod(entry.input)}>`));
+    this.#askAboutFirstArgument();
     this.#askAboutParams();
     this.#askAboutInject();
+    if (standard) this.#askAboutStaticParams();
+    else this.#askAboutJsonSchemas();
     if (entry.kind === 'service') this.#askAboutRequiredParams();
-    else this.#askAboutInput();
+    else {
+      this.#askAboutForgottenServices();
+      this.#askAboutInput();
+    }
   }
 
-  #suspect(topic: string, at: Position, explain: Suspicion['explain'], writtenAt = at): void {
-    this.suspicions.push({ entry: this.checked.entry, at, writtenAt, topic, explain });
+  #addPending(topic: string, at: Position, explain: PendingMismatch['explain'], writtenAt = at): void {
+    this.pending.push({ entry: this.checked.entry, at, writtenAt, topic, explain });
+  }
+
+  #addPendingWarning(topic: string, explain: PendingMismatch['explain']): void {
+    const { entry } = this.checked;
+    this.pending.push({ entry, at: entry.keyAt, writtenAt: entry.keyAt, topic, explain, isWarning: true });
+  }
+
+  /** Asks a question. If the answer is no, `describe` makes the reason from the types that it shows. */
+  #ask(question: string, describe: (...types: string[]) => string): PendingMismatch['explain'] {
+    const spell = this.probe.ask(question);
+    return () => {
+      const types = spell();
+      return types && describe(...types.map(shorten));
+    };
   }
 
   #getExportType({ entry, exported }: CheckedEntry): string {
@@ -105,18 +148,23 @@ class EntryWiring {
     return this.probe.name(steps.reduce((owner, step) => `Member<${owner}, ${toLiteral(step)}>`, type));
   }
 
-  #getServiceType(key: string): string {
+  /** Returns the type of the class or function that makes a service. A ready object counts as the result of a function. */
+  #getServiceMaker(key: string): string {
     const service = this.services.get(key);
     if (!service) return 'any';
     const type = this.#getExportType(service);
-    return service.exported.usage === 'value' ? type : this.probe.name(`Result<${type}>`);
+    return service.exported.usage === 'value' ? this.probe.name(`() => ${type}`) : type;
   }
 
-  /** Suspects that none of the `takers` has a param of that name. */
+  #getServiceType(key: string): string {
+    return this.probe.name(`Result<${this.#getServiceMaker(key)}>`);
+  }
+
+  /** Asks whether any of the `takers` has a param of that name. */
   #askWhetherKnown(name: string, at: Position, takers: readonly string[], subject: string): void {
     const list = this.probe.askForNames(`AskName<${toLiteral(name)}, ${takers}>`);
-    this.#suspect('unknown', at, () => {
-      const names = list();
+    this.#addPending('unknown', at, () => {
+      const [names] = list() ?? [];
       if (!names) return undefined;
       const advice = didYouMean(name, names.sort(), 'It takes') || ' It takes none.';
       return `${subject}, but ${this.#getExportName()} takes no such param.${advice}`;
@@ -128,12 +176,18 @@ class EntryWiring {
     return name === 'default' ? Object(value).name || 'the default export' : name;
   }
 
+  #askAboutFirstArgument(): void {
+    const { entry, exported } = this.checked;
+    if (entry.positional || exported.usage === 'value') return;
+    const describe = (needed: string) =>
+      `${this.#getExportName()} takes ${needed}, but gets the params as one object. List its arguments in "positional".`;
+    this.#addPending('argument', entry.exportAt, this.#ask(`AskObject<${this.#type}>`, describe));
+  }
+
   #askAboutParams(): void {
     const { entry, values, standard } = this.checked;
-    const { input } = entry;
-    const takers = [this.#configuredParams];
     // The input method gets the same params, and some may be meant for it alone.
-    if (input && !standard) takers.push(this.probe.name(`First<${this.#getInputMethod(input)}>`));
+    const takers = standard ? [this.#configuredParams] : this.#receivers;
     for (const [name, param] of Object.entries(entry.params)) {
       if (Object.hasOwn(entry.inject, name)) continue;
       this.#askWhetherKnown(name, param.nameAt, takers, `configures ${quote(name)}`);
@@ -150,7 +204,7 @@ class EntryWiring {
             `the param ${quote(name)} needs ${shorten(needed)}, but gets ${describeConfigured(param, values[name])}.`
           );
         }
-        this.#suspect('value', param.origin.at, explain, param.nameAt);
+        this.#addPending('value', param.origin.at, explain, param.nameAt);
       }
     }
   }
@@ -165,40 +219,142 @@ class EntryWiring {
     return () => (fits?.() ? undefined : spell()?.[0]);
   }
 
-  #askAboutInject(): void {
-    for (const [name, { value: key, at }] of Object.entries(this.checked.entry.inject)) {
-      const nameAt = locate(this.checked.entry.raw.inject.all.get(name) as Located, true);
-      this.#askWhetherKnown(name, nameAt, [this.#constructorParams], `injects ${quote(name)}`);
-      const spell = this.probe.ask(
-        `AskService<${this.#constructorParams}, ${toLiteral(name)}, ${this.#getServiceType(key)}>`,
-      );
-      this.#suspect('service', at, () => {
-        const [needed, given] = spell()?.map(shorten) ?? [];
-        return (
-          needed && `the param ${quote(name)} needs ${needed}, but the service ${quote(key)} is ${given}.`
+  /** Asks whether the defaults of the JSON Schemas, and what they let a caller send, fit the receivers. */
+  #askAboutJsonSchemas(): void {
+    const { entry, values, validators } = this.checked;
+    const addPending = (path: Path, findNeeded: () => string | undefined, given: string) => {
+      const name = String(path[0]);
+      const { bundle } = validators.find(({ declared }) => declared.names.includes(name)) ?? {};
+      const at = (bundle && locateKeyword(bundle, { steps: ['properties'] }, name)) ?? entry.schemaAt;
+      this.#addPending(`schema ${name}`, at, () => {
+        const needed = findNeeded();
+        return needed && `the param ${quote(formatPath(path))} needs ${shorten(needed)}, but ${given}.`;
+      });
+    };
+    // A service has no caller, and a caller cannot give a fixed or injected param.
+    const closed = [...(entry.fixed ?? []), ...Object.keys(entry.inject)];
+    const allowed = entry.kind === 'report' ? listAllowedParams(validators) : [];
+    for (const receiver of this.#receivers) {
+      for (const { path, kind, value } of allowed) {
+        if (closed.includes(String(path[0]))) continue;
+        const type = path.reduce<string>(
+          (owner, step) =>
+            typeof step === 'number' ? `Item<${owner}>` : `Param<${owner}, ${toLiteral(step)}>`,
+          receiver,
         );
+        const spell = this.probe.ask(
+          kind ? `AskKind<${type}, ${JSON_TYPES[kind]}>` : `AskWritten<${type}, ${toLiteral(value)}>`,
+        );
+        const given = kind
+          ? `the schema gives it the type ${kind}`
+          : `the schema allows ${describeValue(value)}`;
+        addPending(path, () => spell()?.[0], given);
+      }
+      for (const [name, value] of Object.entries(values)) {
+        // A default of null that the schema itself refuses has a warning of its own, and never arrives.
+        if (Object.hasOwn(entry.params, name) || Object.hasOwn(entry.inject, name) || value === null)
+          continue;
+        const expression = toExpression(value, undefined, false);
+        const findNeeded = this.#askAboutValue(receiver, toLiteral(name), expression);
+        addPending([name], findNeeded, `its default is ${truncate(JSON.stringify(value))}`);
+      }
+    }
+  }
+
+  /** Asks whether the output of `static params` fits the receivers. */
+  #askAboutStaticParams(): void {
+    const { entry } = this.checked;
+    const output = this.probe.name(`Standard<${this.#type}, "output">`);
+    for (const receiver of this.#receivers) {
+      const question = `AskOutput<${receiver}, ${output}, ${toUnion(Object.keys(entry.inject))}>`;
+      const taker = receiver === this.#constructorParams ? this.#getExportName() : 'the input method';
+      const describe = (needed: string, given: string) =>
+        `${taker} needs ${needed}, but its static params give ${given}.`;
+      this.#addPending(`output for ${taker}`, entry.exportAt, this.#ask(question, describe));
+    }
+  }
+
+  /** Writes the call that makes a service, so that tsc infers the type parameters of a generic one from what is needed. */
+  #askAboutMaking(key: string, needed: string): () => boolean {
+    const args = (this.services.get(key)?.entry.positional ?? ['params']).map(() => 'null as never');
+    const call = `(null as unknown as ${this.#getServiceMaker(key)})(${args})`;
+    const fits = [call, `new ${call}`].map((one) =>
+      this.probe.accepts(`${needed} | PromiseLike<${needed}>`, one),
+    );
+    return () => fits.every((fit) => fit());
+  }
+
+  #askAboutInject(): void {
+    const { inject, positional, raw } = this.checked.entry;
+    for (const [name, { value: key, at }] of Object.entries(inject)) {
+      const nameAt = locate(raw.inject.all.get(name) as Located, true);
+      this.#askWhetherKnown(name, nameAt, [this.#constructorParams], `injects ${quote(name)}`);
+      const param = `Param<${this.#constructorParams}, ${toLiteral(name)}>`;
+      const service = this.#getServiceType(key);
+      // With these arguments, tsc can infer the type parameters of a generic report.
+      const args =
+        positional?.map((other) => (other === name ? service : 'any')) ??
+        `With<${this.#constructorParams}, ${toLiteral(name)}, ${service}>`;
+      const spell = this.probe.ask(`AskService<${this.#type}, ${param}, ${service}, [${args}]>`);
+      const fitsWhenMade = this.#askAboutMaking(key, param);
+      const lacksMembers = this.probe.ask(`AskMembers<${param}, ${service}>`);
+      this.#addPending('service', at, () => {
+        const [needed, given = ''] = spell() ?? [];
+        if (!needed || fitsWhenMade()) return undefined;
+        // To tsc, a class with private members differs from its own compiled declaration, or from another copy of it.
+        if (needed.split(' | ').includes(given) && !lacksMembers()) return undefined;
+        return `the param ${quote(name)} needs ${shorten(needed)}, but the service ${quote(key)} is ${shorten(given)}.`;
       });
     }
   }
 
-  #askAboutRequiredParams(): void {
-    const { entry, exported, values } = this.checked;
-    if (exported.usage === 'value') return;
-    const given = Object.keys({ ...values, ...entry.params, ...entry.inject });
+  /** Returns a type that names what is required, but not supplied. It has a tuple for each member of a union. */
+  #getMissingNames(params: string, alsoGiven: readonly string[] = []): string {
+    const { entry, values } = this.checked;
+    const given = [...Object.keys({ ...values, ...entry.params, ...entry.inject }), ...alsoGiven];
+    const { positional } = entry;
+    if (!positional) return `Missing<${params}, ${toUnion(given)}>`;
     const isRequired = (name: string, index: number) =>
       `(Args<${this.#type}> extends { "${index}": unknown } ? ${toLiteral(`=${name}`)} : never)`;
-    const { positional } = entry;
-    const type = positional
-      ? [...positional, `argument ${positional.length + 1}`]
-          .flatMap((name, index) => (given.includes(name) ? [] : isRequired(name, index)))
-          .join(' | ')
-      : `Missing<${this.#configuredParams}, ${given.map(toLiteral).join(' | ') || 'never'}>`;
-    const list = this.probe.askForNames(`Show<[${type}]>`);
-    this.#suspect('required', entry.keyAt, () => {
-      const names = list() ?? [];
+    const names = [...positional, `argument ${positional.length + 1}`].flatMap((name, index) =>
+      given.includes(name) ? [] : isRequired(name, index),
+    );
+    return `[${names.join(' | ')}]`;
+  }
+
+  #askAboutRequiredParams(): void {
+    const { entry, exported } = this.checked;
+    if (exported.usage === 'value') return;
+    const list = this.probe.askForNames(`Show<[${this.#getMissingNames(this.#configuredParams)}]>`);
+    this.#addPending('required', entry.keyAt, () => {
+      const choices = list() ?? [];
+      const fewest = Math.min(...choices.map((names) => names.length));
+      const nearest = choices
+        .filter((names) => names.length === fewest)
+        .map((names) => formatList(names.map(quote)));
+      const required = [...new Set(nearest)].sort().join(' or ');
       return (
-        names.length > 0 &&
-        `${this.#getExportName()} requires ${formatList(names.map(quote))}, but the entry neither configures nor injects that.`
+        required &&
+        `${this.#getExportName()} requires ${required}, but the entry neither configures nor injects that.`
+      );
+    });
+  }
+
+  #askAboutForgottenServices(): void {
+    // A param that a schema names is meant for the caller.
+    const declared = this.checked.validators.flatMap((validator) => validator.declared.names);
+    const missing = this.#getMissingNames(this.#constructorParams, declared);
+    const services = [...this.services.keys()].map(
+      (key) => `${toLiteral(key)}: ${this.#getServiceType(key)}`,
+    );
+    const list = this.probe.askForNames(
+      `Show<[Offers<${this.#constructorParams}, ${missing}[0], ${this.probe.name(`{ ${services} }`)}>]>`,
+    );
+    this.#addPendingWarning('inject', () => {
+      const [[name, key = ''] = []] = list()?.sort() ?? [];
+      return (
+        name &&
+        `${this.#getExportName()} requires ${quote(name)}, but the entry does not inject it. Did you mean to inject ${quote(key)}?`
       );
     });
   }
@@ -209,20 +365,40 @@ class EntryWiring {
 
   #askAboutInput(): void {
     const { input } = this.checked.entry;
-    if (!input) return;
+    if (!input) {
+      const describe = (needed: string) =>
+        `generate needs ${needed} as its input, but the entry has no "input", so each caller must pass one.`;
+      this.#addPendingWarning('input', this.#ask(`AskNoInput<${this.#type}>`, describe));
+      return;
+    }
     const [key, method] = [input.service.value, input.method.value];
     const list = this.probe.askForNames(`AskName<${toLiteral(method)}, ${this.#getServiceType(key)}>`);
-    const spell = this.probe.ask(
-      `AskInput<${this.#type}, ${this.probe.name(`Result<${this.#getInputMethod(input)}>`)}>`,
+    const explainArgument = this.#ask(
+      `AskObject<${this.#getInputMethod(input)}>`,
+      (needed) => `${key}.${method} takes ${needed}, but an input method gets the params as one object.`,
     );
-    this.#suspect('input', input.method.at, () => {
-      const names = list();
-      if (names)
-        return `service ${quote(key)} has no public method ${quote(method)}.${didYouMean(method, names)}`;
-      const [needed, given] = spell()?.map(shorten) ?? [];
-      return needed && `generate needs ${needed} as its input, but ${key}.${method} returns ${given}.`;
+    const explainResult = this.#ask(
+      `AskInput<${this.#type}, Result<${this.#getInputMethod(input)}>, ${this.#getServiceMaker(key)}, ${toLiteral(method)}>`,
+      (needed, given) => `generate needs ${needed} as its input, but ${key}.${method} returns ${given}.`,
+    );
+    this.#addPending('input', input.method.at, () => {
+      const [names] = list() ?? [];
+      if (!names) return explainArgument() || explainResult();
+      return `service ${quote(key)} has no public method ${quote(method)}.${didYouMean(method, names)}`;
     });
   }
+}
+
+/** tsc reads a referenced project from its declarations. Where there are none, the probe imports its sources instead. */
+function listBuiltReferences(ts: Compiler, disk: Disk, project: Project): string[] {
+  return listReferences(ts, project).filter((configFile) => {
+    const referenced = readProject(ts, disk, configFile);
+    const isBuilt = (file: string) =>
+      ts
+        .getOutputFileNames(referenced, file, false)
+        .every((output) => !/\.d\.[cm]?ts$/.test(output) || disk.fileExists(output));
+    return referenced.options.composite && !referenced.options.noEmit && referenced.fileNames.every(isBuilt);
+  });
 }
 
 /** Returns a function that finds the probe for an entry. There is one for each tsconfig that owns a module. */
@@ -234,7 +410,11 @@ function createProbeFinder(configDir: string, probes: Map<string, Probe>): (chec
       const configFile = findProjects(ts, disk, file)[0]?.configFile;
       return getOrCompute(probes, configFile ?? '', () => {
         const project = configFile === undefined ? undefined : readProject(ts, disk, configFile);
-        const probe = new Probe(configFile === undefined ? configDir : dirname(configFile), project);
+        const probe = new Probe(
+          configFile === undefined ? configDir : dirname(configFile),
+          project,
+          project ? listBuiltReferences(ts, disk, project) : [],
+        );
         for (const name of project?.fileNames ?? []) getOrCompute(byFile, resolve(name), () => probe);
         return probe;
       });
@@ -265,22 +445,25 @@ export async function checkWiring(
   const byEntry = new Map(
     entries.toSorted((a, b) => isSource(b) - isSource(a)).map((one) => [one, findProbe(one)]),
   );
-  const suspicions = entries.flatMap((checked) => {
+  const pending = entries.flatMap((checked) => {
     // An entry with an unset variable has its error already.
     const wiring = catchLocatorError(() => new EntryWiring(checked, services, byEntry.get(checked) as Probe));
-    return wiring instanceof LocatorError ? [] : wiring.suspicions;
+    return wiring instanceof LocatorError ? [] : wiring.pending;
   });
   if (probes.size === 0) findTsc(configDir);
   for (const probe of probes.values()) await probe.run();
 
+  const confirmed = pending.flatMap((one) => {
+    const reason = one.explain();
+    return reason ? { ...one, reason } : [];
+  });
+  // A misspelt name in `inject` would otherwise be reported as a forgotten service too.
+  const withError = new Set(confirmed.filter(({ isWarning }) => !isWarning).map(({ entry }) => entry));
   const firstByPlace = new Map<string, { reason: string; at: Position }>();
-  return suspicions.flatMap(({ entry, at, writtenAt, topic, explain }) => {
-    const own = explain();
-    if (!own) return [];
-    const first = getOrCompute(firstByPlace, `${topic} ${formatPosition(writtenAt)}`, () => ({
-      reason: own,
-      at,
-    }));
-    return createError('TYPE_MISMATCH', first.reason, { at: first.at, subject: entry });
+  return confirmed.flatMap((one) => {
+    const { entry, writtenAt, topic, isWarning } = one;
+    if (isWarning && withError.has(entry)) return [];
+    const { reason, at } = getOrCompute(firstByPlace, `${topic} ${formatPosition(writtenAt)}`, () => one);
+    return (isWarning ? createWarning : createError)('TYPE_MISMATCH', reason, { at, subject: entry });
   });
 }

@@ -1,7 +1,7 @@
 // A probe is a TypeScript file that we write in order to ask the project's tsc questions. Each question is one line:
 //
 //   { const value: number = "ten"; }       → an error on this line means "no"
-//   type Q1 = Pass<AskFit<Db, Mailer>>;    → an error means "no", and its text spells out both types
+//   type Q1 = Pass<AskKind<Db, string>>;   → an error means "no", and its text spells out the type
 //
 // We run tsc as a command, because version 7 has no API that version 5 shares.
 
@@ -30,6 +30,9 @@ const OVERRIDDEN_OPTIONS = {
 
 /** These are switched off only where the project has them on, since an early tsc 5 does not know them all. */
 const UNWANTED_OPTIONS = ['noCheck', 'isolatedDeclarations', 'declaration', 'declarationMap'];
+
+/** The numbers of tsc's errors for a value that does not have a type. Any other error means that tsc could not tell. */
+const NOT_ASSIGNABLE = /^error TS(?:2322|2353|2375|2412|2559|2561|2739|2740|2741|2820):/m;
 
 const DEFAULT_OPTIONS = {
   strict: true,
@@ -91,6 +94,8 @@ export class Probe {
   constructor(
     readonly dir: string,
     readonly project: Project | undefined,
+    /** The tsconfigs of the projects that it refers to. `extends` does not pass them on. */
+    readonly references: readonly string[],
   ) {}
 
   /** Returns a short name for a type, so that the compiler works it out only once. */
@@ -105,7 +110,7 @@ export class Probe {
   /** Asks whether an expression has a type. The function that this returns gives the answer after `run`. */
   accepts(type: string, expression: string): () => boolean {
     const line = this.#addLine(`{ const value: ${type} = ${expression}; value; }`);
-    return () => !this.#errors.has(line);
+    return () => !NOT_ASSIGNABLE.test(this.#errors.get(line) ?? '');
   }
 
   /** Asks one of the questions of questions.ts. After `run`, the function returns the types that it shows, if it fails. */
@@ -118,13 +123,12 @@ export class Probe {
         .split(', "@@", ');
   }
 
-  /** Asks a question that shows a `Names` or a `Missing`. */
-  askForNames(question: string): () => string[] | undefined {
+  /** Asks a question that shows a union of tuples of names. The function that this returns gives a list for each tuple. */
+  askForNames(question: string): () => string[][] | undefined {
     const answer = this.ask(question);
-    return () =>
-      answer()?.flatMap((text) =>
-        Array.from(text.matchAll(/"=((?:[^"\\]|\\.)*)"/g), ([, name]) => JSON.parse(`"${name}"`)),
-      );
+    const listNames = (text: string): string[] =>
+      Array.from(text.matchAll(/"=((?:[^"\\]|\\.)*)"/g), ([, name]) => JSON.parse(`"${name}"`));
+    return () => answer()?.[0]?.split('] | [').map(listNames);
   }
 
   async run(): Promise<void> {
@@ -147,6 +151,7 @@ export class Probe {
       // The project's own files may declare global types.
       files: [`${stem}.ts`, ...(project?.fileNames ?? [])],
       include: [],
+      references: this.references.map((path) => ({ path })),
     };
     const files = {
       [join(dir, `${stem}.ts`)]: this.#lines.join('\n'),
@@ -169,7 +174,7 @@ export class Probe {
     for (const [, line, message = ''] of output.matchAll(
       new RegExp(`^.*${stem}\\.ts\\((\\d+),\\d+\\): (.*)`, 'gm'),
     )) {
-      this.#errors.set(Number(line), message);
+      this.#errors.set(Number(line), `${this.#errors.get(Number(line)) ?? ''}${message}\n`);
     }
     if (canary()) return;
     // After a syntax error or a bad option, tsc checks no types at all.
