@@ -105,3 +105,13 @@ test('the package exports its public names and its schema, and nothing else', as
     'LocatorError,Report,createLocator,render report-locator config\nERR_PACKAGE_PATH_NOT_EXPORTED\n',
   );
 });
+
+test('npm has no script of ours to warn of when it installs the tarball', async () => {
+  const cwd = join(top, 'quiet');
+  writeFiles(cwd, { 'package.json': { private: true } });
+  const { code, stderr } = await exec('npm', ['install', '--prefer-offline', '--no-audit', TARBALL], { cwd });
+  expect([code, stderr]).toEqual([0, expect.not.stringContaining('install-scripts')]);
+  // An older npm gives no such warning.
+  const { scripts } = JSON.parse(readFileSync(join(cwd, 'node_modules/report-locator/package.json'), 'utf8'));
+  expect(Object.keys(scripts).filter((name) => /^(prepare|(pre|post)?install)$/.test(name))).toEqual([]);
+});
