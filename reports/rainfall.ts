@@ -40,8 +40,8 @@ export class Rainfall extends Report<{ year: number }, Day[], Dataset<Month>> {
   }
 
   /** HTML is a whole page with a chart; the other formats are left to `render`. */
-  override async display(output: Dataset<Month>, options: RenderOptions = {}): Promise<string> {
-    if (options.format !== 'html') return render(output, options);
+  override async display(output: Dataset<Month>, options: RenderOptions = {}) {
+    if (options.format !== 'html') return output;
     return `<!doctype html>
 <html lang="en">
 <meta charset="utf-8">

@@ -12,7 +12,7 @@ const INDEPENDENT = ['config', 'modules', 'schema'];
 const FOLDERS = [...PORTABLE, 'system', 'parse', ...INDEPENDENT, 'loaded', 'check', 'node', 'codegen', 'cli'];
 /** Packages without any tie to Node. */
 const PORTABLE_PACKAGES =
-  /^(?:fastest-levenshtein|string-width|ajv\/dist\/runtime\/|ajv-formats\/dist\/formats)/;
+  /^(?:fastest-levenshtein|string-width|fflate\/browser|ajv\/dist\/runtime\/|ajv-formats\/dist\/formats)/;
 const HOST_NAMES = new Set(['process', 'eval', 'Function', 'require', 'Buffer', '__dirname', 'setImmediate']);
 
 /** The text of each file of src/, by its path from there. */
@@ -46,7 +46,10 @@ function findForbiddenUses(name, text) {
     if (ts.isTypeNode(node) && !ts.isExpressionWithTypeArguments(node)) return;
     if (ts.isPropertyAccessExpression(node) && node.name.text === 'prototype') return;
     if (ts.isIdentifier(node) && HOST_NAMES.has(node.text)) found.push(node.text);
-    ts.forEachChild(node, visit);
+    // The name of a method is no use of a global.
+    ts.forEachChild(node, (child) =>
+      ts.isMethodDeclaration(node) && child === node.name ? undefined : visit(child),
+    );
   };
   if (isPortable) visit(parse(name, text));
   return found;

@@ -6,6 +6,8 @@ export interface RowWriter<Row = unknown> {
   head: string;
   row(row: Row, index: number): string;
   tail(rows: number): string;
+  /** For a format of bytes: turns the batches of text into the pieces of the file. */
+  pack?(batches: Reader<string>): Reader<Uint8Array>;
 }
 
 const MAX_BATCH_ROWS = 1000;
@@ -21,7 +23,7 @@ const MAX_BATCH_WAIT_MS = 25;
 export async function writeInBatches<Row>(
   rows: Reader<Row>,
   writer: RowWriter<Row>,
-): Promise<Reader<string>> {
+): Promise<Reader<string | Uint8Array>> {
   let batch = writer.head;
   let rowsWritten = 0;
   let rowsHandedOn = 0;
@@ -64,7 +66,7 @@ export async function writeInBatches<Row>(
   }
 
   write(await rows.next());
-  return {
+  const batches: Reader<string> = {
     async next() {
       while (state !== 'ended') {
         stopTimer();
@@ -83,4 +85,5 @@ export async function writeInBatches<Row>(
       return value === '' ? END_OF_ITEMS : { value };
     },
   };
+  return writer.pack?.(batches) ?? batches;
 }

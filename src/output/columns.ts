@@ -1,22 +1,23 @@
 import { createError } from '../errors/problem.js';
 import { emitWarning } from '../errors/warning.js';
-import { describeValue, findClosest, formatList, quote } from '../errors/wording.js';
+import { findClosest, quote } from '../errors/wording.js';
 import { isThenable } from '../util/promises.js';
-import { hasMethod, isContainer, isObject, type PlainObject } from '../util/values.js';
+import { isContainer, type PlainObject } from '../util/values.js';
+import { type Cell, createCellReader } from './cells.js';
+import { type Heading, resolveHeadings } from './headings.js';
+import type { OutputSettings } from './options.js';
 import { asRow } from './rows.js';
-import { ignoreRejections, toCellText, unwritableError } from './values.js';
+import type { Dataset } from './types.js';
+import { type GetPlace, getOwnText, ignoreRejections, unwritableError } from './values.js';
 
 // Knows the columns of a table, and finds each one's value in a row.
 
-/** A number stays one, because tables align it to the right. An empty cell is undefined. */
-export type Cell = string | number | bigint | undefined;
-
-export const isNumeric = (value: unknown) => typeof value === 'number' || typeof value === 'bigint';
-
-interface ColumnReader {
-  key: string;
-  label: string;
-  read(row: object): unknown;
+interface ColumnReader extends Heading {
+  /** The steps of the key, unless it is a name that can simply be looked up. */
+  steps: string[] | undefined;
+  toCell(value: unknown, getPlace: GetPlace): Cell;
+  /** Names this column in the row that is being read. */
+  getPlace: GetPlace;
 }
 
 /** A column that no row has is compared with the fields of this many rows, to see if it is misspelt. */
@@ -26,50 +27,39 @@ const ROWS_TO_SUGGEST_FROM = 100;
 const hasField = (row: object, name: string) =>
   name in Object.prototype ? Object.hasOwn(row, name) : name in row;
 
+const asNestedRow = (value: unknown) => asRow(value instanceof Map ? Object.fromEntries(value) : value);
+
 /** Follows the steps of a key such as `customer.name` as far as the row has them. */
 function followSteps(row: object, steps: readonly string[]): { value: unknown; depth: number } {
   let value: unknown = row;
   for (const [depth, step] of steps.entries()) {
     // A promise on the way counts as the value, so that it is refused.
     if (isThenable(value)) break;
-    const parent = depth === 0 ? row : asRow(value instanceof Map ? Object.fromEntries(value) : value);
+    const parent = depth === 0 ? row : asNestedRow(value);
     if (!parent || !hasField(parent, step)) return { value: parent, depth };
     value = Reflect.get(parent, step);
   }
   return { value, depth: steps.length };
 }
 
-function createColumnReader(key: string, label: string, index: number): ColumnReader {
-  const steps = key.split('.');
-  const isPlainName = steps.length === 1 && !(key in Object.prototype);
-  function read(row: object): unknown {
-    if (Array.isArray(row)) return row[index];
-    if (isPlainName || hasField(row, key)) return (row as PlainObject)[key];
-    const { value, depth } = followSteps(row, steps);
-    return depth === steps.length ? value : undefined;
-  }
-  return { key, label, read };
+function readValue(row: object, { key, steps, position }: ColumnReader): unknown {
+  if (Array.isArray(row)) return row[position];
+  if (!steps || hasField(row, key)) return (row as PlainObject)[key];
+  const { value, depth } = followSteps(row, steps);
+  return depth === steps.length ? value : undefined;
 }
 
-function readNamedColumns(columns: unknown): ColumnReader[] {
-  if (!hasMethod(columns, Symbol.iterator)) {
-    throw unwritableError('"columns"', describeValue(columns), 'Give a list, such as ["name", "total"].');
-  }
-  return Array.from(columns as Iterable<unknown>, (column, index) => {
-    const { key, label } = isObject(column) ? (column as PlainObject) : { key: column, label: undefined };
-    if (typeof key === 'string' || typeof key === 'number') {
-      return createColumnReader(
-        String(key),
-        toCellText(label ?? key, () => `the label of column ${index + 1}`),
-        index,
-      );
-    }
-    const fields = isObject(column)
-      ? `, but has ${formatList(Object.keys(column).map(quote)) || 'no field'}`
-      : '';
-    const advice = 'Write a name, or { key: "name", label: "Name" }.';
-    throw createError('OUTPUT_INVALID', `column ${index + 1} needs a "key"${fields}. ${advice}`);
-  });
+/** Returns a copy of `row` that has `value` at the end of the steps. */
+function copyWithValue(row: object, [step = '', ...rest]: readonly string[], value: unknown): object {
+  const inner =
+    rest.length > 0 ? copyWithValue(asNestedRow(Reflect.get(row, step)) ?? {}, rest, value) : value;
+  return Array.isArray(row) ? Object.assign([...row], { [step]: inner }) : { ...row, [step]: inner };
+}
+
+/** Whether `item` is an object with fields, rather than a list or a value such as a decimal. */
+function isObjectRow(item: unknown): boolean {
+  const row = asRow(item);
+  return row !== undefined && !Array.isArray(row) && getOwnText(item as object) === undefined;
 }
 
 /** Keys with dots are compared step by step, or any two fields of one parent would seem alike. */
@@ -80,50 +70,63 @@ function looksLike(key: string, field: string): boolean {
     .every((step, i) => step === fieldSteps[i] || findClosest(step, [fieldSteps[i] ?? '']));
 }
 
-const describeCell = (index: number, key: string) => () => `row ${index + 1}, column ${quote(key)}`;
-
-/** The columns that a dataset names, or else the fields of its rows. */
+/** The columns that are chosen or that a dataset names, or else the fields of its rows. */
 export class Columns {
-  readonly #readers: ColumnReader[];
+  readonly #readers: ColumnReader[] = [];
   readonly #areNamed: boolean;
-  readonly #keys: Set<string>;
+  readonly #keys = new Set<string>();
   /** Each named column that no row has had so far, with the fields that it could have meant. */
   readonly #unseen = new Map<string, Set<string>>();
   #hasSeenObjectRow = false;
+  /** Set until a list from an iterator has shown whether it is one row, or a batch of them. */
+  #mayGetBatches: boolean;
+  #rowIndex = 0;
 
   /** Without named columns, a later row may bring a new field only if `canGrow` is set. */
   constructor(
-    named: unknown,
+    dataset: Dataset<object, object>,
+    private readonly settings: OutputSettings,
     private readonly canGrow: boolean,
   ) {
-    this.#areNamed = named !== undefined && named !== null;
-    this.#readers = this.#areNamed ? readNamedColumns(named) : [];
-    this.#keys = new Set(this.#readers.map(({ key }) => key));
+    const headings = resolveHeadings(dataset.columns, settings.columns);
+    this.#areNamed = headings !== undefined;
+    this.#mayGetBatches = !dataset.columns && !Array.isArray(dataset.rows);
+    for (const heading of headings ?? []) this.#add(heading);
     for (const key of this.#keys) this.#unseen.set(key, new Set());
   }
 
-  get labels(): string[] {
-    return this.#readers.map(({ label }) => label);
+  get headings(): readonly Heading[] {
+    return this.#readers;
   }
 
-  /** The cells keep nothing of the row, so a cursor may fill the same object or `Date` again for the next one. */
   toCells(row: object, index: number): Cell[] {
-    if (!this.#areNamed) this.#addFields(row, index);
-    else if (!Array.isArray(row)) this.#lookForUnseen(row, index);
-    else if (row.length > this.#readers.length) {
-      const reason = `row ${index + 1} has ${row.length} cells, but there are only ${this.#readers.length} columns.`;
-      throw createError('OUTPUT_INVALID', `${reason} Add a column, or shorten the row.`);
-    }
-    const cells: Cell[] = [];
-    for (const { key, read } of this.#readers) {
-      const value = read(row) ?? undefined;
-      if (typeof value === 'string' || value === undefined || isNumeric(value)) cells.push(value);
-      else {
-        if (isThenable(value)) ignoreRejections(row);
-        cells.push(toCellText(value, describeCell(index, key)));
-      }
-    }
+    this.#inspect(row, index);
+    // This runs for each cell of an export, and a loop is faster than `map`.
+    const cells = new Array<Cell>(this.#readers.length);
+    for (let i = 0; i < cells.length; i++) cells[i] = this.#toCell(row, this.#readers[i] as ColumnReader);
     return cells;
+  }
+
+  /** Returns the value of each column. That of a typed column is what `spell` makes of its cell. */
+  toValues(row: object, index: number, spell: (cell: Cell) => unknown): unknown[] {
+    this.#inspect(row, index);
+    return this.#readers.map((column) =>
+      column.type ? spell(this.#toCell(row, column)) : readValue(row, column),
+    );
+  }
+
+  /** Returns the whole row, in which the value of each typed column is what `spell` makes of its cell. */
+  applyTypes(row: object, index: number, spell: (cell: Cell) => unknown): object {
+    this.#rowIndex = index;
+    let result = row;
+    for (const column of this.#readers) {
+      const cell = column.type && this.#toCell(row, column);
+      if (cell === undefined) continue;
+      const { key, position, steps = [key] } = column;
+      const path = Array.isArray(row) ? [String(position)] : hasField(row, key) ? [key] : steps;
+      result = copyWithValue(result, path, spell(cell));
+    }
+    return result;
   }
 
   /** Call this after the last row. */
@@ -133,6 +136,61 @@ export class Columns {
       if (meant === undefined) continue;
       emitWarning(`no row has the column ${quote(key)}, so it is empty. Did you mean ${quote(meant)}?`);
     }
+  }
+
+  #add(heading: Heading): void {
+    const { key, type } = heading;
+    this.#keys.add(key);
+    this.#readers.push({
+      ...heading,
+      type,
+      steps: key.includes('.') || key in Object.prototype ? key.split('.') : undefined,
+      toCell: createCellReader(type, this.settings.clock),
+      getPlace: () => `row ${this.#rowIndex + 1}, column ${quote(key)}`,
+    });
+  }
+
+  #toCell(row: object, column: ColumnReader): Cell {
+    const value = readValue(row, column);
+    if (column.type === undefined && (typeof value === 'string' || typeof value === 'number')) return value;
+    if (value === undefined || value === null) return undefined;
+    if (isThenable(value)) ignoreRejections(row);
+    return column.toCell(value, column.getPlace);
+  }
+
+  /** Learns the fields of a row, and refuses a row that would lose some of its content. */
+  #inspect(row: object, index: number): void {
+    this.#rowIndex = index;
+    if (Array.isArray(row) && this.#mayGetBatches && row.length > 0) this.#refuseBatch(row, index);
+    if (!this.#areNamed) this.#addFields(row, index);
+    else if (Array.isArray(row)) this.#checkListRow(row, index);
+    else this.#lookForUnseen(row, index);
+  }
+
+  #refuseBatch(list: unknown[], index: number): void {
+    this.#mayGetBatches = false;
+    if (!list.every(isObjectRow)) return;
+    // With chosen columns, a list of objects may be one row. It is a batch if its objects have those columns.
+    if (this.#areNamed && this.#readers.every((column) => readValue(list[0] as object, column) === undefined))
+      return;
+    const advice =
+      'Hand on the rows of each batch with yield*, as in: for await (const batch of cursor) yield* batch;';
+    throw createError(
+      'OUTPUT_INVALID',
+      `item ${index + 1} is a list of rows, rather than one row. ${advice}`,
+    );
+  }
+
+  #checkListRow(row: unknown[], index: number): void {
+    const unplaced = this.#readers.find(({ position }) => position < 0);
+    if (unplaced) {
+      const reason = `row ${index + 1} is a list, and the report's columns have no ${quote(unplaced.key)} to say where it is.`;
+      throw createError('OUTPUT_INVALID', reason);
+    }
+    const listLength = this.#readers[0]?.listLength ?? 0;
+    if (row.length <= listLength) return;
+    const reason = `row ${index + 1} has ${row.length} cells, but there are only ${listLength} columns.`;
+    throw createError('OUTPUT_INVALID', `${reason} Add a column, or shorten the row.`);
   }
 
   #addFields(row: object, index: number): void {
@@ -148,8 +206,7 @@ export class Columns {
           `row ${index + 1} has the further field ${quote(key)}. ${advice}`,
         );
       }
-      this.#keys.add(key);
-      this.#readers.push(createColumnReader(key, key, this.#readers.length));
+      this.#add({ key, label: key, position: this.#readers.length, listLength: Infinity });
     }
     if (position === 0 && !isContainer(row)) {
       const advice = 'It has no fields of its own. Name the columns, or give it a toJSON method.';

@@ -1,15 +1,16 @@
 import { createError } from '../errors/problem.js';
 import { describeValue, formatList, quote } from '../errors/wording.js';
 import { getTypeTag, hasMethod } from '../util/values.js';
-import { writeInBatches } from './batches.js';
-import type { Cell } from './columns.js';
-import { createCsvWriter, createStreamedCsvWriter } from './csv.js';
-import { type Grid, gatherGrid } from './grid.js';
-import { toHtmlTable, toPreformattedHtml } from './html.js';
-import { createJsonWriter } from './json.js';
-import { resolveFormat } from './options.js';
+import { type RowWriter, writeInBatches } from './batches.js';
+import type { Cell } from './cells.js';
+import { createCsvWriter } from './csv.js';
+import { createStreamedWriter, type Grid, type GridHead, gatherGrid } from './grid.js';
+import { createHtmlWriter, toPreformattedHtml } from './html.js';
+import { createJsonWriter, planJson } from './json.js';
+import { FORMATS, type OutputSettings, resolveSettings } from './options.js';
 import { peek, type Reader } from './reader.js';
 import { asDataset } from './rows.js';
+import { showGrid } from './shown.js';
 import type { Dataset, Format, RenderOptions } from './types.js';
 import { asBytes, ignoreRejections, toJson } from './values.js';
 
@@ -35,28 +36,57 @@ const MAX_ROWS_AT_ONCE = 1000;
 
 const singlePiece = (kind: Content['kind'], piece: unknown): Content => ({ kind, pieces: [piece].values() });
 
-function notRowsError(output: unknown): Error {
+function notRowsError(output: unknown, needer: string): Error {
   const fields = getTypeTag(output) === 'Object' ? Object.keys(output as object).map(quote) : [];
   const found = Array.isArray(output)
     ? 'a list of other things'
     : describeValue(output) + (fields.length > 0 ? ` with the fields ${formatList(fields)}` : '');
-  const advice = 'Return the rows alone, or { title, columns, rows } with no other field; or ask for json.';
-  return createError('OUTPUT_INVALID', `csv needs rows, but the output is ${found}. ${advice}`);
+  const advice = 'Return the rows alone, or { title, columns, rows } with no other field';
+  const alternative = FORMATS.includes(needer) ? '; or ask for json' : '';
+  return createError(
+    'OUTPUT_INVALID',
+    `${needer} needs rows, but the output is ${found}. ${advice}${alternative}.`,
+  );
 }
 
-/** An output that is not rows becomes JSON, whatever the format. */
-function fromOtherValue(output: unknown, { options, delivery }: ContentRequest): Content {
-  const format = resolveFormat(options);
+function settleOptions({ options, delivery }: ContentRequest): OutputSettings {
+  const settings = resolveSettings(options);
+  if (settings.format !== 'xlsx' || delivery === 'streamed') return settings;
+  const advice =
+    "Use locator.stream() or locator.download(), and let a report's own display return the rows.";
+  throw createError('OUTPUT_INVALID', `xlsx is bytes, of which there is no string. ${advice}`);
+}
+
+/** An output that is not rows becomes JSON, where that does not pass for something else. */
+function fromOtherValue(
+  output: unknown,
+  { format, columns }: OutputSettings,
+  request: ContentRequest,
+): Content {
   const json = toJson(output);
-  if (format === 'csv' && delivery === 'streamed') throw notRowsError(output);
+  if (format === 'xlsx' || (format === 'csv' && request.delivery === 'streamed'))
+    throw notRowsError(output, format);
+  // The JSON would show the fields that the columns are there to leave out.
+  if (columns !== undefined) throw notRowsError(output, '"columns"');
   return format === 'html' ? singlePiece(format, toPreformattedHtml(json)) : singlePiece('json', json);
 }
 
-async function fromGrid(grid: Grid, format: Format, { options, open }: ContentRequest): Promise<Content> {
-  if (format === 'html') return singlePiece(format, toHtmlTable(grid));
-  if (format === 'table') return singlePiece(format, (await import('./table.js')).toTextTable(grid));
-  const rows = open(grid.rows) as Reader<Cell[]>;
-  return { kind: format, pieces: await writeInBatches(rows, createCsvWriter(grid.headings, options)) };
+async function createCellWriter(head: GridHead, settings: OutputSettings): Promise<RowWriter<Cell[]>> {
+  if (settings.format === 'csv') return createCsvWriter(head.headings, settings);
+  return (await import('./xlsx/workbook.js')).createWorkbookWriter(head, settings);
+}
+
+async function writeGrid(grid: Grid, settings: OutputSettings, { open }: ContentRequest): Promise<Reader> {
+  // A list that is read through `open` shares the event loop.
+  const read = <Item>(list: Item[]) => open(list) as Reader<Item>;
+  if (settings.format === 'csv' || settings.format === 'xlsx') {
+    const writer = await createCellWriter(grid, settings);
+    return writeInBatches(read(grid.rows), writer);
+  }
+  const shown = await showGrid(grid, read(grid.rows), settings);
+  if (settings.format === 'html') return writeInBatches(read(shown.rows), createHtmlWriter(shown));
+  const writer = await (await import('./table.js')).createTableWriter(shown, read(shown.rows));
+  return writeInBatches(read(shown.rows), writer);
 }
 
 async function fromRows(
@@ -75,22 +105,27 @@ async function fromRows(
     if (!first.done && typeof first.value === 'string') return { kind: 'text', pieces: items };
   }
 
-  const format = resolveFormat(request.options);
+  const settings = settleOptions(request);
+  const { format } = settings;
+  const withRows = (around: object, rows: unknown[]) => (isBare ? rows : { ...around, rows });
   if (format === 'json') {
-    if (isList && (list.length <= MAX_ROWS_AT_ONCE || hasMethod(output, 'toJSON')))
-      return fromOtherValue(output, request);
-    return {
-      kind: format,
-      pieces: await writeInBatches(items, createJsonWriter(isBare ? undefined : dataset)),
-    };
+    const plan = planJson(dataset, settings);
+    if (isList && (list.length <= MAX_ROWS_AT_ONCE || hasMethod(output, 'toJSON'))) {
+      const rows = plan.toJsonRow && list.map(plan.toJsonRow);
+      plan.finish?.();
+      return singlePiece(format, toJson(rows ? withRows(plan.around, rows) : output));
+    }
+    return { kind: format, pieces: await writeInBatches(items, createJsonWriter(plan, isBare)) };
   }
-  if (format === 'csv' && !isList && request.delivery === 'streamed') {
-    const writer = createStreamedCsvWriter(dataset, first, request.options);
+  if ((format === 'csv' || format === 'xlsx') && !isList && request.delivery === 'streamed') {
+    const writer = await createStreamedWriter(dataset, first, settings, (head) =>
+      createCellWriter(head, settings),
+    );
     return { kind: format, pieces: await writeInBatches(items, writer) };
   }
-  const gathered = await gatherGrid(dataset, items);
-  if (!Array.isArray(gathered)) return fromGrid(gathered, format, request);
-  return fromOtherValue(isBare ? gathered : { ...dataset, rows: gathered }, request);
+  const gathered = await gatherGrid(dataset, items, settings);
+  if (!Array.isArray(gathered)) return { kind: format, pieces: await writeGrid(gathered, settings, request) };
+  return fromOtherValue(withRows(dataset, gathered), settings, request);
 }
 
 /** Text and bytes stay as they are, rows get the format that is asked for, and anything else becomes JSON. */
@@ -102,7 +137,9 @@ export async function toContent(output: unknown, request: ContentRequest): Promi
   }
   const dataset = asDataset(output);
   try {
-    return dataset ? await fromRows(output, dataset, request) : fromOtherValue(output, request);
+    return dataset
+      ? await fromRows(output, dataset, request)
+      : fromOtherValue(output, settleOptions(request), request);
   } catch (error) {
     ignoreRejections(output);
     throw error;

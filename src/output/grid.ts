@@ -1,29 +1,66 @@
+import { createError } from '../errors/problem.js';
+import { describeValue } from '../errors/wording.js';
 import { getTypeTag, isObject, type PlainObject } from '../util/values.js';
-import { type Cell, Columns, isNumeric } from './columns.js';
+import type { RowWriter } from './batches.js';
+import type { Cell } from './cells.js';
+import { Columns } from './columns.js';
+import type { Heading } from './headings.js';
+import type { OutputSettings } from './options.js';
 import { forEachItem, type Reader } from './reader.js';
 import { asRow } from './rows.js';
 import type { Dataset } from './types.js';
 import { refusePromise, toCellText } from './values.js';
 
-// Gathers all rows as cells, for the formats that must see the last row before they write the first.
+// Turns rows into cells: all at once for a format that must see the last row before it writes the first, or one by one.
 
-export interface Grid {
+/** What stands above the rows. */
+export interface GridHead {
   title: string | undefined;
-  headings: string[];
+  headings: readonly Heading[];
+}
+
+export interface Grid extends GridHead {
   /** A row ends early if a later row brought further columns. */
   rows: Cell[][];
 }
 
-/** Says for each column whether it holds only numbers. */
-export function findNumericColumns({ headings, rows }: Grid): boolean[] {
-  return headings.map(
-    (_, i) => rows.some((row) => isNumeric(row[i])) && rows.every((row) => isNumeric(row[i] ?? 0)),
+const toGridHead = ({ title }: Dataset<object, object>, { headings }: Columns): GridHead => ({
+  title: title === undefined ? undefined : toCellText(title, () => 'the title'),
+  headings,
+});
+
+/** Returns an item as a row, or refuses it. `needer` names the format or the option that needs rows. */
+export function requireRow(item: unknown, index: number, needer: string): object {
+  const row = asRow(item);
+  if (row) return row;
+  refusePromise(item, () => `row ${index + 1}`);
+  throw createError(
+    'OUTPUT_INVALID',
+    `${needer} needs rows, but item ${index + 1} is ${describeValue(item)}.`,
   );
 }
 
-/** Returns the text of every cell, with the same number of cells in each row. */
-export const getCellTexts = ({ headings, rows }: Grid) =>
-  rows.map((row) => headings.map((_, i) => String(row[i] ?? '')));
+/** Writes each row as it arrives. Unless the columns are named, they are the fields of the first row. */
+export async function createStreamedWriter(
+  dataset: Dataset<object, object>,
+  first: IteratorResult<unknown>,
+  settings: OutputSettings,
+  createWriter: (head: GridHead) => Promise<RowWriter<Cell[]>>,
+): Promise<RowWriter> {
+  const columns = new Columns(dataset, settings, false);
+  const toCells = (item: unknown, index: number) =>
+    columns.toCells(requireRow(item, index, settings.format), index);
+  const firstCells = first.done ? [] : toCells(first.value, 0);
+  const writer = await createWriter(toGridHead(dataset, columns));
+  return {
+    ...writer,
+    row: (item, index) => writer.row(index === 0 ? firstCells : toCells(item, index), index),
+    tail(rowCount) {
+      columns.warnOfMisspeltKeys();
+      return writer.tail(rowCount);
+    },
+  };
+}
 
 /** Copies what a cursor is likely to fill again for the next row: the row itself, and its dates. */
 function copyItem(item: unknown): unknown {
@@ -40,9 +77,9 @@ function copyItem(item: unknown): unknown {
 export async function gatherGrid(
   dataset: Dataset<object, object>,
   reader: Reader,
+  settings: OutputSettings,
 ): Promise<Grid | unknown[]> {
-  const { title } = dataset;
-  const columns = new Columns(dataset.columns, true);
+  const columns = new Columns(dataset, settings, true);
   const rows: Cell[][] = [];
   const list = Array.isArray(dataset.rows) ? dataset.rows : undefined;
   const copies: unknown[] = [];
@@ -59,6 +96,5 @@ export async function gatherGrid(
   });
   if (!areAllRows) return list ?? copies;
   columns.warnOfMisspeltKeys();
-  const titleText = title === undefined ? undefined : toCellText(title, () => 'the title');
-  return { title: titleText, headings: columns.labels, rows };
+  return { ...toGridHead(dataset, columns), rows };
 }

@@ -1,5 +1,6 @@
 import { escapeControlsKeepingLayout } from '../errors/wording.js';
-import { findNumericColumns, type Grid, getCellTexts } from './grid.js';
+import type { RowWriter } from './batches.js';
+import type { ShownGrid } from './shown.js';
 
 const ENTITIES: Record<string, string> = {
   '&': '&amp;',
@@ -18,20 +19,18 @@ export function toPreformattedHtml(text: string): string {
 }
 
 /** Writes a `<table>`, for the app to place in a page of its own. */
-export function toHtmlTable(grid: Grid): string {
-  const { title, headings } = grid;
-  const numeric = findNumericColumns(grid);
-  const row = (tag: string, texts: string[]) => {
-    const open = (i: number) => (numeric[i] ? `<${tag} style="text-align:right">` : `<${tag}>`);
-    return `<tr>${texts.map((text, i) => `${open(i)}${escapeHtml(text)}</${tag}>`).join('')}</tr>`;
+export function createHtmlWriter({ title, labels, alignsRight }: ShownGrid): RowWriter<string[]> {
+  function writeRow(tag: string, texts: string[]): string {
+    const cells = alignsRight.map(
+      (isRight, i) =>
+        `<${tag}${isRight ? ' style="text-align:right"' : ''}>${escapeHtml(texts[i] ?? '')}</${tag}>`,
+    );
+    return `<tr>${cells.join('')}</tr>`;
+  }
+  const caption = title === undefined ? '' : `<caption>${escapeHtml(title)}</caption>\n`;
+  return {
+    head: `<table>\n${caption}<thead>${writeRow('th', labels)}</thead>\n<tbody>\n`,
+    row: (texts) => `${writeRow('td', texts)}\n`,
+    tail: () => '</tbody>\n</table>',
   };
-  return [
-    '<table>',
-    ...(title === undefined ? [] : [`<caption>${escapeHtml(title)}</caption>`]),
-    `<thead>${row('th', headings)}</thead>`,
-    '<tbody>',
-    ...getCellTexts(grid).map((texts) => row('td', texts)),
-    '</tbody>',
-    '</table>',
-  ].join('\n');
 }

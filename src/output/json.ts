@@ -1,17 +1,76 @@
 import type { RowWriter } from './batches.js';
+import type { Cell } from './cells.js';
+import { toIsoTime } from './clock.js';
+import { Columns } from './columns.js';
+import { requireRow } from './grid.js';
+import { hasKey, layColumnsOver } from './headings.js';
+import type { OutputSettings } from './options.js';
+import { asRow } from './rows.js';
+import type { Dataset } from './types.js';
 import { toJson } from './values.js';
 
-/** Writes row by row what `toJson` gives for a list or, with `dataset`, for that with the list as its rows. */
-export function createJsonWriter(dataset: object | undefined): RowWriter {
-  const margin = dataset ? '\n  ' : '\n';
-  const opening = `${margin}"rows": [`;
-  const [before, after] = dataset ? toJson({ ...dataset, rows: [] }).split(opening) : ['', ']'];
+/** What columns change in the JSON of rows. */
+interface JsonPlan {
+  /** The object that the rows are written into, unless they came alone. */
+  around: object;
+  /** It is undefined if the rows are written as they are. */
+  toJsonRow?: (item: unknown, index: number) => unknown;
+  /** Call this after the last row. */
+  finish?: () => void;
+}
+
+function toJsonValue(cell: Cell): unknown {
+  if (typeof cell !== 'object') return cell;
+  return cell.kind === 'instant' ? toIsoTime(cell) : cell.text;
+}
+
+/** Chosen columns decide the fields of each row. A dataset's own columns leave a row whole, but their types apply. */
+export function planJson(dataset: Dataset<object, object>, settings: OutputSettings): JsonPlan {
+  const own: unknown[] | undefined = Array.isArray(dataset.columns) ? dataset.columns : undefined;
+  if (settings.columns === undefined) {
+    // To JSON, `columns` that are not of our kind are data like any other.
+    if (!own?.every(hasKey) || own.every((column) => Object(column).type === undefined))
+      return { around: dataset };
+    const columns = new Columns(dataset, settings, false);
+    function applyTypes(item: unknown, index: number): unknown {
+      const row = asRow(item);
+      return row ? columns.applyTypes(row, index, toJsonValue) : item;
+    }
+    return { around: dataset, toJsonRow: applyTypes };
+  }
+
+  const columns = new Columns(dataset, settings, false);
+  function chooseFields(item: unknown, index: number): unknown {
+    const row = requireRow(item, index, '"columns"');
+    const values = columns.toValues(row, index, toJsonValue);
+    if (Array.isArray(row)) return values;
+    return Object.fromEntries(columns.headings.map(({ key }, i) => [key, values[i] ?? null]));
+  }
+  // The dataset's list of columns has to describe the rows as they are now. A column that is only a name stays one.
+  const described = layColumnsOver(settings.columns as unknown[], own ?? []).map((column) =>
+    Object.keys(column).length > 1 ? column : Object(column).key,
+  );
   return {
-    head: dataset ? before + opening : '[',
-    row(row, index) {
-      const json = toJson(row, 2, () => `row ${index + 1}`);
+    around: dataset.columns ? { ...dataset, columns: described } : dataset,
+    toJsonRow: chooseFields,
+    finish: () => columns.warnOfMisspeltKeys(),
+  };
+}
+
+/** Writes row by row what `toJson` gives for a list or, unless it `isBare`, for an object with the list as its rows. */
+export function createJsonWriter({ around, toJsonRow, finish }: JsonPlan, isBare: boolean): RowWriter {
+  const margin = isBare ? '\n' : '\n  ';
+  const opening = `${margin}"rows": [`;
+  const [before, after] = isBare ? ['', ']'] : toJson({ ...around, rows: [] }).split(opening);
+  return {
+    head: isBare ? '[' : before + opening,
+    row(item, index) {
+      const json = toJson(toJsonRow ? toJsonRow(item, index) : item, 2, () => `row ${index + 1}`);
       return (index > 0 ? ',' : '') + `\n${json}`.replaceAll('\n', `${margin}  `);
     },
-    tail: (rows) => (rows > 0 ? margin : '') + after,
+    tail(rows) {
+      finish?.();
+      return (rows > 0 ? margin : '') + after;
+    },
   };
 }

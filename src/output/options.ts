@@ -1,9 +1,11 @@
 import { LocatorError } from '../errors/locator-error.js';
 import { createError } from '../errors/problem.js';
 import { describeValue, didYouMean, quote } from '../errors/wording.js';
+import { isLocale, isTimeZone } from '../util/calendar.js';
+import { Clock } from './clock.js';
 import type { Format, RenderOptions } from './types.js';
 
-export const FORMATS: readonly string[] = ['table', 'csv', 'json', 'html'] satisfies Format[];
+export const FORMATS: readonly string[] = ['table', 'csv', 'json', 'html', 'xlsx'] satisfies Format[];
 
 /**
  * `run -o notes.md` offers the format "md" to the report's own `display`, and names it under this key of the options
@@ -18,20 +20,33 @@ export function isOptionError(error: unknown, ...names: (keyof RenderOptions)[])
   return names.some((name) => name === error.issues[0]?.path);
 }
 
-function refuseOption(path: keyof RenderOptions, message: string): never {
+export function refuseOption(path: keyof RenderOptions, message: string): never {
   const name = path === 'format' ? 'the format' : `the option ${path}`;
   throw createError('PARAMS_INVALID', `${name} ${message}`, { issues: [{ path, message }] });
 }
 
-/** Checks the options, and returns the format that they ask for. */
-export function resolveFormat(options: RenderOptions): Format {
-  const { format = 'table', delimiter = ',' } = options;
-  if (!FORMATS.includes(format)) {
-    if (Reflect.get(options, OFFERED_FORMAT) === format) return 'table';
-    const advice = didYouMean(String(format), FORMATS);
-    refuseOption('format', `must be one of ${FORMATS.join(', ')}, but is ${quote(String(format))}.${advice}`);
-  }
-  if (format !== 'csv') return format as Format;
+/** The options of one output, checked and with their defaults. */
+export interface OutputSettings {
+  format: Format;
+  /** The columns that the entry or the call has chosen. headings.ts checks them. */
+  columns: unknown;
+  locale: string | undefined;
+  decimalMark: '.' | ',';
+  clock: Clock;
+  bom: boolean;
+  delimiter: string;
+  escapeFormulas: boolean;
+}
+
+function resolveFormat(options: RenderOptions): Format {
+  const { format = 'table' } = options;
+  if (FORMATS.includes(format)) return format as Format;
+  if (Reflect.get(options, OFFERED_FORMAT) === format) return 'table';
+  const advice = didYouMean(String(format), FORMATS);
+  refuseOption('format', `must be one of ${FORMATS.join(', ')}, but is ${quote(String(format))}.${advice}`);
+}
+
+function checkCsvOptions({ delimiter = ',', ...options }: RenderOptions): void {
   if (typeof delimiter !== 'string' || !/^[^"\r\n\ufeff]$/u.test(delimiter)) {
     refuseOption(
       'delimiter',
@@ -43,5 +58,26 @@ export function resolveFormat(options: RenderOptions): Format {
     if (value !== undefined && typeof value !== 'boolean')
       refuseOption(name, `must be true or false, but is ${describeValue(value)}.`);
   }
-  return 'csv';
+}
+
+export function resolveSettings(options: RenderOptions): OutputSettings {
+  const format = resolveFormat(options);
+  if (format === 'csv') checkCsvOptions(options);
+  const { bom = false, escapeFormulas = true } = options;
+  // A query that lacks one of these gives null.
+  const columns = options.columns ?? undefined;
+  const locale = options.locale ?? undefined;
+  const timeZone = options.timeZone ?? undefined;
+  if (locale !== undefined && !isLocale(locale))
+    refuseOption('locale', `must be a known language tag such as "de-DE", but is ${describeValue(locale)}.`);
+  if (timeZone !== undefined && !isTimeZone(timeZone))
+    refuseOption(
+      'timeZone',
+      `must be a time zone such as "Europe/Berlin", but is ${describeValue(timeZone)}.`,
+    );
+  const hasComma =
+    locale !== undefined && (0.5).toLocaleString(locale, { numberingSystem: 'latn' }) === '0,5';
+  const decimalMark = hasComma ? ',' : '.';
+  const delimiter = options.delimiter ?? (hasComma ? ';' : ',');
+  return { format, columns, locale, decimalMark, clock: new Clock(timeZone), bom, delimiter, escapeFormulas };
 }

@@ -1,28 +1,43 @@
 import stringWidth from 'string-width';
 import { escapeControls } from '../errors/wording.js';
-import { findNumericColumns, type Grid, getCellTexts } from './grid.js';
+import type { RowWriter } from './batches.js';
+import { forEachItem, type Reader } from './reader.js';
+import type { ShownGrid } from './shown.js';
 
-/** Writes a table for a terminal. Cells are padded by the width that they take there, and numbers align right. */
-export function toTextTable(grid: Grid): string {
-  const { title, headings } = grid;
-  const numeric = findNumericColumns(grid);
-  const measure = (text: string) => ({ text, width: stringWidth(text) });
-  const [head = [], ...body] = [headings, ...getCellTexts(grid)].map((row) =>
-    row.map((cell) => measure(escapeControls(cell))),
-  );
-  const widths = head.map(({ width }, i) =>
-    body.reduce((most, row) => Math.max(most, row[i]?.width ?? 0), width),
-  );
-  const line = (row: typeof head) =>
-    row
-      .map(({ text, width }, i) => {
-        const padding = ' '.repeat((widths[i] ?? 0) - width);
-        return numeric[i] ? padding + text : text + padding;
+/** Latin letters, and what `Intl` puts in their numbers. Each is one place wide, which is slow to ask `stringWidth`. */
+const ONLY_NARROW_CHARACTERS = /^[ -~\u00a0-\u00ac\u00ae-\u024f\u202f€]*$/;
+
+const measureWidth = (text: string) => (ONLY_NARROW_CHARACTERS.test(text) ? text.length : stringWidth(text));
+
+/** Writes a table for a terminal. Cells are padded by the width that they take there, so it first reads all `rows`. */
+export async function createTableWriter(
+  { title, labels, alignsRight }: ShownGrid,
+  rows: Reader<string[]>,
+): Promise<RowWriter<string[]>> {
+  const widths = labels.map(() => 0);
+  function widen(texts: string[]): void {
+    for (const [i, text] of texts.entries())
+      widths[i] = Math.max(widths[i] ?? 0, measureWidth(escapeControls(text)));
+  }
+  widen(labels);
+  await forEachItem(rows, widen);
+
+  const writeLine = (texts: string[]) =>
+    widths
+      .map((width, i) => {
+        const text = escapeControls(texts[i] ?? '');
+        const padding = ' '.repeat(width - measureWidth(text));
+        return alignsRight[i] ? padding + text : text + padding;
       })
       .join('  ')
       .trimEnd();
 
+  const caption = title === undefined ? '' : `${escapeControls(title)}\n\n`;
   const rule = widths.map((width) => '-'.repeat(width)).join('  ');
-  const lines = head.length > 0 ? [line(head), rule, ...body.map(line)] : ['(no rows)'];
-  return (title === undefined ? '' : `${escapeControls(title)}\n\n`) + lines.join('\n');
+  const hasColumns = labels.length > 0;
+  return {
+    head: caption + (hasColumns ? `${writeLine(labels)}\n${rule}` : '(no rows)'),
+    row: (texts) => (hasColumns ? `\n${writeLine(texts)}` : ''),
+    tail: () => '',
+  };
 }

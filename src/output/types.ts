@@ -1,20 +1,40 @@
-/** The formats of `render`. */
-export type Format = 'table' | 'csv' | 'json' | 'html';
+/** The formats that we write. `xlsx` is bytes, so `render` and `display`, which give text, refuse it. */
+export type Format = 'table' | 'csv' | 'json' | 'html' | 'xlsx';
 
 /** The options of `render`, and of a report's `display`. */
 export interface RenderOptions {
   /** Default: `table`. `render` refuses what is not a `Format`; a report's own `display` may know more. */
   format?: Format | (string & {}) | undefined;
+  /** Chooses the columns and their order, in every format. Each is laid over the `Dataset`'s column of the same key. */
+  columns?: readonly Column[] | undefined;
+  /** A language tag such as `de-DE`. Default: numbers as in `en-US`, and dates as in ISO. */
+  locale?: string | undefined;
+  /** An IANA time zone such as `Europe/Berlin`. Default: times are written as ISO text in UTC. */
+  timeZone?: string | undefined;
   /** CSV: start with a byte-order mark, by which Excel knows UTF-8. Default: `false`. */
   bom?: boolean | undefined;
-  /** CSV: the character between fields. Default: `,`. */
+  /** CSV: the character between fields. Default: `,`, or `;` if the locale's decimal mark is a comma. */
   delimiter?: string | undefined;
   /** CSV: put `'` before what a spreadsheet would run as a formula. Default: `true`. */
   escapeFormulas?: boolean | undefined;
 }
 
-/** A property of the rows, alone or with a heading of its own. */
-export type Column = string | { key: string; label?: string };
+export type ColumnType = 'text' | 'number' | 'money' | 'percent' | 'date' | 'datetime';
+
+/** A property of the rows, alone or with a heading and a type. */
+export type Column =
+  | string
+  | {
+      key: string;
+      label?: string;
+      // Any text is allowed, because TypeScript widens the `type` in a list that has no annotation.
+      /** What the values are. It decides how each format writes them. */
+      type?: ColumnType | (string & {}) | undefined;
+      /** For `number`, `money` and `percent`: how many decimals are shown, from 0 to 20. */
+      decimals?: number | undefined;
+      /** For `money`, which needs it: an ISO 4217 code such as `EUR`. */
+      currency?: string | undefined;
+    };
 
 /** Rows with a title and a choice of columns. For streamed rows: `Dataset<Row, AsyncIterable<Row>>`. */
 export interface Dataset<Row extends object = object, Rows extends object = readonly Row[]> {

@@ -55,8 +55,26 @@ function bytesToText(bytes: Uint8Array): string {
   }
 }
 
+/** Returns a `Date`, or the one behind a dayjs or moment value. */
+export function asDate(value: unknown): Date | undefined {
+  if (!isObject(value)) return undefined;
+  if (value instanceof Date) return value;
+  const isWrapper = hasMethod(value, 'toDate') && hasMethod(value, 'toISOString');
+  const date = isWrapper ? (value as { toDate(): unknown }).toDate() : value;
+  return getTypeTag(date) === 'Date' ? (date as Date) : undefined;
+}
+
+/** Whether `value` is what pg makes of an `interval`. It has a field for each unit that is not zero. */
+const isInterval = (value: object): value is { toISOString(): string } =>
+  hasMethod(value, 'toPostgres') && hasMethod(value, 'toISOString');
+
+/** rxjs marks its Observables with `Symbol.observable` if that existed when it was loaded, and else with a name. */
+const isObservable = (value: object) =>
+  hasMethod(value, 'subscribe') &&
+  (hasMethod(value, '@@observable') || hasMethod(value, Reflect.get(Symbol, 'observable')));
+
 /** Returns what an object's own `toString` says, if it says more than "[object Object]". */
-function getOwnText(value: object): string | undefined {
+export function getOwnText(value: object): string | undefined {
   const text = hasMethod(value, 'toString') && !Array.isArray(value) ? String(value) : '[object ';
   return text.startsWith('[object ') ? undefined : text;
 }
@@ -79,6 +97,10 @@ function replaceObject(value: object, getPlace: GetPlace): unknown {
     const advice = 'Return it alone, or as the rows of { title, columns, rows } with no other field.';
     throw unwritableError(getPlace(), 'a stream or an iterator', advice);
   }
+  if (isObservable(value)) {
+    const advice = 'Return an async iterable of its rows, or await lastValueFrom(rows.pipe(toArray())).';
+    throw unwritableError(getPlace(), 'an Observable', advice);
+  }
   const tag = getTypeTag(value);
   if (tag === 'Map') return mapToObject(value as Map<unknown, unknown>, getPlace);
   if (tag === 'Error') return { ...value, name: (value as Error).name, message: (value as Error).message };
@@ -87,6 +109,7 @@ function replaceObject(value: object, getPlace: GetPlace): unknown {
 
   if (hasMethod(value, Symbol.iterator)) return [...(value as Iterable<unknown>)];
   if (isPlainObject(value)) return value;
+  if (isInterval(value)) return { seconds: 0 };
   const bytes = asBytes(value);
   const text = bytes ? bytesToText(bytes) : getOwnText(value);
   if (text !== undefined) return text;
@@ -147,10 +170,11 @@ export function toCellText(value: unknown, getPlace: GetPlace): string {
   if (value === undefined || value === null) return '';
   if (typeof value === 'function') return toJson(value, 0, getPlace);
   if (typeof value !== 'object') return String(value);
-  const tag = getTypeTag(value);
-  if (tag === 'Date') return (value as Date).toJSON() ?? 'Invalid Date';
+  const date = asDate(value);
+  if (date) return date.toJSON() ?? 'Invalid Date';
+  if (isInterval(value)) return value.toISOString();
   // Other typed arrays, such as a Float32Array, hold numbers rather than bytes.
-  const bytes = /^(?:Uint8Array|DataView|\w*ArrayBuffer)$/.test(tag) && asBytes(value);
+  const bytes = /^(?:Uint8Array|DataView|\w*ArrayBuffer)$/.test(getTypeTag(value)) && asBytes(value);
   if (bytes) return bytesToText(bytes);
   refusePromise(value, getPlace);
   return getOwnText(value) ?? toJson(value, 0, getPlace);

@@ -43,7 +43,7 @@ describe('-o', () => {
   });
 
   test.each([
-    [ROWS, ['-o', 'a.xlsx'], 'give the report a display method'],
+    [ROWS, ['-o', 'a.ods'], 'give the report a display method'],
     [ROWS, ['-o', 'a.PDF', '-f', 'table'], '.pdf file'],
     [ROWS, ['-o', 'a.tsv'], '--delimiter'],
     [OWN, ['-o', 'a.pdf'], '.pdf file'],

@@ -49,6 +49,7 @@ test.each([
   [{ columns: [{ header: 'Name', accessor: 'name' }], rows: [{ name: 'Ann' }] }, 'column 1 needs a "key"'],
   [{ columns: 'name', rows: [] }, 'Give a list'],
   [{ columns: ['a'], rows: [[1], [1, 2]] }, 'row 2 has 2 cells'],
+  [{ columns: [], rows: [[1]] }, 'only 0 columns'],
   [[{ total: () => 1 }], 'row 1, column "total" is a function'],
 ])('%j is refused as a table', async (output, part) => {
   expectError(await failure(render(output)), 'OUTPUT_INVALID', undefined, part);
@@ -136,4 +137,22 @@ test('a source may use one Date and one instance for every row', async () => {
       expected,
     ]);
   }
+});
+
+test('an iterator of batches is refused, though not in JSON, and not if its lists are rows', async () => {
+  const locator = await opened();
+  const batches = [[], [{ n: 1 }, { n: 2 }], [{ n: 3 }]];
+  for (const format of ['table', 'csv', 'html', 'xlsx']) {
+    expectError(
+      await failure(streamed(locator, batches.values(), format)),
+      'OUTPUT_INVALID',
+      undefined,
+      'yield*',
+    );
+  }
+  const chosen = render(batches.values(), { format: 'json', columns: ['n', 'm'] });
+  expectError(await failure(chosen), 'OUTPUT_INVALID', undefined, 'yield*');
+  expect(JSON.parse(await streamed(locator, batches.values(), 'json'))).toEqual(batches);
+  expect(await csv([[{ n: 1 }, 2]].values())).toBe('0,1\n"{""n"":1}",2');
+  expect(await csv({ columns: ['a'], rows: [[{ n: 1 }]].values() })).toBe('a\n"{""n"":1}"');
 });

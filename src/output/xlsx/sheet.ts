@@ -1,0 +1,145 @@
+import { createError } from '../../errors/problem.js';
+import { quote } from '../../errors/wording.js';
+import type { RowWriter } from '../batches.js';
+import { type Cell, toDigits } from '../cells.js';
+import { DAY_MS } from '../clock.js';
+import type { GridHead } from '../grid.js';
+import type { OutputSettings } from '../options.js';
+import { createCellShower, hasNumberType } from '../shown.js';
+import { type ColumnStyles, LEFT_HEADING_STYLE, RIGHT_HEADING_STYLE } from './styles.js';
+import { escapeXml, SPREADSHEET_NAMESPACE } from './xml.js';
+
+// Writes the XML of a worksheet, row by row.
+
+const MAX_SHEET_ROWS = 1_048_576;
+const MAX_SHEET_COLUMNS = 16_384;
+const MAX_CELL_CHARACTERS = 32_767;
+const MAX_EXACT_DIGITS = 15;
+
+/** The widths stand before the rows in the file, so this many rows are held back and measured. */
+const ROWS_TO_MEASURE = 500;
+const MAX_COLUMN_WIDTH = 60;
+/** A number that is too wide shows as ###, so there is room for larger ones than were measured. */
+const MIN_NUMBER_WIDTH = 12;
+
+/** A date is the count of days since this one. Excel counts wrongly before March 1900, and stops with the year 9999. */
+const SERIAL_EPOCH = Date.UTC(1899, 11, 30);
+const isInDateRange = (time: number) =>
+  time >= SERIAL_EPOCH + 61 * DAY_MS && time < SERIAL_EPOCH + 2_958_466 * DAY_MS;
+
+const HEADER_IS_FROZEN = `<sheetViews><sheetView tabSelected="1" workbookViewId="0">\
+<pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/></sheetView></sheetViews>`;
+
+export const tooLargeError = (reason: string) =>
+  createError('OUTPUT_INVALID', `${reason} Ask for csv instead.`);
+
+/** Returns A for 0, and AA for 26. */
+const getColumnLetters = (index: number): string =>
+  (index >= 26 ? getColumnLetters(Math.floor(index / 26) - 1) : '') + String.fromCharCode(65 + (index % 26));
+
+/** Whether Excel keeps all of a number's digits. */
+function fitsExcel(digits: string): boolean {
+  if (digits.length <= MAX_EXACT_DIGITS && !/e/i.test(digits)) return true;
+  const significant = /[1-9](?:\d*[1-9])?/.exec(digits.replace(/\.|e.*/gi, ''))?.[0] ?? '';
+  const size = Math.abs(Number(digits));
+  return significant === '' || (significant.length <= MAX_EXACT_DIGITS && size > 1e-307 && size < 1e308);
+}
+
+/** Returns the function that writes a cell of one column, from the end of its `r` attribute on. */
+function createSheetCellWriter(styles: ColumnStyles, isPercent: boolean, { clock }: OutputSettings) {
+  function writeText(text: string): string {
+    const space = text.trim() === text ? '' : ' xml:space="preserve"';
+    return `${styles.text} t="inlineStr"><is><t${space}>${escapeXml(text)}</t></is></c>`;
+  }
+  function writeNumber(number: number): string {
+    const shown = isPercent ? Math.round(number * 1e14) / 1e12 : number;
+    return `${Number.isInteger(shown) ? styles.integer : styles.fraction}><v>${toDigits(number)}</v></c>`;
+  }
+  const writeDate = (style: string, time: number) => `${style}><v>${(time - SERIAL_EPOCH) / DAY_MS}</v></c>`;
+
+  return (cell: NonNullable<Cell>): string => {
+    if (typeof cell === 'string') return writeText(cell);
+    if (typeof cell === 'boolean') return ` t="b"><v>${Number(cell)}</v></c>`;
+    if (typeof cell === 'number') {
+      // Excel holds the very same float. But it shows a whole number, such as an id, with zeros from the 16th digit on.
+      const fits = Math.abs(cell) < 1e15 || (Number.isFinite(cell) && fitsExcel(String(cell)));
+      return fits ? writeNumber(cell) : writeText(String(cell));
+    }
+    if (cell.kind === 'decimal')
+      return fitsExcel(cell.text) ? writeNumber(Number(cell.text)) : writeText(cell.text);
+    if (cell.kind === 'day')
+      return isInDateRange(cell.time) ? writeDate(styles.day, cell.time) : writeText(cell.text);
+    const wallTime = clock.toWallTime(cell.time);
+    return isInDateRange(wallTime) ? writeDate(styles.instant, wallTime) : writeText(clock.write(cell));
+  };
+}
+
+export function createSheetWriter(
+  { headings }: GridHead,
+  styles: ColumnStyles[],
+  settings: OutputSettings,
+): RowWriter<Cell[]> {
+  if (headings.length > MAX_SHEET_COLUMNS)
+    throw tooLargeError(`there are ${headings.length} columns, but a sheet takes only ${MAX_SHEET_COLUMNS}.`);
+  const columns = headings.map((heading, i) => ({
+    heading,
+    opening: `<c r="${getColumnLetters(i)}`,
+    write: createSheetCellWriter(styles[i] as ColumnStyles, heading.type === 'percent', settings),
+  }));
+
+  function checkLength(text: string, row: string, key: string): void {
+    if (text.length <= MAX_CELL_CHARACTERS) return;
+    const limit = `but a cell takes only ${MAX_CELL_CHARACTERS}`;
+    throw tooLargeError(`${row}, column ${quote(key)} has ${text.length} characters, ${limit}.`);
+  }
+
+  function writeRow(cells: Cell[], index: number): string {
+    const number = `${index + 2}"`;
+    if (index + 2 > MAX_SHEET_ROWS)
+      throw tooLargeError(
+        `there are more than the ${MAX_SHEET_ROWS - 1} rows that a sheet takes below its header.`,
+      );
+    let xml = `<row r="${number}>`;
+    let i = 0;
+    for (const { heading, opening, write } of columns) {
+      const cell = cells[i++];
+      if (typeof cell === 'string' && cell.length > MAX_CELL_CHARACTERS)
+        checkLength(cell, `row ${index + 1}`, heading.key);
+      if (cell !== undefined) xml += opening + number + write(cell);
+    }
+    return `${xml}</row>`;
+  }
+
+  /** Writes all that stands before the rows, with widths that suit `sample`. */
+  function writeStart(sample: Cell[][]): string {
+    let [widths, header] = ['', ''];
+    for (const [i, { heading, opening }] of columns.entries()) {
+      const cells = sample.map((row) => row[i]).filter((cell) => cell !== undefined);
+      const isRight =
+        cells.length > 0 ? cells.every((cell) => typeof cell !== 'string') : hasNumberType(heading);
+      const lengths = cells.map(createCellShower(heading, settings)).map(({ length }) => length);
+      const least =
+        heading.type === 'datetime' ? 19 : isRight || heading.type === 'date' ? MIN_NUMBER_WIDTH : 6;
+      const width = Math.min(Math.max(least, heading.label.length, ...lengths) * 1.1 + 2, MAX_COLUMN_WIDTH);
+      widths += `<col min="${i + 1}" max="${i + 1}" width="${Math.ceil(width)}" customWidth="1"/>`;
+      checkLength(heading.label, 'the header', heading.key);
+      const style = isRight ? RIGHT_HEADING_STYLE : LEFT_HEADING_STYLE;
+      header += `${opening}1"${style} t="inlineStr"><is><t xml:space="preserve">${escapeXml(heading.label)}</t></is></c>`;
+    }
+    const cols = widths && `<cols>${widths}</cols>`;
+    return `<worksheet xmlns="${SPREADSHEET_NAMESPACE}">${HEADER_IS_FROZEN}${cols}<sheetData><row r="1">${header}</row>`;
+  }
+
+  const sample: Cell[][] = [];
+  let heldBack = '';
+  return {
+    head: '',
+    row(cells, index) {
+      const xml = writeRow(cells, index);
+      if (index >= ROWS_TO_MEASURE) return xml;
+      heldBack += xml;
+      return sample.push(cells) === ROWS_TO_MEASURE ? writeStart(sample) + heldBack : '';
+    },
+    tail: (rows) => `${rows < ROWS_TO_MEASURE ? writeStart(sample) + heldBack : ''}</sheetData></worksheet>`,
+  };
+}
