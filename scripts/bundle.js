@@ -21,7 +21,8 @@ const TARGETS = {
 const GROUPS = [
   {
     name: 'runtime',
-    test: /src[\\/](?:errors|util|output|params|core|built)[\\/](?!table|xlsx|index|keywords)/,
+    // The files after `?!` are entry points, or are loaded only when they are needed.
+    test: /src[\\/](?:errors|util|output|params|core|built)[\\/](?!table|xlsx|index|keywords|standard[\\/]|compile-rules|subschemas|form-schema|params-schema)/,
     priority: 2,
   },
   { name: 'load', test: /src[\\/]node[\\/]create-locator\.ts/, priority: 1 },

@@ -4,12 +4,13 @@ import { loadBaseClasses, resolveCheckedExport } from '../core/resolve-export.js
 import type { LocatorError } from '../errors/locator-error.js';
 import { createError, getProblems, rethrowUnlessLocatorError } from '../errors/problem.js';
 import type { LoadedSnapshot } from '../loaded/catalog.js';
+import { getToday } from '../params/dates.js';
 import { paramsError, type Violation } from '../params/violations.js';
 import { mapConcurrently } from '../util/promises.js';
 import type { PlainObject } from '../util/values.js';
 import { checkInput, checkMethod } from './methods.js';
 import { checkFixedNames, checkUnsetNames } from './names.js';
-import { checkConfiguredParams, loadStaticParams } from './params.js';
+import { checkConfiguredParams, compileStaticParams } from './params.js';
 import { type CheckedEntry, findWarnings } from './warnings.js';
 
 export interface CheckOptions {
@@ -43,8 +44,12 @@ async function checkEntry(
 
   const exported = await attempt(() => resolveCheckedExport(entry, catalog, shared.baseOption));
   const values: PlainObject = {};
+  const today = () => getToday({}, catalog.defaultOptions);
   for (const [name, param] of Object.entries(entry.params)) {
-    const value = await attempt(() => env.fill(param.value, entry), forBuild ? 'ENV_MISSING' : undefined);
+    const value = await attempt(
+      () => env.fill(param.value, entry, today),
+      forBuild ? 'ENV_MISSING' : undefined,
+    );
     if (value !== undefined) values[name] = value;
   }
   const before = errors.length;
@@ -53,7 +58,7 @@ async function checkEntry(
     await attempt(() => exported && context.schemas.getStaticValidator(entry, exported)),
   ].filter((one) => one !== undefined);
   const schemasAreKnown = exported !== undefined && errors.length === before;
-  const standard = exported && (await loadStaticParams(entry, exported, context.schemas));
+  const standard = exported && (await compileStaticParams(entry, exported, context.schemas));
   const positional = (await attempt(() => createPositionalValidators(entry))) ?? [];
   const violations = await attempt(() =>
     checkConfiguredParams(entry, values, [...schemas, ...positional], standard, env),

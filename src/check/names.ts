@@ -4,11 +4,11 @@ import type { ResolvedEntry } from '../config/resolved-entry.js';
 import type { LocatorError } from '../errors/locator-error.js';
 import { createError } from '../errors/problem.js';
 import { didYouMean, quote } from '../errors/wording.js';
+import type { DeclaredNames } from '../params/child-schemas.js';
 import { toRegExp } from '../params/pattern.js';
 import { locate, locateChild } from '../parse/source.js';
-import type { DeclaredParams } from '../schema/rules.js';
 
-export function checkFixedNames(entry: ResolvedEntry, declared: readonly DeclaredParams[]): LocatorError[] {
+export function checkFixedNames(entry: ResolvedEntry, declared: readonly DeclaredNames[]): LocatorError[] {
   const known = new Set([...Object.keys(entry.params), ...declared.flatMap(({ names }) => names)]);
   const patterns = declared.flatMap((one) => one.patterns.map(toRegExp));
   // An inherited name stays fixed when its param is unset, and the entry has no way to take it off the list.

@@ -5,11 +5,13 @@ import type { ResolvedEntry } from '../config/resolved-entry.js';
 import type { Entry } from '../core/catalog.js';
 import type { ResolvedExport } from '../core/exports.js';
 import { getStaticParams } from '../core/resolve-export.js';
+import { loadStaticParams } from '../core/static-params.js';
 import { rethrowUnlessLocatorError } from '../errors/problem.js';
 import type { EntrySchemas } from '../loaded/entry-schemas.js';
-import type { CallerInput } from '../params/convert.js';
-import { getInputJsonSchema, getIssuePath, type StandardSchema } from '../params/standard-schema.js';
-import { Validation } from '../params/validation.js';
+import type { GivenParams } from '../params/convert.js';
+import { ParamsPipeline } from '../params/pipeline.js';
+import type { StaticParams } from '../params/standard/static-params.js';
+import { getInputJsonSchema, getIssuePath } from '../params/standard-schema.js';
 import type { Validator } from '../params/validator.js';
 import type { Environment } from '../params/variables.js';
 import type { Violation } from '../params/violations.js';
@@ -32,21 +34,21 @@ function keepUnfixableErrors(errors: ErrorObject[]): ErrorObject[] {
 }
 
 /** A Standard Schema and, if it offers one that we can compile, the JSON Schema of its input. */
-export interface StaticParams {
-  schema: StandardSchema;
+export interface CompiledStaticParams {
+  schema: StaticParams;
   input: LoadedValidator | undefined;
 }
 
-export async function loadStaticParams(
+export async function compileStaticParams(
   entry: ResolvedEntry,
   exported: ResolvedExport,
   schemas: EntrySchemas,
-): Promise<StaticParams | undefined> {
-  const schema = getStaticParams(exported);
-  if (!schema) return undefined;
+): Promise<CompiledStaticParams | undefined> {
+  const [standard, schema] = [getStaticParams(exported), await loadStaticParams(exported)];
+  if (!standard || !schema) return undefined;
   // The library generated that JSON Schema, so a mistake in it is not the user's.
   const input = await schemas
-    .getStaticValidator(entry, exported, getInputJsonSchema(schema) ?? null)
+    .getStaticValidator(entry, exported, getInputJsonSchema(standard) ?? null)
     .catch((error) => void rethrowUnlessLocatorError(error));
   return { schema, input };
 }
@@ -56,7 +58,7 @@ export async function checkConfiguredParams(
   entry: Entry,
   values: PlainObject,
   validators: readonly Validator[],
-  standard: StaticParams | undefined,
+  standard: CompiledStaticParams | undefined,
   env: Environment,
 ): Promise<Violation[]> {
   // A service has no caller, so its params must be complete as they are.
@@ -64,9 +66,9 @@ export async function checkConfiguredParams(
     entry.kind === 'service' && Object.keys(values).length === Object.keys(entry.params).length;
   const filter = complete ? undefined : keepUnfixableErrors;
   const configured = deepCopy(values);
-  const call: CallerInput = { given: {}, text: 'typed', overlaid: undefined, configured: () => configured };
+  const given: GivenParams = { values: {}, text: 'typed', overlaid: undefined, configured: () => configured };
   const findViolations = (chosen: readonly Validator[], params: PlainObject) =>
-    new Validation(entry, chosen, undefined, env).findViolations(params, call, filter);
+    new ParamsPipeline(entry, chosen, undefined, env).findViolations(params, given, filter);
   const violations = findViolations(validators, values);
   if (violations.length > 0 || !standard?.input) return violations;
 
@@ -74,9 +76,11 @@ export async function checkConfiguredParams(
   // object.
   const suspected = findViolations([standard.input], deepCopy(values));
   if (suspected.length === 0) return [];
-  const { issues = [] } = await (async () => standard.schema.validate(deepCopy(values)))().catch(() => ({
-    issues: [],
-  }));
+  const { issues = [] } = await (async () => standard.schema.validate(deepCopy(values), false))().catch(
+    () => ({
+      issues: [],
+    }),
+  );
   const names = issues.map((issue) => getIssuePath(issue)[0]);
   return suspected.filter(({ path: [name] }) => names.includes(name) || names.includes(undefined));
 }

@@ -12,7 +12,7 @@ import { toRegExp } from '../params/pattern.js';
 import { locateKeyword } from '../schema/bundle.js';
 import type { ValidatorStore } from '../schema/validators.js';
 import type { PlainObject } from '../util/values.js';
-import type { StaticParams } from './params.js';
+import type { CompiledStaticParams } from './params.js';
 
 /** What `check` has found out about an entry. */
 export interface CheckedEntry {
@@ -21,7 +21,7 @@ export interface CheckedEntry {
   /** The configured params as the JSON Schemas leave them: with defaults, and with text converted. */
   values: PlainObject;
   validators: readonly EntryValidator[];
-  standard: StaticParams | undefined;
+  standard: CompiledStaticParams | undefined;
 }
 
 async function findUnknownParams({

@@ -76,6 +76,7 @@ function createProgram(finish: (code: number) => void): Command {
     .command('explain')
     .description('show a resolved entry, where each param comes from, and what the schema accepts')
     .argument('<key>', 'the key of the report')
+    .option('--params-schema', 'print one JSON Schema of what a caller may send')
     .option('--json', 'print JSON')
     .action(async (key, flags) =>
       (await import('./commands/explain.js')).explainCommand(key, withCommon(flags)),

@@ -4,7 +4,7 @@
 import type { ConfiguredName, Entry } from '../core/catalog.js';
 import type { Position } from '../errors/problem.js';
 import type { ConfiguredParam, Provenance, ValueOrigin } from '../params/entry.js';
-import { asWritten, ConfigDir, type Environment } from '../params/variables.js';
+import { asWritten, type Environment, isEnvVariable } from '../params/variables.js';
 import { type Located, locate, locateChild } from '../parse/source.js';
 import { isContainer, type PlainObject } from '../util/values.js';
 import { getBaseDir, resolveConfigPath } from './include.js';
@@ -23,10 +23,9 @@ function toValueOrigin(located: Located, scope: VariableScope): ValueOrigin {
   const { source, path, value } = located;
   const provenance = (): Provenance => {
     const template = typeof value === 'string' ? parseTemplate({ source, path, value }, scope) : undefined;
-    const hasVariable = template?.parts.some(
-      (part) => typeof part !== 'string' && !(part instanceof ConfigDir),
-    );
-    return hasVariable ? { from: 'environment', written: template?.written } : source.provenance(path);
+    return template?.parts.some(isEnvVariable)
+      ? { from: 'environment', written: template.written }
+      : source.provenance(path);
   };
   let parts: ValueOrigin['parts'];
   return {

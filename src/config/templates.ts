@@ -3,7 +3,14 @@
 
 import { createError, type Subject } from '../errors/problem.js';
 import { describeValue, didYouMean, quote } from '../errors/wording.js';
-import { ConfigDir, type Environment, Template, type TemplatePart } from '../params/variables.js';
+import { parseDateSteps } from '../params/dates.js';
+import {
+  ConfigDir,
+  type Environment,
+  isEnvVariable,
+  Template,
+  type TemplatePart,
+} from '../params/variables.js';
 import { type Located, locate, type SourceLocation } from '../parse/source.js';
 import { deepCopy } from '../util/copy.js';
 import type { Combination } from './combination.js';
@@ -17,6 +24,7 @@ export type VariableScope = (Subject & { combinations?: readonly Combination[] }
  */
 const VARIABLE = /(\$\$\{|\$\{[^{}]*(?:\{[^{}]*\}[^{}]*)*\}|\$\{)/;
 const ENV_VARIABLE = /^\$\{([A-Za-z_]\w*)(?::-(.*))?\}$/s;
+const DATE_VARIABLE = /^\$\{date\((.*)\)\}$/s;
 const MATRIX_VARIABLE = /^\$\{matrix\.([^{}]*)\}$/;
 
 /** If the whole value is one `${matrix.…}`, returns what that stands for, and the scope to read it in. */
@@ -50,9 +58,16 @@ function readVariable(located: Located<string>, scope: VariableScope, matrixOnly
     throw createError('CONFIG_INVALID', reason, { at: locate(located), subject: scope });
   }
   if (matrixOnly) return literalTemplate(written);
+  const [, steps] = DATE_VARIABLE.exec(written) ?? [];
+  if (steps !== undefined) {
+    const site = { at: locate(located), subject: scope };
+    // The steps may come from the matrix.
+    const text = parseTemplate({ ...located, value: steps }, scope, true).written;
+    return new Template(`\${date(${text})}`, [{ date: parseDateSteps(text, site), at: site.at }]);
+  }
   const [, name, fallback] = ENV_VARIABLE.exec(written) ?? [];
   if (name === undefined) {
-    const advice = 'Write ${NAME} or ${NAME:-default}, or $${ for a literal ${.';
+    const advice = 'Write ${NAME}, ${NAME:-default} or ${date(…)}, or $${ for a literal ${.';
     const reason = `${quote(written)} is not a variable. ${advice}`;
     throw createError('CONFIG_INVALID', reason, { at: locate(located), subject: scope });
   }
@@ -92,7 +107,7 @@ export function resolveKey(located: Located<string>, scope: VariableScope): stri
   const { parts } = parseTemplate(located, scope);
   const other = parts.find((part) => typeof part !== 'string');
   if (!other) return parts.join('');
-  const written = `\${${other instanceof ConfigDir ? 'configDir' : other.name}}`;
+  const written = `\${${other instanceof ConfigDir ? 'configDir' : isEnvVariable(other) ? other.name : 'date(…)'}}`;
   const reason = `a key may use \${matrix.…} only, not ${quote(written)}.`;
   throw createError('CONFIG_INVALID', reason, { at: locate(located), subject: scope });
 }

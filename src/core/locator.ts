@@ -88,6 +88,11 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
 
   describe = async (key: string) => describeReport(this.snapshot, key);
 
+  paramsSchema = async (key: string, options?: Pick<CreateOptions, 'timeZone' | 'now'>) => {
+    const { snapshot } = this;
+    return (await import('./params-schema.js')).describeParams(snapshot, key, options);
+  };
+
   // These three do no work, so they still answer after `dispose`.
   has = (key: unknown) => this.#snapshot.catalog.reports.get(key as string) !== undefined;
   keys = () => this.#snapshot.catalog.reports.keys();

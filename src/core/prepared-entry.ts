@@ -4,8 +4,9 @@
 import type { LocatorError } from '../errors/locator-error.js';
 import { createError } from '../errors/problem.js';
 import { getMessage, quote } from '../errors/wording.js';
-import { ParamsResolver } from '../params/resolver.js';
-import { Validation } from '../params/validation.js';
+import { getToday, type Moment } from '../params/dates.js';
+import { ParamsPipeline } from '../params/pipeline.js';
+import { type ConfiguredValues, ParamsResolver } from '../params/resolver.js';
 import type { CheckFunction, Validator } from '../params/validator.js';
 import { MAX_ISSUES } from '../params/violations.js';
 import { getAtPath } from '../util/path.js';
@@ -17,11 +18,10 @@ import {
   type CheckedExport,
   explainWrongBase,
   getStatic,
-  getStaticParams,
   resolveCheckedExport,
   warnOnce,
 } from './resolve-export.js';
-import { findStaticParamsWarnings } from './static-params.js';
+import { findStaticParamsWarnings, loadStaticParams } from './static-params.js';
 import type { BaseClass, CreateOptions } from './types.js';
 
 type Constructor = new (...args: unknown[]) => unknown;
@@ -60,6 +60,23 @@ export function createPositionalValidators(entry: Entry): Validator[] {
   return [{ check, rules: [], tests: [] }];
 }
 
+/** Fills in the variables of an entry's params once, which shows whether they depend on the day. */
+function readConfiguredValues(entry: Entry, { env, defaultOptions }: Catalog): ConfiguredValues {
+  const fill = (today: () => string) =>
+    Object.fromEntries(
+      Object.entries(entry.params).map(([name, { value }]) => [name, env.fill(value, entry, today)]),
+    );
+  let hasDates = false;
+  const values = fill(() => {
+    hasDates = true;
+    return getToday({}, defaultOptions);
+  });
+  return {
+    getToday: hasDates ? (moment?: Moment) => getToday(moment ?? {}, defaultOptions) : undefined,
+    fill: (today) => (today === undefined ? values : fill(() => today)),
+  };
+}
+
 /** Imports the entry's module, fills in its variables, loads its validators, and then gets the services it injects. */
 export async function prepareEntry(
   entry: Entry,
@@ -69,17 +86,15 @@ export async function prepareEntry(
 ): Promise<PreparedEntry> {
   const { env } = catalog;
   const exported = await resolveCheckedExport(entry, catalog, baseOption);
-  const configured = Object.fromEntries(
-    Object.entries(entry.params).map(([name, { value }]) => [name, env.fill(value, entry)]),
-  );
+  const configured = readConfiguredValues(entry, catalog);
   if (getStatic(exported, 'params')) {
-    for (const warning of await findStaticParamsWarnings(entry, exported, configured))
+    for (const warning of await findStaticParamsWarnings(entry, exported, configured.fill()))
       warnOnce(exported, warning);
   }
   const positionalValidators = createPositionalValidators(entry);
   const validators = [...(await catalog.loadValidators(entry, exported)), ...positionalValidators];
-  const validation = new Validation(entry, validators, getStaticParams(exported), env);
-  const resolver = new ParamsResolver(entry, configured, validation, catalog.compileCopier);
+  const pipeline = new ParamsPipeline(entry, validators, await loadStaticParams(exported), env);
+  const resolver = new ParamsResolver(entry, configured, pipeline, catalog.compileCopier);
   return new PreparedEntry(entry, exported, resolver, await getInjected());
 }
 
@@ -113,17 +128,21 @@ export class PreparedEntry {
     // This short cut for the commonest call takes a fifth off its time.
     if (given === undefined && this.#copyValidDefaults)
       return this.instantiate(this.#copyValidDefaults(), options?.context, sync);
-    const params = this.resolveParams(given, options);
+    const params = this.resolveParams(given, options, sync);
     if (!(params instanceof Promise)) return this.instantiate(params, options?.context, sync);
     if (sync) throw this.#asyncError('the static params schema of', params);
     return params.then((valid) => this.instantiate(valid, options?.context, false));
   }
 
-  resolveParams(given: unknown, options: CreateOptions | undefined): PlainObject | Promise<PlainObject> {
-    const coerce = options?.coerce;
+  resolveParams(
+    given: unknown,
+    options: CreateOptions | undefined,
+    sync = false,
+  ): PlainObject | Promise<PlainObject> {
     if (given === undefined && this.#copyValidDefaults) return this.#copyValidDefaults();
-    const params = this.resolver.resolve(given, coerce);
-    if (given === undefined && !coerce) this.#copyValidDefaults = this.resolver.remember(params);
+    const params = this.resolver.resolve(given, options, sync);
+    if (given === undefined && !options?.coerce)
+      this.#copyValidDefaults = this.resolver.copierIfRepeatable(params);
     return params;
   }
 

@@ -1,26 +1,42 @@
-// Finds two mistakes with `static params` that would otherwise give a wrong report and no message.
+// Loads a class's `static params`, and finds two mistakes with it that would otherwise give a wrong report and no message.
 
 import type { LocatorError } from '../errors/locator-error.js';
 import { createWarning } from '../errors/problem.js';
 import { quote } from '../errors/wording.js';
-import { isSameData, tryValidating } from '../params/standard-convert.js';
+import type { StaticParams } from '../params/standard/static-params.js';
 import { asStandardSchema } from '../params/standard-schema.js';
 import { deepCopy } from '../util/copy.js';
 import { getAtPath } from '../util/path.js';
-import { hasMethod, isPlainObject, type PlainObject } from '../util/values.js';
+import { isPlainObject, type PlainObject } from '../util/values.js';
 import type { Entry } from './catalog.js';
 import type { ResolvedExport } from './exports.js';
 import { getStatic, getStaticParams } from './resolve-export.js';
 
+export async function loadStaticParams(exported: ResolvedExport): Promise<StaticParams | undefined> {
+  const standard = getStaticParams(exported);
+  if (!standard) return undefined;
+  const { StaticParams } = await import('../params/standard/static-params.js');
+  return new StaticParams(getStatic(exported, 'params'), standard);
+}
+
 /** Says what a `static params` looks like, if it is no Standard Schema but seems to be meant as a schema. */
-function describeLookalike(value: unknown): string | undefined {
-  const isValidator = (one: unknown) =>
-    ['safeParse', 'parse', 'validate'].some((name) => typeof Object(one)[name] === 'function');
+export function describeLookalike(value: unknown): string | undefined {
+  const hasFunction = (one: unknown, ...names: string[]) =>
+    names.some((name) => typeof Object(one)[name] === 'function');
+  const isValidator = (one: unknown) => hasFunction(one, 'safeParse', 'parse', 'validate');
+  const isEffectSchema = (one: unknown) => hasFunction(one, 'pipe') && 'ast' in Object(one);
   if (asStandardSchema(value)) return undefined;
+  if (isEffectSchema(value)) return 'is a bare schema of effect. Wrap it, as in Schema.standardSchemaV1(…).';
+  if (hasFunction(value, 'Check'))
+    return 'is a compiled TypeBox schema. Give the schema itself, and name it "static schema".';
   if (isValidator(value))
     return 'comes from a library that is too old for Standard Schema. Update it; zod needs 3.24 or later.';
   if (!isPlainObject(value)) return undefined;
-  if (Object.values(value).some((one) => asStandardSchema(one) || hasMethod(one, 'safeParse')))
+  if (
+    Object.values(value).some(
+      (one) => asStandardSchema(one) || hasFunction(one, 'safeParse') || isEffectSchema(one),
+    )
+  )
     return 'is a bare shape. Wrap it, as in z.object({ … }).';
   const isJsonSchema = value.type === 'object' || isPlainObject(value.properties) || '$schema' in value;
   return isJsonSchema ? 'is a JSON Schema. Name it "static schema".' : undefined;
@@ -41,25 +57,25 @@ export function listKeptNames(schema: unknown): string[] | undefined {
   return drops && shape ? Object.keys(shape) : undefined;
 }
 
-/** Returns those of `names` that `static params` drops. It asks any other schema whether its output depends on them. */
+/** Returns those of `names` that `static params` does not declare, and leaves out of its output. */
 export async function findDroppedParams(
   exported: ResolvedExport,
   configured: PlainObject,
   names: readonly string[],
 ): Promise<string[]> {
-  const standard = getStaticParams(exported);
-  if (!standard || names.length === 0) return [];
   const kept = listKeptNames(getStatic(exported, 'params'));
   if (kept) return names.filter((name) => !kept.includes(name));
-  const validate = (params: PlainObject) =>
-    tryValidating(() => Promise.resolve(standard.validate(deepCopy(params))));
-  const result = await validate(configured);
-  const dropped: string[] = [];
-  for (const name of result.issues ? [] : names) {
-    if (!Object.hasOwn(configured, name) || getAtPath(result, ['value', name]) !== undefined) continue;
-    if (isSameData(result, await validate({ ...configured, [name]: Number.NaN }))) dropped.push(name);
-  }
-  return dropped;
+  const schema = names.length > 0 ? await loadStaticParams(exported) : undefined;
+  const shape = schema?.shapeForNames;
+  const undeclared = names.filter(
+    (name) => Object.hasOwn(configured, name) && shape?.getChild(name).schemas.length === 0,
+  );
+  if (!schema || !shape?.isObject || undeclared.length === 0) return [];
+  // A schema that refuses the configured params alone, or fails on them, tells us nothing.
+  const result = await (async () => schema.validate(deepCopy(configured), false))().catch(() => undefined);
+  return result && !result.issues
+    ? undeclared.filter((name) => getAtPath(result, ['value', name]) === undefined)
+    : [];
 }
 
 export async function findStaticParamsWarnings(

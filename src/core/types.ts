@@ -96,6 +96,14 @@ export interface Description {
   fixed?: string[];
 }
 
+/** What `paramsSchema` says of a report: one JSON Schema of what a caller may send. */
+export interface ParamsSchema {
+  type: 'object';
+  properties: Record<string, Record<string, unknown>>;
+  required?: string[];
+  [keyword: string]: unknown;
+}
+
 export type UntypedReports = Record<string, UntypedReport>;
 export type ReportTypes<Reports> = { [K in keyof Reports]: ReportType };
 
@@ -212,6 +220,11 @@ export interface BuiltLocator<
   readonly files: readonly string[];
   /** The resolved entry of a report. Imports its module, but constructs nothing. */
   describe(key: ReportKey<Reports>): Promise<Description>;
+  /** One JSON Schema of what a caller may send, with the defaults that apply now. It is safe to send to a browser. */
+  paramsSchema(
+    key: ReportKey<Reports>,
+    options?: Pick<CreateOptions, 'timeZone' | 'now'> | undefined,
+  ): Promise<ParamsSchema>;
   /** Lets running calls finish for up to `timeout` milliseconds (default: 10,000), then disposes of the services. */
   dispose(options: { timeout?: number | undefined } | undefined): Promise<void>;
   dispose(): Promise<void>;

@@ -5,6 +5,7 @@ import { parseTemplates } from '../config/templates.js';
 import { LocatorError } from '../errors/locator-error.js';
 import { catchLocatorError, rethrowUnlessLocatorError } from '../errors/problem.js';
 import type { LoadedCatalog } from '../loaded/catalog.js';
+import { getToday } from '../params/dates.js';
 import type { Located } from '../parse/source.js';
 import { getBundleId } from '../schema/bundle.js';
 
@@ -28,7 +29,8 @@ async function getMeaning(
   const { raw } = entry;
   const { module, schema } = raw.fields;
   const filled = (located?: Located) =>
-    located && resultOrErrorCode(() => env.fill(parseTemplates(located, raw), entry), located.value);
+    located &&
+    resultOrErrorCode(() => env.fill(parseTemplates(located, raw), entry, getToday), located.value);
   const byName = (values: ReadonlyMap<string, Located>) =>
     new Map([...values].map(([name, one]) => [name, filled(one)]));
   const schemas = await context.schemas.getBundle(entry).then(

@@ -27,11 +27,31 @@ export function readScalar(text: string): number | boolean | undefined {
     : undefined;
 }
 
-/** What a caller brought. */
-export interface CallerInput {
-  given: PlainObject;
-  /** Whether the caller's text is meant as text, may be converted, or comes from the fields of a form. */
-  text: 'typed' | 'untyped' | 'form';
+/** Returns the boolean that a field of a form spells, as a checkbox does with "on". */
+function readCheckbox(text: unknown): boolean | undefined {
+  return typeof text === 'string' && /^(?:on|[tT]rue|TRUE|[fF]alse|FALSE)$/.test(text)
+    ? !/^f/i.test(text)
+    : undefined;
+}
+
+export const INDEX = /^(?:0|[1-9]\d*)$/;
+
+/** For an object such as `{ 0: 'a', 7: 'b' }`, returns the values in order. An index never decides the size of the list. */
+export function listIndexedValues(value: unknown): unknown[] | undefined {
+  const indexes = isPlainObject(value) ? Object.keys(value) : [];
+  if (indexes.length === 0 || !indexes.every((index) => INDEX.test(index))) return undefined;
+  return indexes.sort((a, b) => Number(a) - Number(b)).map((index) => (value as PlainObject)[index]);
+}
+
+/** Stands among the wanted types for a time that must have seconds. A browser's inputs leave those out. */
+export const WITH_SECONDS = 'time with seconds';
+const WITHOUT_SECONDS = /^(?:\d{4}-\d\d-\d\dT)?\d\d:\d\d$/;
+
+/** The params that a caller brought. */
+export interface GivenParams {
+  values: PlainObject;
+  /** Whether their text is meant as text, may be converted, comes from the flags of the CLI, or from a form. */
+  text: 'typed' | 'untyped' | 'flags' | 'form';
   /** The params whose given object is laid over the configured one, rather than put in its place. */
   overlaid: ReadonlySet<string> | undefined;
   /** Returns a copy of the params without the caller's. */
@@ -60,17 +80,17 @@ export class TextConverter {
   constructor(
     private readonly entry: ParamsEntry,
     readonly params: PlainObject,
-    readonly call: CallerInput,
+    readonly given: GivenParams,
   ) {
     this.#paths.set(params, []);
     for (const name of Object.keys(entry.params)) {
-      if (getOwn(call.given, name) === undefined || call.overlaid?.has(name))
+      if (getOwn(given.values, name) === undefined || given.overlaid?.has(name))
         this.#notePaths(params[name], [name]);
     }
   }
 
   getOrigin(path: Path): Provenance & Partial<ValueOrigin> {
-    if (this.#isGiven(path)) return { from: 'caller', isCoerced: this.call.text !== 'typed' };
+    if (this.#isGiven(path)) return { from: 'caller', isCoerced: this.given.text !== 'typed' };
     const [name = '', ...steps] = path;
     let origin = (getOwn(this.entry.params, name) as ConfiguredParam | undefined)?.origin;
     if (!origin) return { from: 'code' };
@@ -83,28 +103,47 @@ export class TextConverter {
     return origin;
   }
 
+  /** Whether a value is text, or a repeated field that has an empty value or is a checkbox with its hidden field. */
+  isText(value: unknown): boolean {
+    if (!Array.isArray(value)) return typeof value === 'string';
+    return this.given.text === 'form' && (value.includes('') || readCheckbox(value[0]) !== undefined);
+  }
+
   /**
    * Lists what the value of `owner[step]` may become if a schema refuses it and wants one of the `wanted` JSON types.
    * The likeliest comes first. An `undefined` in the list means that the value counts as not given.
    */
-  listReadings(owner: Container, step: PathStep, wanted: readonly string[]): unknown[] {
+  listConversions(owner: Container, step: PathStep, wanted: readonly string[]): unknown[] {
     const value = getOwn(owner, step);
     const path = this.#paths.get(owner)?.concat(step);
     const origin = path && this.getOrigin(path);
     const isCallers = !origin || origin.from === 'caller';
-    if (isCallers ? this.call.text === 'typed' : !hasUntypedText(origin as ValueOrigin, value)) return [];
-    const isField = isCallers && this.call.text === 'form';
+    if (isCallers ? this.given.text === 'typed' : !hasUntypedText(origin as ValueOrigin, value)) return [];
+    const isField = isCallers && this.given.text === 'form';
     const isNamedField = isField && !Array.isArray(owner);
     if (isNamedField && isBlank(value)) return [path && this.#getConfigured(path)];
-    if (isNamedField && Array.isArray(value))
-      return value.includes('') ? [value.filter((item) => item !== '')] : [];
+    if (isNamedField && Array.isArray(value)) {
+      const filled = value.filter((item) => item !== '');
+      const boxes = wanted.includes('boolean') && !wanted.includes('array') ? filled.map(readCheckbox) : [];
+      if (boxes.length > 0 && !boxes.includes(undefined)) return boxes.slice(-1);
+      return filled.length < value.length ? [filled] : [];
+    }
+    if (isField && wanted.includes(WITH_SECONDS) && WITHOUT_SECONDS.test(String(value)))
+      return [`${value}:00`];
     const scalar =
       typeof value === 'string' ? readScalar(isField && value === 'on' ? 'true' : value) : undefined;
     const isWanted =
       wanted.includes(typeof scalar) || (wanted.includes('integer') && Number.isSafeInteger(scalar));
-    const readings: unknown[] = scalar !== undefined && isWanted ? [scalar] : [];
-    if (isNamedField && value !== undefined && wanted.includes('array')) readings.push([value]);
-    return readings;
+    const conversions: unknown[] = scalar !== undefined && isWanted ? [scalar] : [];
+    const isFlag =
+      isCallers &&
+      this.given.text === 'flags' &&
+      !Array.isArray(owner) &&
+      typeof value === 'string' &&
+      value !== '';
+    if (wanted.includes('array') && (isFlag || (isNamedField && value !== undefined)))
+      conversions.push(listIndexedValues(value) ?? [value]);
+    return conversions;
   }
 
   /** Returns the list or object that holds the value at `path`, unless that lies within an instance. */
@@ -114,22 +153,24 @@ export class TextConverter {
     return path.length > 0 && isContainer(owner) ? owner : undefined;
   }
 
-  /** Returns the path of the value to convert when the one at `path` is refused. An empty field leaves its whole list. */
-  getConvertiblePath(path: Path): Path {
-    return typeof path.at(-1) === 'number' && getAtPath(this.params, path) === '' ? path.slice(0, -1) : path;
+  /** Returns what to convert when a schema refuses the value at `path`. An empty field leaves its whole list. */
+  findConvertible(path: Path, wanted: readonly string[]): { path: Path; wanted: readonly string[] } {
+    const isEmptyItem = typeof path.at(-1) === 'number' && getAtPath(this.params, path) === '';
+    return isEmptyItem ? { path: path.slice(0, -1), wanted: ['array'] } : { path, wanted };
   }
 
   /** Removes each object that was made for nested names, but whose fields all counted as not given. */
   removeEmptiedObjects(): void {
-    for (const name of this.call.overlaid ?? []) {
-      const isEmptied = Object.keys(this.params[name] ?? [0]).length === 0 && isBlank(this.call.given[name]);
+    for (const name of this.given.overlaid ?? []) {
+      const isEmptied =
+        Object.keys(this.params[name] ?? [0]).length === 0 && isBlank(this.given.values[name]);
       if (isEmptied && !Object.hasOwn(this.entry.params, name)) delete this.params[name];
     }
   }
 
   #isGiven(path: Path): boolean {
-    const isOverlaid = this.call.overlaid?.has(path[0] as string);
-    let given: unknown = this.call.given;
+    const isOverlaid = this.given.overlaid?.has(path[0] as string);
+    let given: unknown = this.given.values;
     let value: unknown = this.params;
     for (const step of path) {
       given = getOwn(given as Container, step);
@@ -138,12 +179,12 @@ export class TextConverter {
     }
     // An empty field may have given way to the configured value.
     const mayBeReplaced =
-      this.call.text === 'form' && (given === '' || (Array.isArray(given) && isBlank(given)));
+      this.given.text === 'form' && (given === '' || (Array.isArray(given) && isBlank(given)));
     return path.length > 0 && given !== undefined && !(mayBeReplaced && !isBlank(value));
   }
 
   #getConfigured(path: Path): unknown {
-    this.#configured ??= this.call.configured();
+    this.#configured ??= this.given.configured();
     const value = getAtPath(this.#configured, path);
     this.#notePaths(value, path);
     return value;
@@ -151,7 +192,7 @@ export class TextConverter {
 
   #notePaths(value: unknown, path: Path): void {
     if (!isContainer(value)) return;
-    this.#configured ??= this.call.configured();
+    this.#configured ??= this.given.configured();
     const configured = getAtPath(this.#configured, path);
     if (!isContainer(configured)) return;
     this.#paths.set(value, path);

@@ -1,6 +1,5 @@
-import { getAtPath, type PathStep, parsePointer } from '../util/path.js';
+import { getAtPath, parsePointer } from '../util/path.js';
 import { isObject, isPlainObject, type PlainObject } from '../util/values.js';
-import type { BranchMarks } from './rules.js';
 
 export const asList = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
 export const asEntries = (value: unknown): [string, unknown][] =>
@@ -15,8 +14,6 @@ export const getDependentSchemas = (schema: PlainObject) => [
 interface FlattenOptions {
   /** Also follow the subschemas that only may apply: those of `anyOf`, `oneOf`, `if` and `dependentSchemas`. */
   branches?: boolean;
-  /** Leaves out a schema, and all that it leads to. */
-  skip?: (schema: PlainObject) => boolean;
 }
 
 /** Lists the schemas that apply to the same value as `schema`, through `$ref` and `allOf`. `schema` itself comes last. */
@@ -26,7 +23,7 @@ export function flattenSchema(
   options: FlattenOptions = {},
   seen = new Set<PlainObject>(),
 ): PlainObject[] {
-  if (!isPlainObject(schema) || seen.has(schema) || options.skip?.(schema)) return [];
+  if (!isPlainObject(schema) || seen.has(schema)) return [];
   seen.add(schema);
   const { $ref } = schema;
   const isLocalReference = typeof $ref === 'string' && $ref.startsWith('#');
@@ -38,17 +35,24 @@ export function flattenSchema(
   return [...parts.flat().flatMap((part) => flattenSchema(part, root, options, seen)), schema];
 }
 
+/** What tells a branch of a union from the others at a glance: its `type`, and properties such as `kind: { const: a }`. */
+export interface Discriminators {
+  types: string[] | undefined;
+  tags: [name: string, allowed: unknown[]][];
+}
+
 /** Returns what tells `schema` from other branches of a union at a glance. */
-export function findMarks(parts: readonly PlainObject[], root: unknown): BranchMarks {
+export function findDiscriminators(parts: readonly PlainObject[], root: unknown): Discriminators {
   const tags = parts
     .flatMap(({ properties }) => asEntries(properties))
     .flatMap(([name, property]) =>
       flattenSchema(property, root).map((part) => [name, listAllowedValues(part)] as const),
     )
-    .flatMap(([name, allowed]): BranchMarks['tags'] =>
+    .flatMap(([name, allowed]): Discriminators['tags'] =>
       allowed && !allowed.some(isObject) ? [[name, allowed]] : [],
     );
-  return { types: parts.map(listTypes).find(Boolean), tags };
+  const scalars = parts.map(listAllowedValues).find((allowed) => allowed && !allowed.some(isObject));
+  return { types: parts.map(listTypes).find(Boolean) ?? scalars?.map((value) => typeof value), tags };
 }
 
 export const listTypes = ({ type }: PlainObject) =>
@@ -57,11 +61,4 @@ export const listTypes = ({ type }: PlainObject) =>
 /** Returns the values of `const` or `enum`, if the schema has one. */
 export function listAllowedValues(schema: PlainObject): unknown[] | undefined {
   return schema.const !== undefined ? [schema.const] : Array.isArray(schema.enum) ? schema.enum : undefined;
-}
-
-/** Returns the subschemas that `schemas` have for one property or item. */
-export function getChildSchemas(schemas: readonly PlainObject[], step: PathStep): unknown[] {
-  const [own, rest] =
-    typeof step === 'number' ? ['prefixItems', 'items'] : ['properties', 'additionalProperties'];
-  return schemas.map((schema) => getAtPath(schema, [own, step]) ?? schema[rest]).filter(isPlainObject);
 }

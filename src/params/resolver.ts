@@ -3,8 +3,8 @@ import { createError } from '../errors/problem.js';
 import { describeValue, escapeControls, truncate } from '../errors/wording.js';
 import { deepCopy, UncopyableError } from '../util/copy.js';
 import { formatPath } from '../util/path.js';
-import { andThen } from '../util/promises.js';
 import {
+  getOrCompute,
   getOwn,
   groupBy,
   isContainer,
@@ -13,10 +13,11 @@ import {
   type PlainObject,
   setOwnProperty,
 } from '../util/values.js';
-import type { CallerInput } from './convert.js';
+import type { GivenParams } from './convert.js';
+import type { Moment } from './dates.js';
 import type { ParamsEntry } from './entry.js';
 import { resolveNestedNames } from './nested-names.js';
-import type { Validation } from './validation.js';
+import type { ParamsPipeline } from './pipeline.js';
 import { paramsError } from './violations.js';
 
 const { hasOwnProperty: hasOwn, toString: tagOf } = Object.prototype;
@@ -33,7 +34,7 @@ export function groupFields(fields: Iterable<readonly [string, unknown]>): Plain
   return grouped;
 }
 
-/** The params of the command line. They may have nested names, but the other rules of a form do not apply. */
+/** The params of the command line. They get nested names and lists of one, but not the other rules of a form. */
 export class FlagParams {
   constructor(readonly values: PlainObject) {}
 }
@@ -45,58 +46,96 @@ function layOver(configured: unknown, given: unknown): unknown {
   return configured;
 }
 
+/** The options of a call that concern its params. */
+export interface ParamsOptions extends Moment {
+  coerce?: boolean | 'form' | undefined;
+}
+
+/** An entry's params with their variables filled in. */
+export interface ConfiguredValues {
+  /** Set if they have a `${date(…)}`. It returns the day that counts as today for a call. */
+  getToday: ((moment: Moment | undefined) => string) | undefined;
+  fill(today?: string): PlainObject;
+}
+
+/** Tenants in several zones have up to three days at once, and a batch may go through many. */
+const MAX_REMEMBERED_DAYS = 16;
+
 /** Merges an entry's params with a caller's and validates them. This is the path of every call. */
 export class ParamsResolver {
-  readonly #copyConfigured: () => PlainObject;
+  /** Copies the configured params, unless they depend on the day. */
+  readonly #copyConfigured: (() => PlainObject) | undefined;
+  readonly #copiersByDay = new Map<string, () => PlainObject>();
   readonly #fixed: readonly string[] | undefined;
 
   constructor(
     private readonly entry: ParamsEntry,
-    configured: PlainObject,
-    private readonly validation: Validation,
+    private readonly configured: ConfiguredValues,
+    private readonly pipeline: ParamsPipeline,
     private readonly compileCopier: CopierCompiler | undefined,
   ) {
-    this.#copyConfigured = createCopier(configured, compileCopier);
+    this.#copyConfigured = configured.getToday ? undefined : createCopier(configured.fill(), compileCopier);
     this.#fixed = entry.fixed;
   }
 
-  /** Returns valid params that share no data with the config, the caller or another call. It is a promise if a schema is async. */
-  resolve(given: unknown = {}, coerce?: boolean | 'form'): PlainObject | Promise<PlainObject> {
-    if (coerce === true || coerce === 'form') return this.#resolveText(given, coerce);
-    return this.#validate(this.#toCallerInput(given, 'typed'));
+  /**
+   * Returns valid params that share no data with the config, the caller or another call. It is a promise if a schema is
+   * async. `isSync` says that the caller cannot wait for one.
+   */
+  resolve(
+    values: unknown = {},
+    options: ParamsOptions | undefined,
+    isSync: boolean,
+  ): PlainObject | Promise<PlainObject> {
+    const coerce = options?.coerce;
+    const configured = this.#copyConfigured ?? this.#getCopierForToday(options);
+    const given =
+      coerce === true || coerce === 'form'
+        ? this.#readText(values, coerce, configured)
+        : this.#toGiven(values, 'typed', configured);
+    if (this.#fixed) this.#refuseFixed(this.#fixed, given.values);
+    return this.pipeline.run(this.#merge(given), given, isSync);
   }
 
   /** Returns a function that copies a result of `resolve`, unless the same call could have another result next time. */
-  remember(params: PlainObject | Promise<PlainObject>): (() => PlainObject) | undefined {
-    return this.validation.isRepeatable ? createCopier(params as PlainObject, this.compileCopier) : undefined;
+  copierIfRepeatable(params: PlainObject | Promise<PlainObject>): (() => PlainObject) | undefined {
+    const isRepeatable = this.pipeline.isRepeatable && this.#copyConfigured !== undefined;
+    return isRepeatable ? createCopier(params as PlainObject, this.compileCopier) : undefined;
   }
 
-  #resolveText(given: unknown, coerce: true | 'form'): PlainObject | Promise<PlainObject> {
-    let call: CallerInput;
-    if (given instanceof FlagParams) call = this.#toCallerInput(given.values, 'untyped');
-    else if (isForm(given)) call = this.#toCallerInput(groupFields(given), 'form');
-    else if (coerce === true) return this.#validate(this.#toCallerInput(given, 'untyped'));
+  #getCopierForToday(moment: Moment | undefined): () => PlainObject {
+    const today = this.configured.getToday?.(moment) as string;
+    if (this.#copiersByDay.size > MAX_REMEMBERED_DAYS) this.#copiersByDay.clear();
+    return getOrCompute(this.#copiersByDay, today, () =>
+      createCopier(this.configured.fill(today), this.compileCopier),
+    );
+  }
+
+  #readText(values: unknown, coerce: true | 'form', configured: () => PlainObject): GivenParams {
+    let given: GivenParams;
+    if (values instanceof FlagParams) given = this.#toGiven(values.values, 'flags', configured);
+    else if (isForm(values)) given = this.#toGiven(groupFields(values), 'form', configured);
+    else if (coerce === true) return this.#toGiven(values, 'untyped', configured);
     else {
-      call = this.#toCallerInput(given, 'form');
+      given = this.#toGiven(values, 'form', configured);
       // A parser such as qs has already turned `range[from]` into an object.
-      call.overlaid = new Set(Object.keys(call.given).filter((name) => isPlainObject(call.given[name])));
+      given.overlaid = new Set(Object.keys(given.values).filter((name) => isPlainObject(given.values[name])));
     }
-    return andThen(resolveNestedNames(call, this.validation), (nested) => this.#validate(nested));
+    return resolveNestedNames(given, this.entry, this.pipeline.getShapes);
   }
 
-  #validate(call: CallerInput): PlainObject | Promise<PlainObject> {
-    if (this.#fixed) this.#refuseFixed(this.#fixed, call.given);
-    return this.validation.run(this.#merge(call), call);
-  }
-
-  #toCallerInput(given: unknown, text: CallerInput['text']): CallerInput {
-    if (isObject(given) && (given.constructor === Object || tagOf.call(given) === '[object Object]')) {
-      return { given: given as PlainObject, text, overlaid: undefined, configured: this.#copyConfigured };
+  #toGiven(values: unknown, text: GivenParams['text'], configured: () => PlainObject): GivenParams {
+    if (isObject(values) && (values.constructor === Object || tagOf.call(values) === '[object Object]')) {
+      return { values: values as PlainObject, text, overlaid: undefined, configured };
     }
-    const hasEntries = isObject(given) && 'entries' in given && !Array.isArray(given);
-    const advice = isForm(given) ? ' Pass { coerce: true }.' : hasEntries ? ' Use Object.fromEntries().' : '';
+    const hasEntries = isObject(values) && 'entries' in values && !Array.isArray(values);
+    const advice = isForm(values)
+      ? ' Pass { coerce: true }.'
+      : hasEntries
+        ? ' Use Object.fromEntries().'
+        : '';
     throw paramsError(this.entry, [
-      { path: [], message: `must be an object, but are ${describeValue(given)}.${advice}` },
+      { path: [], message: `must be an object, but are ${describeValue(values)}.${advice}` },
     ]);
   }
 
@@ -107,8 +146,8 @@ export class ParamsResolver {
     if (violations.length > 0) throw paramsError(this.entry, violations);
   }
 
-  #merge({ given, overlaid }: CallerInput): PlainObject {
-    const params = this.#copyConfigured();
+  #merge({ values: given, overlaid, configured }: GivenParams): PlainObject {
+    const params = configured();
     let copy: PlainObject | undefined;
     for (const name in given) {
       if (!hasOwn.call(given, name) || name === '__proto__') continue;

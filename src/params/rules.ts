@@ -1,10 +1,11 @@
-// What a JSON Schema says about defaults and about text, as data. schema/rules.ts compiles these rules, and solver.ts
+// What a JSON Schema says about defaults and about text, as data. compile-rules.ts compiles these rules, and solver.ts
 // applies them. Built catalogues hold them, so a field here may be added but never renamed.
 
 import type { PathStep } from '../util/path.js';
 import { type Container, getOwn, isPlainObject } from '../util/values.js';
+import { type ChildSelector, selectsChild } from './child-schemas.js';
 import { readScalar } from './convert.js';
-import { toRegExp } from './pattern.js';
+import type { Discriminators } from './flatten-schema.js';
 
 /**
  * One branch of a choice. It applies if the test numbered `test` passes, or if the value `has` that property.
@@ -14,13 +15,8 @@ export interface Branch {
   test?: number;
   has?: string;
   rule?: number | undefined;
-  marks?: BranchMarks;
-}
-
-/** What tells a branch of a union from the others at a glance: its `type`, and properties such as `kind: { const: a }`. */
-export interface BranchMarks {
-  types: string[] | undefined;
-  tags: [name: string, allowed: unknown[]][];
+  /** Its discriminators, for a branch of a union. Built catalogues hold them under this name. */
+  marks?: Discriminators;
 }
 
 /** A set of branches of which at most one applies. It is a `union` for `anyOf` and `oneOf`, and otherwise a condition. */
@@ -29,17 +25,9 @@ export interface Choice {
   branches: Branch[];
 }
 
-/** Leads from a list or an object to the rule for some of its children. With no selector, those are all properties. */
-export interface ChildRule {
+/** Leads from a list or an object to the rule for some of its children. */
+export interface ChildRule extends ChildSelector {
   rule: number;
-  /** Selects one property or one item. */
-  step?: PathStep;
-  /** Selects the items from this index on. */
-  fromIndex?: number;
-  /** Selects the properties whose names match this pattern. */
-  matching?: string;
-  /** Selects all properties but these. */
-  except?: { names: string[]; patterns: string[] };
 }
 
 /** A `type`, `enum` or `const` that refuses all text but `texts`, and takes values of these JSON `types`. */
@@ -68,19 +56,11 @@ export interface RuleSet {
   tests: readonly ((value: unknown) => boolean)[];
 }
 
-export function getChildSteps(
-  { step, fromIndex, matching, except }: ChildRule,
-  value: Container,
-): PathStep[] {
+export function getChildSteps(selector: ChildSelector, value: Container): PathStep[] {
+  const { step } = selector;
   if (step !== undefined) return (typeof step === 'number') === Array.isArray(value) ? [step] : [];
-  if (Array.isArray(value)) return fromIndex === undefined ? [] : Array.from(value.keys()).slice(fromIndex);
-  if (fromIndex !== undefined) return [];
-  const matches = (name: string) => (pattern: string) => toRegExp(pattern).test(name);
-  return Object.keys(value).filter((name) =>
-    matching === undefined
-      ? !except?.names.includes(name) && !except?.patterns.some(matches(name))
-      : matches(name)(matching),
-  );
+  const steps: PathStep[] = Array.isArray(value) ? Array.from(value.keys()) : Object.keys(value);
+  return steps.filter((child) => selectsChild(selector, child));
 }
 
 export function branchApplies({ test, has }: Branch, { tests }: RuleSet, value: unknown): boolean {
@@ -88,8 +68,8 @@ export function branchApplies({ test, has }: Branch, { tests }: RuleSet, value: 
   return test === undefined || tests[test]?.(value) === true;
 }
 
-/** Whether the marks of a branch show that `value` cannot meet it, whatever is added to the value or converted in it. */
-export function isRuledOut({ types, tags }: BranchMarks, value: Container): boolean {
+/** Whether the discriminators of a branch show that `value` cannot meet it, whatever is added to the value or converted in it. */
+export function isRuledOut({ types, tags }: Discriminators, value: Container): boolean {
   if (types && !types.includes(Array.isArray(value) ? 'array' : 'object')) return true;
   return tags.some(([name, allowed]) => {
     const tag = getOwn(value, name);
@@ -98,18 +78,45 @@ export function isRuledOut({ types, tags }: BranchMarks, value: Container): bool
   });
 }
 
-/** Returns the JSON types that a rule wants in place of `text`, or undefined if it takes that text. */
-export function findWantedTypes(ruleSet: RuleSet, index: number, text: string): string[] | undefined {
-  const { demands = [], refusesEmpty, choices } = ruleSet.rules[index] as Rule;
-  let wanted: string[] | undefined = refusesEmpty && text === '' ? [] : undefined;
-  for (const { types, texts } of demands) if (!texts?.includes(text)) wanted = wanted?.concat(types) ?? types;
+/** Returns the JSON types that a rule wants in place of a text or a repeated field, or undefined if it takes that. */
+export function findWantedTypes(
+  ruleSet: RuleSet,
+  index: number,
+  text: string | string[],
+): string[] | undefined {
+  const { demands = [], refusesEmpty, reaches, choices } = ruleSet.rules[index] as Rule;
+  const isList = Array.isArray(text);
+  const refusesEmptyItems = ({ fromIndex, rule }: ChildRule) =>
+    fromIndex === 0 && findWantedTypes(ruleSet, rule, '');
+  const isRefusedAsEmpty = isList
+    ? text.includes('') && reaches.some(refusesEmptyItems)
+    : text === '' && refusesEmpty;
+  let wanted: string[] | undefined = isRefusedAsEmpty ? (isList ? ['array'] : []) : undefined;
+  for (const { types, texts } of demands) {
+    if (!(isList ? types.includes('array') : texts?.includes(text))) wanted = wanted?.concat(types) ?? types;
+  }
   for (const { union, branches } of choices) {
     const applying = branches.find((branch) => branchApplies(branch, ruleSet, text));
     if (union && applying) continue;
-    for (const branch of union ? branches : [applying]) {
-      const types = branch?.rule === undefined ? undefined : findWantedTypes(ruleSet, branch.rule, text);
-      if (types) wanted = wanted?.concat(types) ?? types;
-    }
+    const answers = (union ? branches : [applying]).map((branch) =>
+      branch?.rule === undefined ? undefined : findWantedTypes(ruleSet, branch.rule, text),
+    );
+    // A branch that takes lists may take this one too, once its items are converted.
+    if (
+      isList &&
+      union &&
+      branches.some(({ marks }, i) => !answers[i] && (marks?.types?.includes('array') ?? true))
+    )
+      continue;
+    for (const types of answers) if (types) wanted = wanted?.concat(types) ?? types;
   }
   return wanted;
+}
+
+/** Whether each union of a rule has a branch that takes `value`. */
+export function meetsUnions(ruleSet: RuleSet, index: number, value: unknown): boolean {
+  const { choices } = ruleSet.rules[index] as Rule;
+  return choices.every(
+    ({ union, branches }) => !union || branches.some((one) => branchApplies(one, ruleSet, value)),
+  );
 }

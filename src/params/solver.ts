@@ -35,6 +35,7 @@ import {
   findWantedTypes,
   getChildSteps,
   isRuledOut,
+  meetsUnions,
   type Rule,
   type RuleSet,
 } from './rules.js';
@@ -59,7 +60,7 @@ interface Decision {
   taken: Branch | undefined;
   /** The branch that the last search ended with, even if that has been undone since. */
   found: Branch;
-  /** How often the branches have been tried out. It stays 0 if their marks leave only one. */
+  /** How often the branches have been tried out. It stays 0 if their discriminators leave only one. */
   searches: number;
   /** Another decision about the same value. */
   next: Decision | undefined;
@@ -91,8 +92,8 @@ class Solver {
   /** The decisions that are in force, in the order in which they were made. */
   readonly #decided: Decision[] = [];
   #decisions: Map<Container, Decision> | undefined;
-  /** Counts the changes that may give rules more to do, such as a new object, which may need defaults of its own. */
-  #openings = 0;
+  /** Counts the new lists and objects, and the fields that gave way. Each may give the rules more to do. */
+  #newContainers = 0;
 
   constructor(private readonly converter: TextConverter | undefined) {}
 
@@ -117,14 +118,14 @@ class Solver {
   #applyUntilDone(ruleSets: readonly RuleSet[], rule: number, value: Container, depth: number): void {
     for (;;) {
       const undecided: Decision[] = [];
-      const openings = this.#openings;
+      const newContainers = this.#newContainers;
       for (const ruleSet of ruleSets) this.#apply(ruleSet, rule, value, depth, undecided);
-      if (this.#openings > openings) continue;
+      if (this.#newContainers > newContainers) continue;
       if (undecided.length === 0) return;
       const priority = undecided.reduce((least, decision) => Math.min(least, decision.priority), Infinity);
       for (const decision of undecided)
         if (decision.priority === priority && !decision.taken) this.#decide(decision);
-      if (this.#openings === openings && undecided.every(({ taken }) => taken)) return;
+      if (this.#newContainers === newContainers && undecided.every(({ taken }) => taken)) return;
     }
   }
 
@@ -141,12 +142,9 @@ class Solver {
     for (const reach of reaches) {
       for (const step of getChildSteps(reach, value)) {
         const part = getOwn(value, step);
+        if (this.converter?.isText(part) && this.#convert(this.converter, ruleSet, reach.rule, value, step))
+          continue;
         if (isContainer(part)) this.#apply(ruleSet, reach.rule, part, depth + 1, undecided);
-        else if (this.converter && typeof part === 'string') {
-          const wanted = findWantedTypes(ruleSet, reach.rule, part);
-          const readings = wanted && this.converter.listReadings(value, step, wanted);
-          if (readings?.length) this.#change(value, step, part, readings[0], undefined);
-        }
       }
     }
     for (const choice of choices) {
@@ -157,6 +155,25 @@ class Solver {
     }
   }
 
+  /** Converts `owner[step]` if the rule refuses it, and returns whether it did. */
+  #convert(
+    converter: TextConverter,
+    ruleSet: RuleSet,
+    rule: number,
+    owner: Container,
+    step: PathStep,
+  ): boolean {
+    const text = getOwn(owner, step) as string | string[];
+    const wanted = findWantedTypes(ruleSet, rule, text);
+    const conversions = wanted ? converter.listConversions(owner, step, wanted) : [];
+    if (conversions.length === 0 || conversions[0] === text) return false;
+    // Where both a number and a list are wanted, a number that the union refuses becomes a list of one.
+    const [first, second] = conversions;
+    const isFirstRefused = second !== undefined && !meetsUnions(ruleSet, rule, first);
+    this.#change(owner, step, text, isFirstRefused ? second : first, undefined);
+    return true;
+  }
+
   #change(
     owner: Container,
     step: PathStep,
@@ -164,7 +181,7 @@ class Solver {
     value: unknown,
     source: Default | undefined,
   ): void {
-    if (isObject(value) || previous === '') this.#openings++;
+    if (isObject(value) || isObject(previous) || previous === '') this.#newContainers++;
     setOrDelete(owner, step, value);
     this.changes.push({ owner, step, previous, source });
   }

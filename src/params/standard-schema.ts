@@ -12,27 +12,21 @@ export function asStandardSchema(value: unknown): StandardSchema | undefined {
   return typeof standard?.validate === 'function' ? (standard as StandardSchema) : undefined;
 }
 
-const inputSchemas = new WeakMap<object, PlainObject | undefined>();
-
-/** How zod and arktype are told to describe as anything what JSON Schema cannot say, such as a `Date`. */
+/** How zod, arktype and valibot are told to pass over what JSON Schema cannot say, such as a `Date` or a `trim`. */
 const LENIENT_JSON_SCHEMA_OPTIONS = {
   unrepresentable: 'any',
   fallback: ({ base }: { base: unknown }) => base,
+  errorMode: 'ignore',
 };
 
-/** The JSON Schema of the input, if the library offers one. */
-export function getInputJsonSchema(standard: StandardSchema): PlainObject | undefined {
-  if (!inputSchemas.has(standard)) {
-    try {
-      inputSchemas.set(
-        standard,
-        standard.jsonSchema?.input({ target: 'draft-2020-12', libraryOptions: LENIENT_JSON_SCHEMA_OPTIONS }),
-      );
-    } catch {
-      inputSchemas.set(standard, undefined);
-    }
+/** The JSON Schema of the input, if the library offers one. It is made anew each time, with its computed defaults. */
+export function getInputJsonSchema(standard: StandardSchema, options: object = {}): PlainObject | undefined {
+  try {
+    const libraryOptions = { ...LENIENT_JSON_SCHEMA_OPTIONS, ...options };
+    return standard.jsonSchema?.input({ target: 'draft-2020-12', libraryOptions });
+  } catch {
+    return undefined;
   }
-  return inputSchemas.get(standard);
 }
 
 export function getIssuePath({ path = [] }: StandardSchemaV1.Issue): Path {

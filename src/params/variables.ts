@@ -1,6 +1,8 @@
 import { createError, type Position, type Subject } from '../errors/problem.js';
 import { didYouMean } from '../errors/wording.js';
 import { deepCopy } from '../util/copy.js';
+import { isContainer } from '../util/values.js';
+import { type DateStep, takeDateSteps } from './dates.js';
 
 export type EnvVariables = Readonly<Record<string, string | undefined>>;
 
@@ -9,9 +11,24 @@ export class ConfigDir {
   constructor(readonly path: string) {}
 }
 
-/** A part of a template: literal text, `${configDir}`, or `${NAME}` with the parts of its default. */
-export type TemplatePart =
-  string | ConfigDir | { name: string; at: Position; fallback?: readonly TemplatePart[] | undefined };
+/** Stands for `${NAME}`, with the parts of its default. */
+interface EnvVariable {
+  name: string;
+  at: Position;
+  fallback?: readonly TemplatePart[] | undefined;
+}
+
+/** Stands for `${date(…)}`. */
+interface DateVariable {
+  date: readonly DateStep[];
+  at: Position;
+}
+
+/** A part of a template: literal text, or a variable. */
+export type TemplatePart = string | ConfigDir | EnvVariable | DateVariable;
+
+export const isEnvVariable = (part: TemplatePart): part is EnvVariable =>
+  typeof part !== 'string' && 'name' in part;
 
 /** A config string that has variables, such as "${HOST}:5432". */
 export class Template {
@@ -25,6 +42,13 @@ export class Template {
 /** Copies a configured value for display, with its variables unfilled. */
 export function asWritten(value: unknown): unknown {
   return deepCopy(value, (leaf) => (leaf instanceof Template ? leaf.written : leaf));
+}
+
+/** Whether a configured value has a variable other than `${date(…)}`, and so may show a secret or a path of the server. */
+export function hasPrivateVariable(value: unknown): boolean {
+  if (value instanceof Template)
+    return value.parts.some((part) => part instanceof ConfigDir || isEnvVariable(part));
+  return isContainer(value) && Object.values(value).some(hasPrivateVariable);
 }
 
 /**
@@ -41,22 +65,33 @@ export class Environment {
 
   constructor(private readonly env: EnvVariables) {}
 
-  /** Copies a configured value, with its templates filled in. */
-  fill(value: unknown, subject: Subject | undefined): unknown {
-    return deepCopy(value, (leaf) => (leaf instanceof Template ? this.fillText(leaf.parts, subject) : leaf));
+  /** Copies a configured value, with its templates filled in. Only a report's params have a `getToday` for `${date(…)}`. */
+  fill(value: unknown, subject: Subject | undefined, getToday?: () => string): unknown {
+    return deepCopy(value, (leaf) =>
+      leaf instanceof Template ? this.fillText(leaf.parts, subject, getToday) : leaf,
+    );
   }
 
   /** Joins the parts of one template. The value of a variable is not searched for further variables. */
-  fillText(parts: readonly TemplatePart[], subject: Subject | undefined): string {
+  fillText(parts: readonly TemplatePart[], subject: Subject | undefined, getToday?: () => string): string {
     const texts = parts.map((part) => {
       if (typeof part === 'string') return part;
       if (part instanceof ConfigDir) return part.path;
+      if ('date' in part) {
+        const site = { at: part.at, subject };
+        if (getToday && subject?.kind === 'report') return takeDateSteps(getToday(), part.date, site);
+        throw createError(
+          'CONFIG_INVALID',
+          "${date(…)} is only for a report's params, where each call works it out anew.",
+          site,
+        );
+      }
       const { name } = part;
       const found = this.#used.has(name) ? this.#used.get(name) : this.env[name];
       const value = typeof found === 'string' ? found : undefined;
       // An unset variable without a default is not remembered, so that a retry finds it once it is set.
       if (value !== undefined || part.fallback) this.#used.set(name, value);
-      if (!value && part.fallback) return this.fillText(part.fallback, subject);
+      if (!value && part.fallback) return this.fillText(part.fallback, subject, getToday);
       if (value !== undefined) return value;
       const names = ['configDir', ...Object.keys(this.env)];
       const advice = didYouMean(name, names) || ` Set it, or write \${${name}:-default}.`;

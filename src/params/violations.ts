@@ -14,7 +14,7 @@ import {
   truncate,
 } from '../errors/wording.js';
 import { formatPath, getAtPath, type Path, parsePointer } from '../util/path.js';
-import { isUnsafeInteger, NUMERAL, readScalar } from './convert.js';
+import { isUnsafeInteger, NUMERAL, readScalar, WITH_SECONDS } from './convert.js';
 import type { ParamsEntry, Provenance } from './entry.js';
 
 /** One thing wrong with one value of a config, a schema or a call's params. It becomes one of the error's `issues`. */
@@ -53,9 +53,10 @@ const FORMAT_PHRASES: Record<string, string> = {
   'date-time': 'a date and time written as YYYY-MM-DDThh:mm:ssZ',
 };
 
-/** Returns the JSON types that would have satisfied a failed `type`, `enum` or `const`. */
+/** Returns the JSON types that would have satisfied a failed `type`, `enum`, `const` or `format`. */
 export function getWantedTypes({ keyword, params }: ErrorObject): string[] {
   if (keyword === 'type') return [params.type].flat();
+  if (keyword === 'format') return /^iso-(?:date-)?time$/.test(params.format) ? [WITH_SECONDS] : [];
   if (keyword === 'enum') return params.allowedValues.map((value: unknown) => typeof value);
   return keyword === 'const' ? [typeof params.allowedValue] : [];
 }

@@ -3,7 +3,10 @@ import standalone from 'ajv/dist/standalone/index.js';
 import type { LocatorError } from '../errors/locator-error.js';
 import { createError, type Subject, throwIfAny } from '../errors/problem.js';
 import { formatList, getMessage, quote } from '../errors/wording.js';
+import type { DeclaredNames } from '../params/child-schemas.js';
+import { compileRules, findDeclaredParams } from '../params/compile-rules.js';
 import { formats } from '../params/keywords.js';
+import { listSubschemas } from '../params/subschemas.js';
 import {
   assembleValidator,
   type CheckFunction,
@@ -19,12 +22,10 @@ import { isPlainObject } from '../util/values.js';
 import { acceptsFormat, createAjv } from './ajv.js';
 import { type BundlePlace, listReadableFiles, type SchemaBundle } from './bundle.js';
 import { type Dialect, getDraft, toDialect } from './dialects.js';
-import { limitGathering, prepareForFirstError } from './gather.js';
+import { limitGathering, patchAjvKeywords } from './gather.js';
 import { SchemaLinker } from './link.js';
 import { findSchemaMistakes } from './mistakes.js';
 import { type LinkedSchema, ReferenceResolver, type SchemaNode } from './references.js';
-import { compileRules, type DeclaredParams, findDeclaredParams } from './rules.js';
-import { listSubschemas } from './walk.js';
 
 const META_VALIDATORS: Record<Dialect, () => Promise<{ validate: ValidateFunction }>> = {
   '07': () => import('../generated/meta-07.js'),
@@ -116,7 +117,7 @@ function compileLinkedSchema(ajv: Ajv, linked: LinkedSchema, root: Located): Loa
   ajv.opts.ownProperties ||= INHERITED_NAME.test(text);
   // With this option, `anyOf` tries every branch even after one has passed.
   if (!/"unevaluated(?:Properties|Items)"/.test(text)) ajv.opts.unevaluated = false;
-  prepareForFirstError(ajv);
+  patchAjvKeywords(ajv);
   const budget = limitGathering(ajv);
   ajv.addSchema(schema as Schema, ROOT_SCHEMA_ID);
   const checks = addresses.map((address) => ajv.getSchema(address)) as unknown as CheckFunctions;
@@ -197,7 +198,7 @@ export async function compileSchema(
 
 /** What the Node half knows of a schema, beyond what a call needs. */
 interface SchemaNotes {
-  declared: DeclaredParams;
+  declared: DeclaredNames;
   /** The subschema of each default, by its number.  */
   defaultPlaces: BundlePlace[];
 }

@@ -87,7 +87,7 @@ export function limitGathering(ajv: Ajv): Gatherer['budget'] {
 }
 
 /** Mends the two keywords that would give a wrong verdict in a function that stops at the first error. */
-export function prepareForFirstError(ajv: Ajv): void {
+export function patchAjvKeywords(ajv: Ajv): void {
   // The keyword of ajv-errors only rewrites errors, and counts on having all of them.
   wrapKeyword(ajv, 'errorMessage', (cxt, generateOriginal) => cxt.it.opts.allErrors && generateOriginal());
   // After a list that is shorter than its tuple, ajv would skip the keywords that follow, such as `contains`.

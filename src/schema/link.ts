@@ -17,6 +17,7 @@ import { parse } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import type { Subject } from '../errors/problem.js';
 import { quote } from '../errors/wording.js';
+import { mapSubschemas } from '../params/subschemas.js';
 import type { Located } from '../parse/source.js';
 import type { Path } from '../util/path.js';
 import { isPlainObject, type PlainObject } from '../util/values.js';
@@ -31,7 +32,6 @@ import {
   type ReferenceResolver,
   type SchemaNode,
 } from './references.js';
-import { mapSubschemas } from './walk.js';
 
 /** For each name, the outermost dynamic anchor on the way to a schema. */
 type DynamicScope = ReadonlyMap<string, SchemaNode>;

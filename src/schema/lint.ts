@@ -2,19 +2,14 @@
 
 import type { Ajv, ErrorObject, Schema } from 'ajv';
 import type { Subject } from '../errors/problem.js';
-import {
-  asList,
-  flattenSchema,
-  getChildSchemas,
-  listAllowedValues,
-  listTypes,
-} from '../params/flatten-schema.js';
+import { listChildSchemas, selectSchemas } from '../params/child-schemas.js';
+import { asList, flattenSchema, listAllowedValues, listTypes } from '../params/flatten-schema.js';
+import { listSubschemas } from '../params/subschemas.js';
 import { explainViolations, formatViolation } from '../params/violations.js';
 import { formatPath, getAtPath, type Path } from '../util/path.js';
 import type { PlainObject } from '../util/values.js';
 import type { BundlePlace, SchemaBundle } from './bundle.js';
 import { getPlace, linkSchema, toPointer } from './compile.js';
-import { listSubschemas } from './walk.js';
 
 export interface SchemaRemark {
   place: BundlePlace;
@@ -78,7 +73,13 @@ function findUntypedKeywords(root: unknown, remark: Remark): Set<string> {
     const names = new Set(parts.flatMap(({ properties }) => Object.keys(properties ?? {})));
     const length = Math.max(0, ...parts.map(({ prefixItems }) => asList(prefixItems).length));
     for (const step of [...names, '*', ...Array(length + 1).keys()])
-      queue.push([getChildSchemas(parts, step), [...path, step]]);
+      queue.push([
+        selectSchemas(
+          parts.flatMap((part) => listChildSchemas(part, root)),
+          step,
+        ),
+        [...path, step],
+      ]);
   }
   return typedValues;
 }

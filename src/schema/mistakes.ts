@@ -2,6 +2,7 @@ import type { Ajv, ValidateFunction } from 'ajv';
 import type { LocatorError } from '../errors/locator-error.js';
 import { createError, type Subject } from '../errors/problem.js';
 import { didYouMean, findClosest, quote } from '../errors/wording.js';
+import { listSubschemas } from '../params/subschemas.js';
 import { explainViolations, formatViolation, type Violation } from '../params/violations.js';
 import { formatPath, getAtPath, type Path } from '../util/path.js';
 import { isPlainObject, type PlainObject } from '../util/values.js';
@@ -9,7 +10,6 @@ import { FORMAT_LIMITS, getOrderedFormat } from './ajv.js';
 import { ANNOTATION_KEYWORDS } from './dialects.js';
 import { explainBadPattern } from './patterns.js';
 import type { LinkedSchema, SchemaNode } from './references.js';
-import { listSubschemas } from './walk.js';
 
 /** Makes the error for a violation whose path starts at a node of a schema. */
 export function schemaError(

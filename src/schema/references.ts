@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
 import { LocatorError } from '../errors/locator-error.js';
+import { listSubschemas } from '../params/subschemas.js';
 import type { Located } from '../parse/source.js';
 import { getAtPath, type Path, parsePointer } from '../util/path.js';
 import { isPlainObject } from '../util/values.js';
 import { getReferencedFile, listReadableFiles, type SchemaBundle } from './bundle.js';
 import { getDraft } from './dialects.js';
-import { listSubschemas } from './walk.js';
 
 /** A place in a schema document. */
 export interface SchemaNode {

@@ -43,6 +43,8 @@ export function isLocale(value: unknown): value is string {
 
 /** Returns the day, as YYYY-MM-DD, that it is in a zone at `time`, in milliseconds since 1970. */
 export function getDayIn(timeZone: string, time: number): string {
+  // The first use of `Intl` in a process takes many milliseconds.
+  if (timeZone === 'UTC') return new Date(time).toISOString().slice(0, 10);
   const zone = getZone(timeZone);
   const second = Math.floor(time / 1000);
   if (zone.day === undefined || zone.second !== second) {

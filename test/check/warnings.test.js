@@ -48,6 +48,8 @@ test.each([
   ['{ year: z.number() }', 'bare shape'],
   ['{ type: "object", properties: {} }', '"static schema"'],
   ['new (class { safeParse() {} })()', 'zod needs 3.24'],
+  ['Object.assign(class {}, { ast: {}, pipe() {} })', 'Schema.standardSchemaV1'],
+  ['new (class TypeCheck { Check() {} })()', 'compiled TypeBox'],
 ])('static params = %s validates nothing', async (schema, advice) => {
   const warnings = spyOnWarnings();
   const locator = await withStatic(schema).open();

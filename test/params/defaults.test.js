@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { failure, open, paramsOf } from '../support/project.js';
+import { expectError, failure, open, paramsOf } from '../support/project.js';
 
 const REFUSED = Symbol('refused');
 const props = (properties, more) => ({ properties, ...more });
@@ -96,4 +96,28 @@ describe('a default applies where its subschema does', () => {
     const error = await failure(paramsOf(open({ reports: { a: { module: './echo.js', schema } } }), 'a'));
     expect([error.code, error.message]).toEqual(['SCHEMA_INVALID', expect.stringContaining('without end')]);
   });
+});
+
+test('a default that its schema refuses is blamed, at its own line', async () => {
+  const yaml = (key) =>
+    `  ${key}:\n    module: ./echo.js\n    schema:\n      properties:\n        o: { properties: { x: { type: string, default: null } } }\n`;
+  const files = { 's.yaml': 'properties:\n  o:\n    properties: { x: { type: string, default: null } }' };
+  const locator = await open(
+    `reports:\n${yaml('a')}${yaml('b')}  c: { module: ./echo.js, schema: s.yaml }`,
+    files,
+  );
+  for (const [key, position] of [
+    ['a', '6:56'],
+    ['b', '11:56'],
+    ['c', '3:47'],
+  ]) {
+    expectError(
+      await failure(paramsOf(locator, key, { o: {} })),
+      'PARAMS_INVALID',
+      position,
+      'o.x was not given, and the schema refuses its own default',
+    );
+  }
+  expect((await failure(paramsOf(locator, 'c', { o: {} }))).file).toMatch(/s\.yaml$/);
+  expect((await failure(paramsOf(locator, 'a', { o: { x: null } }))).message).not.toContain('default');
 });

@@ -101,3 +101,31 @@ test('no params and {}, and fresh, cached and built locators agree, and a constr
     Object.fromEntries(sound.map((key) => [key, fresh[key]])),
   );
 });
+
+test('paramsSchema accepts all that the locator does, and its defaults change nothing', async () => {
+  const all = sample(schemas, 300);
+  const configured = sample(fc.dictionary(name, value, { maxKeys: 1 }), 300);
+  const reports = Object.fromEntries(
+    all.map((schema, i) => [i, { module: './echo.js', schema, params: configured[i] }]),
+  );
+  const locator = await project({ 'reports.json': { reports } }).open();
+  const outcome = (key, params) => locator.generate(key, params).catch(({ code }) => code);
+  let accepted = 0;
+  for (const key of locator.keys()) {
+    const form = await locator.paramsSchema(key);
+    const validate = new Ajv2020({ strict: false }).compile(form);
+    // A param that only some branches declare is shown as they declare it, though the others would take anything.
+    const isDeclared = (param) => param in all[key].properties || !(param in form.properties);
+    for (const params of sample(fc.dictionary(name, value), 40)) {
+      if (!Object.keys(params).every(isDeclared) || (await outcome(key, params)) === 'PARAMS_INVALID')
+        continue;
+      accepted++;
+      expect([key, params, form, validate(params)]).toEqual([key, params, form, true]);
+    }
+    const shown = Object.entries(form.properties).filter(([, property]) => 'default' in property);
+    const defaults = Object.fromEntries(shown.map(([param, property]) => [param, property.default]));
+    const plain = await outcome(key);
+    if (plain !== 'PARAMS_INVALID') expect([key, await outcome(key, defaults)]).toEqual([key, plain]);
+  }
+  expect(accepted).toBeGreaterThan(1000);
+});

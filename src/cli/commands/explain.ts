@@ -1,6 +1,7 @@
 import type { ResolvedEntry } from '../../config/resolved-entry.js';
 import { parseTemplates } from '../../config/templates.js';
 import { describeReport } from '../../core/describe.js';
+import { describeParams } from '../../core/params-schema.js';
 import { formatPosition } from '../../errors/problem.js';
 import { escapeControls } from '../../errors/wording.js';
 import { render } from '../../output/render.js';
@@ -36,8 +37,13 @@ function describeSchemaAsRows(schema: unknown): object[] {
   return Object.keys(others).length > 0 ? [...rows, { name: '(all)', rules: rules(others) }] : rows;
 }
 
-export async function explainCommand(key: string, flags: CommonFlags): Promise<void> {
-  await withSnapshot(flags, async (snapshot) => {
+export async function explainCommand(
+  key: string,
+  flags: CommonFlags & { paramsSchema?: boolean },
+): Promise<void> {
+  // With `json`, whatever a report's module prints goes to stderr.
+  await withSnapshot({ ...flags, json: Boolean(flags.json ?? flags.paramsSchema) }, async (snapshot) => {
+    if (flags.paramsSchema) return printResult(toJson(await describeParams(snapshot, key, undefined)));
     const description = await describeReport(snapshot, key);
     if (flags.json) return printResult(toJson(description));
 

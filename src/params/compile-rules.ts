@@ -1,48 +1,37 @@
-// Compiles what a linked schema says about defaults and text into the rules of params/rules.ts. params/solver.ts
+// Compiles what a linked schema says about defaults and text into the rules of rules.ts. solver.ts
 // applies them, and starts with an example.
 
+import type { Path } from '../util/path.js';
+import { isPlainObject, type PlainObject } from '../util/values.js';
 import {
-  asEntries,
+  type ChildSchema,
+  type DeclaredNames,
+  listChildSchemas,
+  listDeclaredNames,
+} from './child-schemas.js';
+import {
   asList,
-  findMarks,
+  findDiscriminators,
   flattenSchema,
   getDependentSchemas,
   listAllowedValues,
   listTypes,
-} from '../params/flatten-schema.js';
-import { toRegExp } from '../params/pattern.js';
-import type { Branch, ChildRule, Default, Demand, Rule } from '../params/rules.js';
-import type { Path } from '../util/path.js';
-import { isPlainObject, type PlainObject } from '../util/values.js';
-import { listSubschemas } from './walk.js';
-
-const getTupleItems = (schema: PlainObject) => asList(schema.prefixItems ?? schema.items);
-const getRestItems = (schema: PlainObject) =>
-  Array.isArray(schema.items) ? schema.additionalItems : schema.items;
-
-/** The names and name patterns of the properties that a schema declares. */
-export interface DeclaredParams {
-  names: string[];
-  patterns: string[];
-}
-
-function listProperties(schemas: PlainObject[]): DeclaredParams {
-  const keys = (keyword: string) =>
-    schemas.flatMap((schema) => asEntries(schema[keyword]).map(([name]) => name));
-  return { names: keys('properties'), patterns: keys('patternProperties') };
-}
+} from './flatten-schema.js';
+import { toRegExp } from './pattern.js';
+import type { Branch, Default, Demand, Rule } from './rules.js';
+import { listSubschemas } from './subschemas.js';
 
 /** Finds the params that a linked schema mentions, in any branch. */
-export function findDeclaredParams(root: unknown): DeclaredParams {
+export function findDeclaredParams(root: unknown): DeclaredNames {
   const schemas = flattenSchema(root, root, { branches: true });
-  const { names, patterns } = listProperties(schemas);
+  const { names, patterns } = listDeclaredNames(schemas);
   return { names: [...names, ...schemas.flatMap(({ required }) => asList(required).map(String))], patterns };
 }
 
 /** A rule that still refers to subschemas themselves, rather than to the numbers of their rules. */
 interface UnnumberedRule {
   defaults: Default[];
-  reaches: (Omit<ChildRule, 'rule'> & { schema: unknown })[];
+  reaches: ChildSchema[];
   choices: { union: boolean; branches: UnnumberedBranch[] }[];
   text: Pick<Rule, 'demands' | 'refusesEmpty'>;
 }
@@ -51,26 +40,6 @@ interface UnnumberedBranch {
   test?: Path;
   has?: string;
   schema: unknown;
-}
-
-function findChildRules(schema: PlainObject, root: unknown): UnnumberedRule['reaches'] {
-  const all = flattenSchema(schema, root, { branches: true });
-  const covered = (keyword: (one: PlainObject) => unknown) => all.some((one) => keyword(one) !== undefined);
-  return [
-    ...asEntries(schema.properties).map(([step, part]) => ({ step, schema: part })),
-    ...asEntries(schema.patternProperties).map(([matching, part]) => ({ matching, schema: part })),
-    { except: listProperties([schema]), schema: schema.additionalProperties },
-    {
-      except: listProperties(all),
-      schema: !covered((one) => one.additionalProperties) && schema.unevaluatedProperties,
-    },
-    ...getTupleItems(schema).map((part, step) => ({ step, schema: part })),
-    { fromIndex: getTupleItems(schema).length, schema: getRestItems(schema) },
-    {
-      fromIndex: Math.max(...all.map((one) => getTupleItems(one).length)),
-      schema: !covered((one) => getRestItems(one) ?? one.contains) && schema.unevaluatedItems,
-    },
-  ];
 }
 
 function findChoices(schema: PlainObject, path: Path): UnnumberedRule['choices'] {
@@ -138,7 +107,7 @@ function numberRules(
     ...rest,
     ...(test && { test: getTestNumber(test) }),
     ...(useful.has(schema) && { rule: getRuleNumber(schema) }),
-    ...(union && { marks: findMarks(flattenSchema(schema, root), root) }),
+    ...(union && { marks: findDiscriminators(flattenSchema(schema, root), root) }),
   });
   const rules: Rule[] = [];
   // A map's iteration also visits what is added on the way.
@@ -168,7 +137,7 @@ export function compileRules(root: unknown, formatTakesEmpty: (format: unknown) 
   const all = new Map<unknown, UnnumberedRule>();
   for (const schema of paths.keys()) {
     const parts = flattenSchema(schema, root);
-    const reaches = parts.flatMap((part) => findChildRules(part, root));
+    const reaches = parts.flatMap((part) => listChildSchemas(part, root));
     const defaults = reaches.flatMap(({ step, schema: child }): Default[] => {
       // A value's own default comes before one that it refers to.
       const holder = [child, ...flattenSchema(child, root)]

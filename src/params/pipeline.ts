@@ -5,12 +5,14 @@ import { escapeControls, truncate } from '../errors/wording.js';
 import { formatPath, getAtPath, type Path, type PathStep, parsePointer } from '../util/path.js';
 import { andThen } from '../util/promises.js';
 import { getOwn, isObject, type PlainObject, setOrDelete } from '../util/values.js';
-import { type CallerInput, hasUntypedText, TextConverter } from './convert.js';
+import { createRootShape } from './child-schemas.js';
+import { type GivenParams, hasUntypedText, TextConverter } from './convert.js';
 import type { ConfiguredParam, ParamsEntry } from './entry.js';
+import type { ParamsShapes } from './nested-names.js';
 import type { Default } from './rules.js';
 import { applyRules, type Change, removeDefaults } from './solver.js';
-import { convertForStandardSchema } from './standard-convert.js';
-import { copyOutput, getIssuePath, type StandardResult, type StandardSchema } from './standard-schema.js';
+import type { StaticParams } from './standard/static-params.js';
+import { copyOutput, getIssuePath, type StandardResult } from './standard-schema.js';
 import { type CheckFunction, GATHERING_STEPS, gatherErrors, type Validator } from './validator.js';
 import type { Environment } from './variables.js';
 import {
@@ -43,20 +45,21 @@ const unwrapErrorMessage = (error: ErrorObject): ErrorObject[] =>
 const NO_CHANGES: readonly Change[] = [];
 
 /**
- * The way through validation: add the defaults, ask the JSON Schemas, and then the Standard Schema. Text is converted
- * only after a schema has refused the params as they are.
+ * The way through validation: add the defaults, ask the JSON Schemas, and then `static params`. For a JSON Schema, text
+ * is converted only after it has refused the params as they are. For `static params`, it is converted before that runs.
  */
-export class Validation {
+export class ParamsPipeline {
   /** Whether the same params always have the same outcome. */
   readonly isRepeatable: boolean;
   readonly #withDefaults: readonly Validator[] | undefined;
   /** Asks all JSON Schemas. With one schema, which is usual, this is that schema's own function. */
   readonly #accepts: CheckFunction;
+  #shapes: ParamsShapes | undefined;
 
   constructor(
-    readonly entry: ParamsEntry,
-    readonly validators: readonly Validator[],
-    readonly standard: StandardSchema | undefined,
+    private readonly entry: ParamsEntry,
+    private readonly validators: readonly Validator[],
+    private readonly staticParams: StaticParams | undefined,
     private readonly env: Environment,
   ) {
     const withDefaults = validators.filter(({ rules }) => rules.length > 0);
@@ -64,39 +67,54 @@ export class Validation {
     const [first, second] = validators;
     this.#accepts =
       first && !second ? first.check : (params) => validators.every(({ check }) => check(params));
-    this.isRepeatable = !standard && !validators.some(({ varies }) => varies);
+    this.isRepeatable = !staticParams && !validators.some(({ varies }) => varies);
   }
 
   /** Returns the params for the constructor. `params` is changed on the way. */
-  run(params: PlainObject, call: CallerInput): PlainObject | Promise<PlainObject> {
-    const added = this.#meetJsonSchemas(params, call);
-    return this.standard ? this.#meetStandardSchema(this.standard, params, call, added) : params;
+  run(params: PlainObject, given: GivenParams, isSync: boolean): PlainObject | Promise<PlainObject> {
+    const added = this.#meetJsonSchemas(params, given);
+    return this.staticParams
+      ? this.#meetStaticParams(this.staticParams, params, given, added, isSync)
+      : params;
   }
+
+  /** Returns what the schemas say about the objects and lists that nested names may lead into. */
+  getShapes = (): ParamsShapes => {
+    const read = this.staticParams?.shapeForNames;
+    this.#shapes ??= {
+      shapes: [
+        ...this.validators.map(({ linked, schema }) => createRootShape(linked ?? schema)),
+        ...(read ? [read] : []),
+      ],
+      hasUnreadSchema: this.staticParams !== undefined && !read,
+    };
+    return this.#shapes;
+  };
 
   /** Returns all that the JSON Schemas find wrong and that `select` keeps, however long that takes. This is for `check`. */
   findViolations(
     params: PlainObject,
-    call: CallerInput,
+    given: GivenParams,
     select = (errors: ErrorObject[]) => errors,
   ): Violation[] {
     try {
-      const converter = new TextConverter(this.entry, params, call);
+      const converter = new TextConverter(this.entry, params, given);
       const { errors, added } = this.#convertText(converter, NO_CHANGES, () =>
         this.#findErrors(params, Infinity, select),
       );
       return this.#explain(errors, converter, added);
     } catch (error) {
-      throw this.#threwError(error, call, 'a keyword');
+      throw this.#threwError(error, given, 'a keyword');
     }
   }
 
   /** Returns the defaults that were added. */
-  #meetJsonSchemas(params: PlainObject, call: CallerInput): readonly Change[] {
+  #meetJsonSchemas(params: PlainObject, given: GivenParams): readonly Change[] {
     try {
       const added = this.#addDefaults(params);
-      return this.#accepts(params) ? added : this.#convertOrRefuse(params, call, added);
+      return this.#accepts(params) ? added : this.#convertOrRefuse(params, given, added);
     } catch (error) {
-      throw error instanceof LocatorError ? error : this.#threwError(error, call, 'a keyword');
+      throw error instanceof LocatorError ? error : this.#threwError(error, given, 'a keyword');
     }
   }
 
@@ -114,10 +132,10 @@ export class Validation {
     };
   }
 
-  #convertOrRefuse(params: PlainObject, call: CallerInput, defaults: readonly Change[]): readonly Change[] {
-    const converter = new TextConverter(this.entry, params, call);
+  #convertOrRefuse(params: PlainObject, given: GivenParams, defaults: readonly Change[]): readonly Change[] {
+    const converter = new TextConverter(this.entry, params, given);
     const findErrors = () => this.#findErrors(params, GATHERING_STEPS);
-    const { errors, isComplete, added } = this.#mayConvert(params, call)
+    const { errors, isComplete, added } = this.#mayConvert(params, given)
       ? this.#convertText(converter, defaults, findErrors)
       : { ...findErrors(), added: defaults };
     if (errors.length === 0) return added;
@@ -125,9 +143,9 @@ export class Validation {
     throw paramsError(this.entry, violations, isComplete && errors.length <= MAX_EXPLAINED_ERRORS);
   }
 
-  #mayConvert(params: PlainObject, call: CallerInput): boolean {
+  #mayConvert(params: PlainObject, given: GivenParams): boolean {
     const isUntyped = ([name, { origin }]: [string, ConfiguredParam]) => hasUntypedText(origin, params[name]);
-    return call.text !== 'typed' || Object.entries(this.entry.params).some(isUntyped);
+    return given.text !== 'typed' || Object.entries(this.entry.params).some(isUntyped);
   }
 
   /**
@@ -154,7 +172,7 @@ export class Validation {
       const added = this.#addDefaults(params);
       const findings = findErrors();
       const isLast =
-        round >= (findings.isComplete ? MAX_CONVERSION_ROUNDS : Number(converter.call.text === 'form'));
+        round >= (findings.isComplete ? MAX_CONVERSION_ROUNDS : Number(converter.given.text === 'form'));
       if (findings.errors.length === 0 ? conversions.length === 0 : isLast) return { ...findings, added };
       removeDefaults(added);
       const more = convertAsErrorsAsk(findings.errors, converter);
@@ -177,48 +195,67 @@ export class Validation {
     }
   }
 
-  #meetStandardSchema(
-    standard: StandardSchema,
+  #meetStaticParams(
+    schema: StaticParams,
     params: PlainObject,
-    call: CallerInput,
-    added: readonly Change[],
-  ) {
-    const validate = () => this.askStandardSchema(params, call);
-    const getConverter = () => new TextConverter(this.entry, params, call);
-    const conclude = (result: StandardResult) => {
-      if (!result.issues) return copyOutput(result.value) as PlainObject;
-      const converter = getConverter();
-      const violations = result.issues.slice(0, MAX_ISSUES + 1).map((issue) => {
-        const path = getIssuePath(issue);
-        const message = truncate(this.env.conceal(issue.message), MAX_MESSAGE_LENGTH);
-        const sentence = escapeControls([truncate(formatPath(path)), message].filter(Boolean).join(': '));
-        return { path, message, sentence, at: converter.getOrigin(path).at };
-      });
-      throw paramsError(this.entry, violations);
+    given: GivenParams,
+    defaults: readonly Change[],
+    isSync: boolean,
+  ): PlainObject | Promise<PlainObject> {
+    const validate = () => this.#askStaticParams(schema, params, given, isSync);
+    const conclude = (result: StandardResult) => this.#takeOutput(result, params, given);
+    if (!this.#mayConvert(params, given)) return andThen(validate(), conclude);
+
+    const converter = new TextConverter(this.entry, params, given);
+    let added = defaults;
+    // Converted text must meet the JSON Schemas too, and may call for other defaults.
+    const meetJsonSchemasAgain = () => {
+      removeDefaults(added);
+      added = this.#meetJsonSchemas(params, given);
     };
-    return andThen(validate(), (first) => {
-      if (!this.#mayConvert(params, call)) return conclude(first);
-      return andThen(convertForStandardSchema(standard, getConverter(), first, validate), (hasChanged) => {
-        if (!hasChanged) return conclude(first);
-        // Converted text must meet the JSON Schemas too, and may call for other defaults.
-        removeDefaults(added);
-        this.#meetJsonSchemas(params, call);
-        return andThen(validate(), conclude);
-      });
-    });
+    if (schema.convertText(converter)) {
+      converter.removeEmptiedObjects();
+      meetJsonSchemasAgain();
+    }
+
+    const byIssues = schema.createIssueConverter(converter);
+    const proceed = (result: StandardResult, round: number): PlainObject | Promise<PlainObject> => {
+      if (result.issues && round < MAX_CONVERSION_ROUNDS && byIssues.convert(result.issues)) {
+        converter.removeEmptiedObjects();
+        // A field that was left empty may now get a default.
+        added = [...added, ...this.#addDefaults(params)];
+        return andThen(validate(), (next) => proceed(next, round + 1));
+      }
+      if (result.issues)
+        return conclude({ issues: Array.from(result.issues, (issue) => byIssues.getIssueToShow(issue)) });
+      if (round === 0 || this.validators.length === 0) return conclude(result);
+      meetJsonSchemasAgain();
+      return andThen(validate(), conclude);
+    };
+    return andThen(validate(), (result) => proceed(result, 0));
   }
 
-  /** Returns the result of the Standard Schema, or a promise of it. */
-  askStandardSchema(params: PlainObject, call: CallerInput): StandardResult | Promise<StandardResult> {
-    const threw = (error: unknown): never => {
-      throw this.#threwError(error, call, 'the static params schema');
-    };
+  /** A rejection passes through as it is, since it may come from a lookup whose database is down. */
+  #askStaticParams(schema: StaticParams, params: PlainObject, given: GivenParams, isSync: boolean) {
     try {
-      const result = (this.standard as StandardSchema).validate(params);
-      return 'then' in result ? Promise.resolve(result).catch(threw) : result;
+      const result = schema.validate(params, isSync);
+      return 'then' in result ? Promise.resolve(result) : result;
     } catch (error) {
-      return threw(error);
+      throw this.#threwError(error, given, 'the static params schema');
     }
+  }
+
+  /** Returns the output of `static params`, or throws its issues. */
+  #takeOutput(result: StandardResult, params: PlainObject, given: GivenParams): PlainObject {
+    if (!result.issues) return copyOutput(result.value) as PlainObject;
+    const converter = new TextConverter(this.entry, params, given);
+    const violations = result.issues.slice(0, MAX_ISSUES + 1).map((issue) => {
+      const path = getIssuePath(issue);
+      const message = truncate(this.env.conceal(issue.message), MAX_MESSAGE_LENGTH);
+      const sentence = escapeControls([truncate(formatPath(path)), message].filter(Boolean).join(': '));
+      return { path, message, sentence, at: converter.getOrigin(path).at };
+    });
+    throw paramsError(this.entry, violations);
   }
 
   #explain(errors: readonly ErrorObject[], converter: TextConverter, added: readonly Change[]): Violation[] {
@@ -250,8 +287,8 @@ export class Validation {
   }
 
   /** Makes the error for when the app's own code threw, or when a schema or an instance leads round in a circle. */
-  #threwError(error: unknown, { given }: CallerInput, who: string): LocatorError {
-    const code = Object.keys(given).length > 0 ? 'PARAMS_INVALID' : 'SCHEMA_INVALID';
+  #threwError(error: unknown, { values }: GivenParams, who: string): LocatorError {
+    const code = Object.keys(values).length > 0 ? 'PARAMS_INVALID' : 'SCHEMA_INVALID';
     const why =
       error instanceof RangeError
         ? 'they or the schema refer to themselves without end.'
@@ -265,13 +302,14 @@ export class Validation {
 function convertAsErrorsAsk(errors: readonly ErrorObject[], converter: TextConverter): Change[] {
   const proposals = new Map<string, Change & { value: unknown }>();
   for (const error of errors.flatMap(unwrapErrorMessage)) {
-    const path = converter.getConvertiblePath(parsePointer(error.instancePath, converter.params));
+    const refused = parsePointer(error.instancePath, converter.params);
+    const { path, wanted } = converter.findConvertible(refused, getWantedTypes(error));
     const [owner, step, id] = [converter.findOwner(path), path.at(-1) as PathStep, JSON.stringify(path)];
     if (!owner || (proposals.has(id) && !isObject(proposals.get(id)?.value))) continue;
     if (Array.isArray(getOwn(owner, step)) && proposals.has(id)) continue;
-    const readings = converter.listReadings(owner, step, getWantedTypes(error));
-    if (readings.length > 0)
-      proposals.set(id, { owner, step, previous: getOwn(owner, step), value: readings[0] });
+    const conversions = converter.listConversions(owner, step, wanted);
+    if (conversions.length > 0)
+      proposals.set(id, { owner, step, previous: getOwn(owner, step), value: conversions[0] });
   }
   const scalars = [...proposals.values()].filter(({ value }) => value !== undefined && !isObject(value));
   const chosen = scalars.length > 0 ? scalars : [...proposals.values()];

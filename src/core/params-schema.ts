@@ -1,0 +1,73 @@
+// Implements `paramsSchema`. It imports the report's module, but constructs nothing. It is loaded on first use.
+
+import { createError, rethrowUnlessLocatorError } from '../errors/problem.js';
+import { createRootShape } from '../params/child-schemas.js';
+import { type GivenParams, TextConverter } from '../params/convert.js';
+import { getToday, type Moment } from '../params/dates.js';
+import { toFormSchema } from '../params/form-schema.js';
+import { ParamsPipeline } from '../params/pipeline.js';
+import { readStandardSchema } from '../params/standard/read.js';
+import { type Environment, hasPrivateVariable } from '../params/variables.js';
+import { deepCopy } from '../util/copy.js';
+import type { PlainObject } from '../util/values.js';
+import type { Entry } from './catalog.js';
+import type { ResolvedExport } from './exports.js';
+import { getStatic, getStaticParams, resolveExport } from './resolve-export.js';
+import type { Snapshot } from './snapshot.js';
+import { describeLookalike, loadStaticParams } from './static-params.js';
+import type { ParamsSchema } from './types.js';
+
+/** Returns the JSON Schema of `static params`. One that cannot be described is an error, unless there is another schema. */
+function describeStaticParams(exported: ResolvedExport, hasOtherSchema: boolean): PlainObject[] {
+  const value = getStatic(exported, 'params');
+  const schema = readStandardSchema(value);
+  if (schema && createRootShape(schema).isObject) return [schema];
+  const lookalike = describeLookalike(value);
+  if (hasOtherSchema || !(lookalike || getStaticParams(exported))) return [];
+  const why = schema
+    ? 'does not say which object it takes, as with a preprocess around it.'
+    : 'offers no JSON Schema.';
+  const reason = `${exported.name}.params cannot be described, because it ${lookalike ?? `${why} Give the entry a "schema" too.`}`;
+  throw createError('SCHEMA_INVALID', reason, exported.site);
+}
+
+/** A variable that is not set does not stand in the way of a form, which would not show its value anyway. */
+function fillAvailableParams(entry: Entry, env: Environment, today: string): PlainObject {
+  const filled = Object.entries(entry.params).flatMap(([name, { value }]) => {
+    try {
+      return [[name, env.fill(value, entry, () => today)]];
+    } catch (error) {
+      if (rethrowUnlessLocatorError(error).code === 'ENV_MISSING') return [];
+      throw error;
+    }
+  });
+  return Object.fromEntries(filled);
+}
+
+export async function describeParams(
+  snapshot: Snapshot,
+  key: string,
+  moment: Moment | undefined,
+): Promise<ParamsSchema> {
+  const { catalog } = snapshot;
+  const entry = await catalog.loadEntry(snapshot.getReport(key));
+  const today = getToday(moment ?? {}, catalog.defaultOptions);
+  const exported = await resolveExport(entry, catalog);
+  const validators = await catalog.loadValidators(entry, exported);
+  const schemas = [
+    ...validators.map(({ linked, schema }) => linked ?? schema),
+    ...describeStaticParams(exported, validators.length > 0),
+  ];
+
+  // These are the params of a call that gives none: with the defaults of the JSON Schemas, and their text converted.
+  const configured = fillAvailableParams(entry, catalog.env, today);
+  const values = deepCopy(configured);
+  const given: GivenParams = { values: {}, text: 'typed', overlaid: undefined, configured: () => configured };
+  new ParamsPipeline(entry, validators, undefined, catalog.env).findViolations(values, given, () => []);
+  (await loadStaticParams(exported))?.convertText(new TextConverter(entry, values, given));
+
+  const hidden = [...(entry.fixed ?? []), ...Object.keys(entry.inject)];
+  const secret = Object.keys(entry.params).filter((name) => hasPrivateVariable(entry.params[name]?.value));
+  const id = `urn:report-locator:params:${encodeURIComponent(key)}`;
+  return toFormSchema(schemas, { hidden, values, secret }, id) as ParamsSchema;
+}

@@ -1,0 +1,40 @@
+import type { PlainObject } from '../../util/values.js';
+import { asList } from '../flatten-schema.js';
+import { asStandardSchema, getInputJsonSchema } from '../standard-schema.js';
+import { describeDateOrBigint, getDefinition, getPreprocessed, walkStructure } from './structure.js';
+
+/** Corrects the JSON Schema that zod has made of one subschema, where it does not say what a caller may send. */
+function correctZodSchema(definition: PlainObject, schema: PlainObject, seeThrough: boolean): void {
+  if (definition.type === 'date' || definition.type === 'bigint')
+    Object.assign(schema, describeDateOrBigint(definition));
+  if (seeThrough) return;
+  if (getPreprocessed(definition)) {
+    for (const keyword of Object.keys(schema))
+      if (!/^(?:title|description|x-.*)$/.test(keyword)) delete schema[keyword];
+  } else if (definition.type === 'object' && schema.required) {
+    const isPreprocessed = (name: unknown) =>
+      getPreprocessed(getDefinition(Object(definition.shape)[String(name)]));
+    schema.required = asList(schema.required).filter((name) => !isPreprocessed(name));
+  }
+}
+
+/**
+ * Returns the JSON Schema of what a `static params` takes: the library's own, or else one from its structure. It is
+ * undefined if there is neither. Each call computes the defaults anew.
+ *
+ * What a `preprocess` takes is unknown, so its schema is empty. With `seeThrough`, it is that of its result.
+ */
+export function readStandardSchema(value: unknown, { seeThrough = false } = {}): PlainObject | undefined {
+  const standard = asStandardSchema(value);
+  if (!standard) return undefined;
+  const override = ({ zodSchema, jsonSchema }: { zodSchema: unknown; jsonSchema: PlainObject }) =>
+    correctZodSchema(getDefinition(zodSchema), jsonSchema, seeThrough);
+  const offered = getInputJsonSchema(standard, standard.vendor === 'zod' ? { override } : {});
+  if (offered || !['zod', 'valibot'].includes(standard.vendor)) return offered;
+  try {
+    return walkStructure(value, seeThrough);
+  } catch {
+    // A default or a lazy schema of the app's has thrown.
+    return undefined;
+  }
+}
