@@ -5,7 +5,7 @@ const ALSO_BUILT = [
   'test/config/{fixed-and-unset,meta}.test.js',
   'test/core/*.test.js',
   'test/errors/locator-error.test.js',
-  'test/output/stream.test.js',
+  'test/output/{stream,xlsx}.test.js',
   'test/params/*.test.js',
 ];
 

@@ -28,9 +28,17 @@ reports:
               MT, NE, NV, NH, NJ, NM, NY, NC, ND, OH, OK, OR, PA, RI, SC, SD, TN, TX, UT, VT, VA, WA, WV, WI, WY]
 
   airports-workbook:
-    description: Every airport in an Excel workbook, with a sheet for each state
+    description: Every airport, with typed columns; -o airports.xlsx gives an Excel workbook
     module: ./airports/workbook.ts
     input: { service: data, method: airports }
+    columns:
+      - { key: iata, label: Code, type: text }
+      - { key: name, label: Airport }
+      - { key: city, label: City }
+      - { key: state, label: State }
+      - { key: latitude, label: Latitude, type: number, decimals: 4 }
+      - { key: longitude, label: Longitude, type: number, decimals: 4 }
+    fileName: airports-{date}
 
   rainfall:
     description: Seattle's rain by month; the HTML has a chart

@@ -21,16 +21,13 @@ test('the workbook opens, and the same report gives CSV', async () => {
   const run = (name) => out.node([BIN, 'run', 'airports-workbook', '-o', out.path(name)], { cwd: ROOT });
   expect([(await run('a.xlsx')).code, (await run('a.csv')).code]).toEqual([0, 0]);
   const book = await new ExcelJS.Workbook().xlsx.readFile(out.path('a.xlsx'));
-  const sheet = book.getWorksheet('RI');
-  expect([sheet.rowCount, sheet.getRow(1).values.slice(1), sheet.getRow(2).values.slice(1)]).toEqual([
-    7,
-    ['iata', 'name', 'city', 'state', 'latitude', 'longitude'],
-    ['BID', 'Block Island State', 'Block Island', 'RI', 41.16811889, -71.57784167],
+  const sheet = book.getWorksheet('Airports');
+  expect([sheet.getRow(1).values.slice(1), sheet.getRow(2).values.slice(1)]).toEqual([
+    ['Code', 'Airport', 'City', 'State', 'Latitude', 'Longitude'],
+    ['ADK', 'Adak', 'Adak', 'AK', 51.87796389, -176.6460306],
   ]);
-  const airports = book.worksheets.reduce((sum, { rowCount }) => sum + rowCount - 1, 0);
-  expect([airports, readFileSync(out.path('a.csv'), 'utf8').trimEnd().split('\n').length]).toEqual([
-    3376, 3377,
-  ]);
+  const lines = readFileSync(out.path('a.csv'), 'utf8').trimEnd().split('\n');
+  expect([sheet.rowCount, lines.length]).toEqual([3377, 3377]);
 });
 
 test('editing one line swaps portrait for landscape', async () => {

@@ -1,6 +1,8 @@
 import type { ResolvedEntry } from '../config/resolved-entry.js';
+import { getFileNameTemplate } from '../core/file-name.js';
 import { createPositionalValidators } from '../core/prepared-entry.js';
 import { loadBaseClasses, resolveCheckedExport } from '../core/resolve-export.js';
+import { getEntryColumns } from '../core/run.js';
 import type { LocatorError } from '../errors/locator-error.js';
 import { createError, getProblems, rethrowUnlessLocatorError } from '../errors/problem.js';
 import type { LoadedSnapshot } from '../loaded/catalog.js';
@@ -78,6 +80,8 @@ async function checkEntry(
   await attempt(() => checkInput(entry, snapshot));
   await attempt(() => entry.description);
   await attempt(() => entry.meta);
+  await attempt(() => getEntryColumns(entry, env));
+  await attempt(() => getFileNameTemplate(entry, env));
   const { dispose } = entry;
   if (exported && dispose)
     await attempt(() => checkMethod(exported, dispose, entry.key ?? '', { subject: entry, env }));

@@ -52,11 +52,11 @@ function createProgram(finish: (code: number) => void): Command {
     .option('--locale <tag>', "such as de-DE (default: the config's)")
     .option(
       '-f, --format <format>',
-      "table, csv, json, html or the report's own (default: by -o, else table)",
+      "table, csv, json, html, xlsx or the report's own (default: by -o, else table)",
     )
     .option(
       '-o, --output <file>',
-      'write to a file instead of stdout; {key} stands for the key',
+      'write to a file instead of stdout; it takes {key}, {date}, {params.name} and {context.name}',
       parseOutputPath,
     )
     .option('--concurrency <n>', 'how many keys run at a time (default: 1)', parseConcurrency)

@@ -78,6 +78,8 @@ export function encodeEntry(
     inject: entry.inject,
     input: entry.input,
     dispose: entry.dispose,
+    columns: entry.columns,
+    fileName: entry.fileName,
   };
   const { at, description, meta } = plain;
   return {

@@ -183,6 +183,18 @@ export class ResolvedEntry implements Entry {
     return dispose && this.#name(dispose);
   }
 
+  /** An empty list drops the columns that the entry would inherit. */
+  get columns(): Entry['columns'] {
+    const { columns } = this.raw.fields;
+    if (!columns?.value.length) return undefined;
+    return { list: parseTemplates(columns, this.raw) as unknown[], at: locate(columns) };
+  }
+
+  get fileName(): Entry['fileName'] {
+    const { fileName } = this.raw.fields;
+    return fileName && { template: parseTemplate(fileName, this.raw), at: locate(fileName) };
+  }
+
   #name(located: Located<string>): ConfiguredName {
     const { raw, env } = this;
     return {

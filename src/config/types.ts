@@ -1,4 +1,5 @@
 import type { JsonSchema } from '../core/types.js';
+import type { Column } from '../output/types.js';
 
 /** The fields that reports and services have in common. */
 export interface EntryConfig {
@@ -33,7 +34,11 @@ export interface ReportConfig extends EntryConfig {
   input?: { service: string; method: string };
   /** The params that a caller may not give; `true` for all that are configured. */
   fixed?: readonly string[] | true;
-  /** Whatever the app wants to know of a report: its menu group, roles, file name. */
+  /** Chooses the columns of the output and their order, in every format. `extends` replaces the list whole. */
+  columns?: readonly Column[];
+  /** The name of a download, without an extension. It takes `{key}`, `{date}`, `{params.name}` and `{context.name}`. */
+  fileName?: string;
+  /** Whatever the app wants to know of a report, such as its menu group or roles. */
   meta?: Readonly<Record<string, unknown>> | null;
   /** Name → values. The entry stands for every combination. */
   matrix?: Readonly<Record<string, readonly unknown[]>>;

@@ -39,6 +39,9 @@ export interface Entry extends EntrySummary, ParamsEntry {
   inject: Readonly<Record<string, ConfiguredName>>;
   input?: { service: ConfiguredName; method: ConfiguredName } | undefined;
   dispose?: ConfiguredName | undefined;
+  /** These two may hold a `Template` wherever the config has a variable. */
+  columns?: { list: readonly unknown[]; at: Position } | undefined;
+  fileName?: { template: unknown; at: Position } | undefined;
 }
 
 /** The reports or the services, by key. `keys` and `get` leave out abstract entries. */

@@ -9,7 +9,7 @@ import { warnOfMisspeltServices } from './options.js';
 import type { PreparedEntry } from './prepared-entry.js';
 import { displayReport, type GeneratedReport, type ReportRequest, runReport } from './run.js';
 import { type ReadyReports, Snapshot } from './snapshot.js';
-import { streamReport } from './stream.js';
+import { downloadReport, streamReport } from './stream.js';
 import type {
   BuiltLocator,
   BuiltLocatorOptions,
@@ -82,6 +82,9 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
 
   stream = async (key: string, params?: unknown, options?: DisplayOptions) =>
     streamReport(this.snapshot, { method: 'stream', key, params, options });
+
+  download = async (key: string, params?: unknown, options?: DisplayOptions) =>
+    downloadReport(this.snapshot, key, params, options);
 
   getService = async <Service>(key: string) =>
     this.#runAsCall(() => this.snapshot.services.get(key)) as Promise<Service>;

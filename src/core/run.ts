@@ -4,12 +4,17 @@
 import { createError } from '../errors/problem.js';
 import { quote } from '../errors/wording.js';
 import { type Content, type ContentRequest, toContent } from '../output/content.js';
-import type { RenderOptions } from '../output/types.js';
+import { findTypeMistake, hasKey, layColumnsOver } from '../output/headings.js';
+import type { Column, RenderOptions } from '../output/types.js';
+import { getToday } from '../params/dates.js';
+import type { Environment } from '../params/variables.js';
 import { deepCopy } from '../util/copy.js';
 import type { PlainObject } from '../util/values.js';
 import { runWithinAround } from './around.js';
 import type { Call } from './call.js';
 import { checkCallOptions } from './call-options.js';
+import type { Entry } from './catalog.js';
+import type { FileNameValues } from './file-name.js';
 import { withContext } from './prepared-entry.js';
 import { isDefaultDisplay } from './report.js';
 import type { Snapshot } from './snapshot.js';
@@ -21,6 +26,8 @@ export interface ReportRequest {
   key: string;
   params: unknown;
   options: DisplayOptions | undefined;
+  /** Is called once the params are resolved and before the report is made, so a name that fails costs no query. */
+  nameFile?(values: FileNameValues): void;
 }
 
 interface RunnableReport {
@@ -34,6 +41,7 @@ export interface GeneratedReport {
   output: unknown;
   /** The options of the call that concern the display, laid over the config's. */
   displayOptions: RenderOptions;
+  hasOwnDisplay: boolean;
   /** Returns what the report's own `display` makes of the output, or the output if it has no such method. */
   display(options: RenderOptions): unknown;
 }
@@ -52,6 +60,7 @@ export async function runReport<Result>(
   const { key, options } = request;
   const { input: givenInput, coerce: _coerce, context, ...givenOptions } = options ?? {};
   const { resources } = call;
+  const { catalog } = snapshot;
 
   // 1. Check the context.
   call.throwIfAborted();
@@ -66,6 +75,15 @@ export async function runReport<Result>(
       const fetchesInput = givenInput === undefined && entry.input !== undefined;
       snapshot.noteLocatorUse(call, entry, fetchesInput);
       const params = await call.step<PlainObject>(() => prepared.resolveParams(request.params, options));
+      request.nameFile?.({
+        entry,
+        params,
+        context,
+        getToday: () => getToday(options, catalog.defaultOptions),
+      });
+      const displayOptions = withDefaults(givenOptions, catalog.defaultOptions);
+      if (request.method !== 'generate' && entry.columns)
+        displayOptions.columns = chooseColumns(displayOptions.columns, getEntryColumns(entry, catalog.env));
       // The constructor may change its params, and services are added to them. The input method must see neither.
       const ownParams = fetchesInput ? deepCopy(params) : params;
       const report = (await call.step(() =>
@@ -90,8 +108,7 @@ export async function runReport<Result>(
       const hasOwnDisplay = typeof report.display === 'function' && !isDefaultDisplay(report.display);
       const display = (wanted: RenderOptions) =>
         hasOwnDisplay ? resources.own(report.display?.(output, wanted)) : output;
-      const displayOptions = withDefaults(givenOptions, snapshot.catalog.defaultOptions);
-      result = await call.step(() => write({ input, output, displayOptions, display }));
+      result = await call.step(() => write({ input, output, displayOptions, hasOwnDisplay, display }));
     } finally {
       // 6. Close.
       await call.close();
@@ -107,6 +124,29 @@ export async function runReport<Result>(
 function withDefaults(options: PlainObject, defaults: object): RenderOptions {
   for (const [name, value] of Object.entries(defaults)) options[name] ??= value;
   return options;
+}
+
+/** Returns a copy of the entry's `columns`, with their variables filled in. */
+export function getEntryColumns(entry: Entry, env: Environment): Column[] {
+  const columns = env.fill(entry.columns?.list ?? [], entry) as Column[];
+  for (const [index, column] of columns.entries()) {
+    // The config's schema has checked all but what a variable brings.
+    const mistake = findTypeMistake(column);
+    if (!mistake) continue;
+    throw createError('CONFIG_INVALID', `column ${index + 1} ${mistake}`, {
+      at: entry.columns?.at,
+      subject: entry,
+      env,
+    });
+  }
+  return columns;
+}
+
+/** A call that picks some of the entry's columns keeps their labels and types. A malformed option is refused later. */
+function chooseColumns(ofCall: RenderOptions['columns'], ofEntry: Column[]): readonly Column[] {
+  return Array.isArray(ofCall) && ofCall.every(hasKey)
+    ? layColumnsOver(ofCall, ofEntry)
+    : (ofCall ?? ofEntry);
 }
 
 /** Turns the output into the content that the options of the call ask for. */

@@ -1,9 +1,12 @@
 import { encodePieces } from '../output/bytes.js';
+import type { Content } from '../output/content.js';
 import { createDeferred } from '../util/promises.js';
 import type { Call } from './call.js';
 import { getSignal } from './call-options.js';
+import { nameDownload } from './file-name.js';
 import { displayReport, type GeneratedReport, type ReportRequest, runReport } from './run.js';
 import type { Snapshot } from './snapshot.js';
+import type { DisplayOptions, Download } from './types.js';
 
 /**
  * Runs a report whose last step writes to a stream. The caller gets the stream as soon as the first row has been
@@ -11,10 +14,13 @@ import type { Snapshot } from './snapshot.js';
  *
  * `pull` does no reading: it only wakes the call. So each row is read in the async context of the call, and not in that
  * of whoever takes the bytes, where an `AsyncLocalStorage` would give another tenant or none.
+ *
+ * `inspect` gets a look at the content before the caller gets the stream, and hands it back.
  */
 export function streamReport(
   snapshot: Snapshot,
   request: ReportRequest,
+  inspect?: (content: Content, report: GeneratedReport) => Promise<Content>,
 ): Promise<ReadableStream<Uint8Array>> {
   const { lifetime } = snapshot.shared;
   const started = createDeferred<ReadableStream<Uint8Array>>();
@@ -40,7 +46,8 @@ export function streamReport(
 
   async function write(call: Call, report: GeneratedReport): Promise<void> {
     const content = await call.step(() => displayReport(call, report, 'streamed'));
-    const bytes = encodePieces(content.pieces);
+    const { pieces } = inspect ? await call.step(() => inspect(content, report)) : content;
+    const bytes = encodePieces(pieces);
     started.resolve(stream);
     await lifetime.waitForReader(call, stream, demand.promise);
     while (!isCancelled) {
@@ -70,4 +77,35 @@ export function streamReport(
     // If `write` is still waiting for a reader, this lets it see that the call is over.
     .finally(() => demand.resolve());
   return started.promise;
+}
+
+/** Implements `download`, which is `stream` with a name and a type for the file. */
+export async function downloadReport(
+  snapshot: Snapshot,
+  key: string,
+  params: unknown,
+  given: DisplayOptions | undefined,
+): Promise<Download> {
+  // With one `now`, the name and the params agree on the day, even at midnight.
+  const options = { ...given, format: given?.format ?? 'csv', now: given?.now ?? new Date() };
+  let name = '';
+  let file!: Omit<Download, 'body'>;
+  const request: ReportRequest = {
+    method: 'download',
+    key,
+    params,
+    options,
+    nameFile(values) {
+      name = nameDownload(values, snapshot.catalog.env);
+    },
+  };
+  const body = await streamReport(snapshot, request, async (content, { hasOwnDisplay }) => {
+    const { findFileType, toContentDisposition } = await import('../output/file-type.js');
+    const [{ contentType, extension }, unread] = await findFileType(content, options.format, hasOwnDisplay);
+    const fileName = `${name}.${extension}`;
+    const headers = { 'content-type': contentType, 'content-disposition': toContentDisposition(fileName) };
+    file = { contentType, fileName, headers };
+    return unread;
+  });
+  return { body, ...file };
 }

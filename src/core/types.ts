@@ -64,10 +64,20 @@ export interface GenerateOptions<Input = unknown, Context = unknown> extends Cre
   signal?: AbortSignal | undefined;
 }
 
-/** The options of `display` and `stream`. */
+/** The options of `display`, `stream` and `download`. */
 export interface DisplayOptions<Input = unknown, Context = unknown>
   extends GenerateOptions<Input, Context>,
     RenderOptions {}
+
+/** What `download` gives. */
+export interface Download {
+  body: ReadableStream<Uint8Array>;
+  /** What the bytes really are, whatever format was asked for. */
+  contentType: string;
+  /** The entry's `fileName` with its placeholders filled in, and the extension of the content type. */
+  fileName: string;
+  headers: { 'content-type': string; 'content-disposition': string };
+}
 
 /** What `list` says of a report. */
 export interface Listing<Key extends string = string> {
@@ -206,6 +216,18 @@ export interface BuiltLocator<
     key: K,
     ...call: CallArguments<Reports[K]['params'], DisplayOptions<InputOf<Reports[K]['report']>, Context>>
   ): Promise<ReadableStream<Uint8Array>>;
+  /** Like `stream`, with `csv` as the default format. It also gives the name and the type of the file. */
+  download<K extends ReportKey<Reports>, const Given = Coerced>(
+    key: K,
+    params: AnyParams | undefined,
+    options: CoercedOptions<Given, DisplayOptions<InputOf<Reports[K]['report']>, Context>>,
+    ...guard: OnlyIfCoerced<Given>
+  ): Promise<Download>;
+  /** Like `stream`, with `csv` as the default format. It also gives the name and the type of the file. */
+  download<K extends ReportKey<Reports>>(
+    key: K,
+    ...call: CallArguments<Reports[K]['params'], DisplayOptions<InputOf<Reports[K]['report']>, Context>>
+  ): Promise<Download>;
   /** Returns the shared instance of a service, with the type that `Services` gives it. */
   getService<K extends TypedKey<Services>>(key: 0 extends 1 & K ? never : K): Promise<Services[K]>;
   /** Returns the shared instance of a service. The type argument is not checked. */

@@ -9,7 +9,16 @@ import { getToday } from '../params/dates.js';
 import type { Located } from '../parse/source.js';
 import { getBundleId } from '../schema/bundle.js';
 
-const BEHAVIOUR_FIELDS = ['export', 'factory', 'positional', 'input', 'dispose', 'unset'] as const;
+const BEHAVIOUR_FIELDS = [
+  'export',
+  'factory',
+  'positional',
+  'input',
+  'dispose',
+  'unset',
+  'columns',
+  'fileName',
+] as const;
 
 /** A failure is compared by its code and by what was `written`, so an entry that is broken as before has not changed. */
 function resultOrErrorCode(work: () => unknown, written?: unknown): unknown {

@@ -21,6 +21,8 @@ export interface Content {
   kind: 'text' | 'bytes' | Format;
   /** Pieces of text or bytes. Of a report's own stream, only the first piece has been looked at. */
   pieces: Reader;
+  /** The content type that a `Blob` says it has. */
+  blobType?: string;
 }
 
 export interface ContentRequest {
@@ -133,7 +135,11 @@ export async function toContent(output: unknown, request: ContentRequest): Promi
   if (typeof output === 'string') return singlePiece('text', output);
   if (asBytes(output)) return singlePiece('bytes', output);
   if (/^(?:Blob|File)$/.test(getTypeTag(output))) {
-    return { kind: 'bytes', pieces: request.open((output as Blob).stream()) };
+    return {
+      kind: 'bytes',
+      pieces: request.open((output as Blob).stream()),
+      blobType: (output as Blob).type,
+    };
   }
   const dataset = asDataset(output);
   try {

@@ -47,7 +47,9 @@ export function layColumnsOver(chosen: readonly unknown[], base: readonly unknow
   });
 }
 
-function findTypeMistake({ type, decimals, currency }: ColumnFields): string | undefined {
+/** Returns the end of a sentence about the column, if its type cannot be used. */
+export function findTypeMistake(column: unknown): string | undefined {
+  const { type, decimals, currency } = toFields(column);
   if (type === undefined) return undefined;
   if (typeof type !== 'string' || !COLUMN_TYPES.includes(type))
     return `has the unknown type ${quote(String(type))}.${didYouMean(String(type), COLUMN_TYPES, 'There are')}`;

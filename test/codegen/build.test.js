@@ -47,6 +47,8 @@ reports:
     input: { service: db, method: generate }
     fixed: [url]
     meta: { group: Tax }
+    columns: [n, { key: sum, type: money, currency: "\${CURRENCY:-EUR}" }]
+    fileName: a-\${matrix.n}-{date}
     schema: { properties: { n: { type: integer, default: 3 }, range: { $ref: more/range.yaml } } }`,
       'more/base.yaml': 'reports: { template: { module: ../echo.js, schema: range.yaml } }',
       'more/range.yaml': 'properties: { from: { format: date, default: "2025-01-01" } }',
@@ -409,7 +411,7 @@ describe('the built locator', () => {
   });
 
   test('prints the same airport report as the config of the examples', async () => {
-    const app = project({}, { link: ['d3-dsv', 'vega-datasets', 'exceljs', 'tsx'] });
+    const app = project({}, { link: ['d3-dsv', 'vega-datasets', 'tsx'] });
     for (const folder of ['config', 'reports'])
       cpSync(join(ROOT, folder), app.path(folder), { recursive: true });
     await app.cli('build');

@@ -52,12 +52,22 @@ export async function explainCommand(
       const value = asWritten(parseTemplates(located, raw, matrixOnly));
       return { name, value: toInlineJson(value), from: formatPosition(locate(located, true)) };
     };
-    const { module, export: named, factory, positional, input, extends: parent, unset } = raw.fields;
+    const {
+      module,
+      export: named,
+      factory,
+      positional,
+      input,
+      columns,
+      fileName,
+      extends: parent,
+      unset,
+    } = raw.fields;
     const fields = [
       ...(module ? [row('module', module)] : []),
       named ? row('export', named) : { name: 'export', value: toInlineJson(description.export) },
-      ...Object.entries({ factory, positional, input, extends: parent, unset }).flatMap(([name, one]) =>
-        one ? row(name, one) : [],
+      ...Object.entries({ factory, positional, input, columns, fileName, extends: parent, unset }).flatMap(
+        ([name, one]) => (one ? row(name, one) : []),
       ),
       ...raw.fixed.map((list) => row('fixed', list)),
       ...[...raw.inject.all].map(([name, service]) => row(`inject.${name}`, service)),

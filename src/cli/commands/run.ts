@@ -5,7 +5,7 @@ import { printError, printFailure } from '../failure.js';
 import { type RunFlags, readCallFlags } from '../run/arguments.js';
 import { Batch, getFileId } from '../run/batch.js';
 import { type RunJob, runKey } from '../run/key.js';
-import { expandKeys, getOutputFile, isPattern } from '../run/keys.js';
+import { expandKeys, isPattern } from '../run/keys.js';
 import { parseNow } from '../run/now.js';
 import { Supervisor } from '../run/supervisor.js';
 import { openDestination, STDOUT } from '../save.js';
@@ -13,8 +13,11 @@ import { withSnapshot } from '../session.js';
 import { bufferStdout, CliError, printMessage, redirectStdoutToStderr } from '../terminal.js';
 
 async function runSingleKey(key: string, job: RunJob, supervisor: Supervisor): Promise<void> {
-  const file = job.outputTemplate === undefined ? undefined : getOutputFile(job.outputTemplate, key);
-  const open = async () => (file ? openDestination(file) : STDOUT);
+  let file: string | undefined;
+  async function open(path: string | undefined) {
+    file = path;
+    return path ? openDestination(path) : STDOUT;
+  }
   try {
     await supervisor.supervise(key, job.snapshot.shared.lifetime, (call) => runKey(call, key, job, open));
   } catch (error) {

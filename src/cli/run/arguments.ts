@@ -1,6 +1,7 @@
+import { PLACEHOLDER, PLACEHOLDER_ADVICE } from '../../core/file-name.js';
 import type { DisplayOptions } from '../../core/types.js';
 import { getProblems, rethrowUnlessLocatorError } from '../../errors/problem.js';
-import { describeValue, quote } from '../../errors/wording.js';
+import { describeValue, isNearlySame, quote } from '../../errors/wording.js';
 import { FlagParams, groupFields } from '../../params/resolver.js';
 import { SourceText } from '../../parse/text.js';
 import { isLocale, isTimeZone } from '../../util/calendar.js';
@@ -42,6 +43,15 @@ function toField(pair: string): [string, string] {
   return [pair.slice(0, at), pair.slice(at + 1)];
 }
 
+/** Other text in braces is part of the name, unless it is nearly a placeholder. */
+function refuseMisspeltPlaceholder(output: string): void {
+  for (const [written, word = ''] of output.replace(PLACEHOLDER, '').matchAll(/\{(\w+)(?:\.[^{}]*)?\}/g)) {
+    const isNear = ['key', 'date', 'params', 'context'].some((name) => isNearlySame(word, name));
+    if (!isNear) continue;
+    throw new CliError(`-o has the unknown placeholder ${quote(written)}. ${PLACEHOLDER_ADVICE}`, 2);
+  }
+}
+
 /** Returns the params and options of the call that the flags describe. */
 export async function readCallFlags(
   flags: RunFlags,
@@ -55,6 +65,7 @@ export async function readCallFlags(
     throw new CliError(`--time-zone must be a zone such as Europe/Berlin, but is ${quote(timeZone)}.`, 2);
   if (locale !== undefined && !isLocale(locale))
     throw new CliError(`--locale must be a locale such as de-DE, but is ${quote(locale)}.`, 2);
+  refuseMisspeltPlaceholder(flags.output ?? '');
   return {
     params: new FlagParams({ ...json, ...groupFields((flags.param ?? []).map(toField)) }),
     options: {

@@ -11,7 +11,7 @@ import { printError } from '../failure.js';
 import { type Destination, openDestination, STDOUT } from '../save.js';
 import { CliError, clearProgress, printMessage, showProgress, writeStdout } from '../terminal.js';
 import { type RunJob, runKey } from './key.js';
-import { getOutputFile, isPattern } from './keys.js';
+import { isPattern } from './keys.js';
 import { StoppedError, type Supervisor } from './supervisor.js';
 
 /** Tells a file from all others, whatever it is called. */
@@ -83,7 +83,10 @@ export class Batch {
     private readonly supervisor: Supervisor,
   ) {
     const { outputTemplate, options } = job;
-    const hasRoomForAll = outputTemplate?.includes('{key}') ?? (options.format ?? 'table') === 'table';
+    // Keys may differ in their params. If two of them still get one file, the second fails.
+    const hasRoomForAll = outputTemplate
+      ? /\{key\}|\{params\./.test(outputTemplate)
+      : (options.format ?? 'table') === 'table';
     if (keys.length > 1 && !hasRoomForAll) {
       throw new CliError(
         `${keys.length} reports need a file each: put {key} in -o, as in -o 'out/{key}.csv'.`,
@@ -123,9 +126,8 @@ export class Batch {
     const { snapshot, outputTemplate } = this.job;
     this.#startedCount++;
     if (isPattern(key, snapshot.catalog.reports)) throw new CliError('no key matches this pattern.');
-    const file = outputTemplate === undefined ? undefined : getOutputFile(outputTemplate, key);
-    if (file) showProgress(`Running ${index + 1}/${this.keys.length}: ${key}`);
-    const open = () => (file ? this.#openFile(file, key) : this.#tables.open(index));
+    if (outputTemplate) showProgress(`Running ${index + 1}/${this.keys.length}: ${key}`);
+    const open = (file: string | undefined) => (file ? this.#openFile(file, key) : this.#tables.open(index));
     await this.supervisor.supervise(key, snapshot.shared.lifetime, (call) =>
       runKey(call, key, this.job, open),
     );

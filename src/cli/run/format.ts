@@ -4,6 +4,7 @@ import { extname } from 'node:path';
 import type { Call } from '../../core/call.js';
 import { displayReport, type GeneratedReport } from '../../core/run.js';
 import { type Content, toContent } from '../../output/content.js';
+import { LOOKS_LIKE_A_TABLE } from '../../output/file-type.js';
 import { FORMATS, isOptionError, OFFERED_FORMAT } from '../../output/options.js';
 import { isStreamed, peek } from '../../output/reader.js';
 import { asDataset } from '../../output/rows.js';
@@ -16,16 +17,13 @@ const STRUCTURED_EXTENSIONS =
   `7z arrow avro bz2 db doc docx epub gif gz jpeg jpg jsonl ndjson odp ods odt parquet pdf png ppt pptx
   rtf sqlite svg tar tgz tif tiff tsv webp xls xlsb xlsm xlsx xml xz zip`.split(/\s+/);
 
-/** Recognises a text table that the report's own `display` got from `render`. */
-const LOOKS_LIKE_A_TABLE = /^(?:.*\n\n)?(?:\(no rows\)$|.*\n-+(?: {2}-*)*(?:\n|$))/;
-
 export const getExtension = (file: string) => extname(file).slice(1).toLowerCase();
 
 function wrongExtensionError(extension: string): CliError {
   const advice =
     extension === 'tsv'
       ? "Add -f csv --delimiter '\\t'."
-      : `Write a .csv, .json, .html or .txt file, or give the report a display method that returns the bytes for the format "${extension}".`;
+      : `Write a .csv, .xlsx, .json, .html or .txt file, or give the report a display method that returns the bytes for the format "${extension}".`;
   return new CliError(`the report gives nothing that a .${extension} file can hold. ${advice}`);
 }
 
@@ -75,7 +73,7 @@ export function requireFittingExtension(
   extension: string,
   isNamed: boolean,
 ): void {
-  const isOurs = kind !== 'text' && kind !== 'bytes';
+  const isOurs = kind !== 'text' && kind !== 'bytes' && kind !== extension;
   const isTable = kind === 'table' || LOOKS_LIKE_A_TABLE.test(start);
   if (STRUCTURED_EXTENSIONS.includes(extension) && (isTable || (isOurs && !isNamed)))
     throw wrongExtensionError(extension);

@@ -1,4 +1,6 @@
+import { resolve } from 'node:path';
 import type { Call } from '../../core/call.js';
+import { type FileNameValues, fillPlaceholders, PLACEHOLDER } from '../../core/file-name.js';
 import { type GeneratedReport, runReport } from '../../core/run.js';
 import type { DisplayOptions } from '../../core/types.js';
 import type { LoadedSnapshot } from '../../loaded/catalog.js';
@@ -8,7 +10,6 @@ import type { FlagParams } from '../../params/resolver.js';
 import type { Destination } from '../save.js';
 import { CliError } from '../terminal.js';
 import { chooseContent, getExtension, peekText, requireFittingExtension } from './format.js';
-import { getOutputFile } from './keys.js';
 
 // Runs one key, and writes its output. This is what `locator.stream` does, with a look at the content on its way.
 
@@ -17,7 +18,7 @@ export interface RunJob {
   snapshot: LoadedSnapshot;
   params: FlagParams;
   options: DisplayOptions;
-  /** The value of `-o`, in which `{key}` stands for the key. */
+  /** The value of `-o`, with its placeholders. */
   outputTemplate: string | undefined;
   /** Is told whether stdout is about to carry data, rather than a table or prose. */
   beforeWriting: ((isData: boolean) => void) | undefined;
@@ -49,31 +50,42 @@ async function writeContent({ kind, pieces }: Content, destination: Destination,
   if (isText && lastByte !== NEWLINE) await destination.write(Uint8Array.of(NEWLINE));
 }
 
+/** Returns the extension that chooses the format. The dots of a key or of a placeholder's name start none. */
+function getFormatExtension(template: string, file: string): string {
+  if (template.endsWith('{key}')) return '';
+  const extension = getExtension(template.replace(PLACEHOLDER, '{}'));
+  return extension === '{}' ? getExtension(file) : extension;
+}
+
+/** `open` gets the path of the file that `-o` names for this key, if there is one. */
 export async function runKey(
   call: Call,
   key: string,
   job: RunJob,
-  open: () => Promise<Destination>,
+  open: (file: string | undefined) => Promise<Destination>,
 ): Promise<void> {
   const { snapshot, params, options, outputTemplate = '' } = job;
+  let file: string | undefined;
   let destination: Destination | undefined;
 
+  function nameFile(values: FileNameValues): void {
+    if (outputTemplate) file = resolve(fillPlaceholders(outputTemplate, values));
+  }
+
   async function write(report: GeneratedReport): Promise<void> {
-    // The dots of a key name no format.
-    const offered = outputTemplate.endsWith('{key}') ? '' : getExtension(outputTemplate);
+    const offered = getFormatExtension(outputTemplate, file ?? '');
     const [start, content] = await peekText(await chooseContent(call, report, offered));
-    const extension = outputTemplate && getExtension(getOutputFile(outputTemplate, key));
-    requireFittingExtension(content, start, extension, options.format !== undefined);
+    requireFittingExtension(content, start, getExtension(file ?? ''), options.format !== undefined);
     job.beforeWriting?.(content.kind === 'text' ? /^\s*[<{[]/.test(start) : content.kind !== 'table');
 
-    destination = await call.step(open);
+    destination = await call.step(() => open(file));
     await writeContent(content, destination, call);
     // Node reports an unhandled rejection only now. It has to fail the call before the file is replaced.
     await new Promise(setImmediate);
   }
 
   try {
-    await runReport(call, snapshot, { method: 'run', key, params, options }, write, () =>
+    await runReport(call, snapshot, { method: 'run', key, params, options, nameFile }, write, () =>
       destination?.commit?.(),
     );
   } finally {

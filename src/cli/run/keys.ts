@@ -1,6 +1,5 @@
-// Works out which keys the arguments of `run` stand for, and which file each key is written to.
+// Works out which keys the arguments of `run` stand for.
 
-import { resolve } from 'node:path';
 import type { EntryMap } from '../../core/catalog.js';
 
 /** `*` matches any text. */
@@ -29,16 +28,3 @@ export function expandKeys(words: readonly string[], reports: EntryMap): string[
   });
   return [...new Set(keys)];
 }
-
-const percentEncode = (char: string) => `%${char.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`;
-
-/** Makes a key safe as part of a file name on any system. Different keys give different names. */
-function toFileName(key: string): string {
-  if (key === '') return '%';
-  // Dots alone name a folder, and Windows drops a last dot or space and takes CON or NUL for a device.
-  const unsafe = /[\p{Cc}%/\\:*?"<>|]|^\.|[. ]$|^(?=(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$))./giu;
-  return key.replace(unsafe, percentEncode);
-}
-
-export const getOutputFile = (template: string, key: string) =>
-  resolve(template.replaceAll('{key}', () => toFileName(key)));

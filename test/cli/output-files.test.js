@@ -1,0 +1,64 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import ExcelJS from 'exceljs';
+import { expect, test } from 'vitest';
+import { project } from '../support/project.js';
+
+const invoices = () =>
+  project({
+    'reports.yaml': `reports:
+  invoices:
+    module: ./rows.js
+    params: { region: north }
+    columns: [{ key: amount, type: money, currency: EUR }]
+  south: { extends: invoices, params: { region: ../south } }
+  again: { extends: invoices }`,
+    'rows.js': "export default () => ({ generate: () => [{ amount: '1.5', secret: 1 }] });",
+  });
+
+test('an .xlsx file needs no code in the report, and --locale reaches a CSV', async () => {
+  const app = invoices();
+  expect(await app.cli('run', 'invoices', '-o', 'a.xlsx')).toMatchObject({
+    code: 0,
+    stderr: 'Wrote a.xlsx\n',
+  });
+  const [sheet] = (await new ExcelJS.Workbook().xlsx.readFile(app.path('a.xlsx'))).worksheets;
+  expect(sheet.getRow(2).values.slice(1)).toEqual([1.5]);
+  expect((await app.cli('run', 'invoices', '-f', 'csv', '--locale', 'de')).stdout).toBe('amount\n1,50\n');
+});
+
+test.each([
+  [
+    '{context.tenant}/{key}-{date}-{params.region}.csv',
+    'acme/invoices-2026-03-31-north.csv',
+    'amount\n1.50\n',
+  ],
+  ['{params.region}', 'north', 'amount\n------\n €1.50\n'],
+  ['{other}.{context.format}', '{other}.csv', 'amount\n1.50\n'],
+])('-o %s', async (template, file, text) => {
+  const app = invoices();
+  const flags = ['--now', '2026-03-31', '--context', '{"tenant":"acme","format":"csv"}'];
+  expect(await app.cli('run', 'invoices', '-o', template, ...flags)).toMatchObject({
+    code: 0,
+    stderr: `Wrote ${file}\n`,
+  });
+  expect(readFileSync(app.path(file), 'utf8')).toBe(text);
+});
+
+test.each([
+  [['invoices', '-o', '{params.regoin}.csv'], 1, 'Did you mean "region"?'],
+  [['invoices', '-o', '{context.tenant}.csv'], 1, 'needs {context.tenant}'],
+  [['invoices', '-o', '{param.region}.csv'], 2, 'unknown placeholder'],
+  [['*', '-o', '{date}.csv'], 2, 'need a file each'],
+])('%j writes no file', async (args, code, part) => {
+  const app = invoices();
+  const before = readdirSync(app.dir);
+  expect(await app.cli('run', ...args)).toMatchObject({ code, stderr: expect.stringContaining(part) });
+  expect(readdirSync(app.dir)).toEqual(before);
+});
+
+test('no param leads out of the folder, and the second key with one file fails', async () => {
+  const app = invoices();
+  const { code, stderr } = await app.cli('run', '*', '-o', 'out/{params.region}.csv');
+  expect([code, readdirSync(app.path('out'))]).toEqual([1, ['%2E.%2Fsouth.csv', 'north.csv']]);
+  expect(stderr).toContain('out/north.csv is also the file of "invoices"');
+});
