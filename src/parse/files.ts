@@ -97,9 +97,7 @@ async function parseFile(file: string, bytes: Buffer, cache: Cache | undefined):
   const cached = cache?.get<CachedParse>('', file, bytes);
   if (cached) {
     const data = 'json' in cached ? JSON.parse(cached.json) : cached.data;
-    // The offsets are a view into the cached file. Deno's `deserialize` misreads such a view, so it gets a copy.
-    const getOffsets = () => deserialize(new Uint8Array(cached.offsets));
-    return source(data, () => ({ text: decodeText(file, bytes), offsets: getOffsets() }));
+    return source(data, () => ({ text: decodeText(file, bytes), offsets: deserialize(cached.offsets) }));
   }
 
   const text = decodeText(file, bytes);

@@ -83,7 +83,8 @@ export class Cache {
       const stored = readFileSync(this.#getPath(section, name));
       const digest = stored.subarray(0, DIGEST_BYTES);
       const payload = encrypt(stored.subarray(DIGEST_BYTES), input, digest);
-      return sha256(BUILD, input, payload).equals(digest) ? deserialize(payload) : undefined;
+      // Deno's `deserialize` misreads a buffer that starts at an offset within its memory, so it gets a copy.
+      return sha256(BUILD, input, payload).equals(digest) ? deserialize(new Uint8Array(payload)) : undefined;
     } catch {
       return undefined;
     }

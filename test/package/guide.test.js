@@ -41,6 +41,10 @@ test('the guide, in an empty folder', async () => {
 test('a report made of others', () =>
   expectAsPrinted(recipeFiles + recipe('A report made of others'), { cwd: tools.dir }));
 
+test.each(['Tracing with OpenTelemetry', 'OpenAPI'])('%s', (heading) =>
+  expectAsPrinted(recipeFiles + recipe(heading), { cwd: tools.dir }),
+);
+
 test('a batch on several machines', async () => {
   const env = { DATABASE_URL: await createDatabase('queue') };
   await expectAsPrinted(recipeFiles + recipe('A batch on several machines'), { cwd: tools.dir, env });

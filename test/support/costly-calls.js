@@ -82,6 +82,12 @@ export const COSTLY_CALLS = {
     params: () => ({ x: [...list(250_000, () => '1'), 'word'] }),
     coerce: 'form',
   },
+  '40,000 huge indexes': {
+    schema: one({ type: 'array', items: INTEGER }),
+    params: () => Object.fromEntries(list(40_000, (i) => [`x[${1e12 - i}]`, '1'])),
+    coerce: 'form',
+    isValid: true,
+  },
   '50,000 nested names': {
     schema: one({ type: 'object', additionalProperties: INTEGER }),
     params: () => Object.fromEntries(list(50_000, (i) => [`x.n${i}`, '1'])),
