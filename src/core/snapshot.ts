@@ -44,16 +44,24 @@ export class Snapshot<CatalogType extends Catalog = Catalog> {
   }
 
   /** Prepares a report, and makes the services that it injects. Calls that overlap share the work. */
-  prepareOnce(key: string): Promise<PreparedEntry> {
+  prepareOnce(key: string): PreparedEntry | Promise<PreparedEntry> {
     const report = this.getReport(key);
-    return memoizeAsync(this.#preparing, key, async () => {
-      const { catalog, shared, services } = this;
-      const entry = await catalog.loadEntry(report);
-      const prepared = await prepareEntry(entry, catalog, shared.baseOption, services.createInjector(entry));
-      // `register` may have replaced the entry in the meantime.
-      if (catalog.reports.get(key) === report) this.ready[key] = prepared;
-      return prepared;
-    });
+    return (
+      this.ready[key] ??
+      memoizeAsync(this.#preparing, key, async () => {
+        const { catalog, shared, services } = this;
+        const entry = await catalog.loadEntry(report);
+        const prepared = await prepareEntry(
+          entry,
+          catalog,
+          shared.baseOption,
+          services.createInjector(entry),
+        );
+        // `register` may have replaced the entry in the meantime.
+        if (catalog.reports.get(key) === report) this.ready[key] = prepared;
+        return prepared;
+      })
+    );
   }
 
   /** Prepares `keys`, and makes the input service of each that `needsInput` accepts. It rejects with all failures. */

@@ -52,15 +52,17 @@ export class Resources {
     return [...this.#held].some(([value, resource]) => resource && !Array.isArray(value));
   }
 
-  /** Takes charge of `value`, if it is or holds an iterator or a stream. One that arrives too late is closed at once. */
-  async own<T>(arriving: T | PromiseLike<T>): Promise<T> {
-    const value = isThenable(arriving) ? await arriving : arriving;
+  /**
+   * Takes charge of a value, or of what a promise brings, if that is or holds an iterator or a stream. One that arrives
+   * too late is closed at once. It returns the value, or a promise of it.
+   */
+  own(value: unknown): unknown {
+    if (isThenable(value)) return Promise.resolve(value).then((arrived) => this.own(arrived));
     const found = findResource(value);
     if (!found || this.#held.has(found)) return value;
     const resource = adopt(found, this.onError);
     this.#held.set(found, resource);
-    if (this.#isClosed) await resource?.close().catch(this.onError);
-    return value;
+    return this.#isClosed ? resource?.close().then(() => value) : value;
   }
 
   /** Marks a value as the caller's, so that `own` passes over it. */
@@ -82,7 +84,7 @@ export class Resources {
 
   /** Passes the output of `generate` to the caller. If it may still read the input, that passes to the caller too. */
   passToCaller(output: unknown, input: unknown): void {
-    if (!this.isAnyOpen || !mayStillRead(output)) return;
+    if (this.#held.size === 0 || !mayStillRead(output)) return;
     const found = findResource(output);
     // The input keeps its listener for errors, since the caller has no way to add one.
     if (found && found !== findResource(input)) this.#held.get(found)?.release?.();
@@ -92,6 +94,7 @@ export class Resources {
   /** Closes all that is held. It never rejects, and returns undefined if there is nothing to wait for. */
   close(): Promise<unknown> | undefined {
     this.#isClosed = true;
+    if (this.#held.size === 0) return undefined;
     // The output goes first, since it may be reading the input. Neither waits for the other, which may be stuck.
     const closing = [...this.#held.values()]
       .reverse()

@@ -30,8 +30,23 @@ async function expectAsPrinted(text, options) {
   expect(actual).toEqual(printed);
 }
 
+/** The guide shows November 2026 as last month. This maps its days to those of the real last month. */
+function daysOfLastMonth() {
+  const first = new Date(
+    `${new Date().toLocaleDateString('sv-SE', { timeZone: 'Europe/Berlin' }).slice(0, 7)}-01`,
+  );
+  const [year, month] = new Date(first - 1).toISOString().split('-');
+  return { '2026-11-': `${year}-${month}-`, '/11/2026': `/${month}/${year}` };
+}
+
+test("the guide's server has at most 50 lines", () => {
+  const [, code] = /^\/\/ src\/server\.ts\n(.*?)^```/ms.exec(read('guide.md'));
+  expect(code.trimEnd().split('\n').length).toBeLessThanOrEqual(50);
+});
+
 test('the guide, in an empty folder', async () => {
   const replacements = {
+    ...daysOfLastMonth(),
     'postgres://localhost/shop': await createDatabase('shop'),
     3000: String(await findFreePort()),
   };
@@ -44,6 +59,12 @@ test('a report made of others', () =>
 test.each(['Tracing with OpenTelemetry', 'OpenAPI'])('%s', (heading) =>
   expectAsPrinted(recipeFiles + recipe(heading), { cwd: tools.dir }),
 );
+
+test('a cursor from pg', () =>
+  expectAsPrinted(recipe('A cursor from pg'), {
+    cwd: tools.dir,
+    env: { DATABASE_URL: `${POSTGRES}/postgres` },
+  }));
 
 test('a batch on several machines', async () => {
   const env = { DATABASE_URL: await createDatabase('queue') };
