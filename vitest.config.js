@@ -2,7 +2,7 @@ import { defineConfig } from 'vitest/config';
 
 /** These tests run twice: with a locator that loads the config, and with one from a built catalogue. */
 const ALSO_BUILT = [
-  'test/config/{fixed-and-unset,meta}.test.js',
+  'test/config/{empty-fields,fixed-and-unset,meta}.test.js',
   'test/core/*.test.js',
   'test/errors/locator-error.test.js',
   'test/output/{stream,xlsx}.test.js',

@@ -182,6 +182,12 @@ describe('paramsSchema', () => {
     });
   });
 
+  test.each(['zod', 'zod/v3'])('leaves out a pattern that would refuse what %s takes', async (library) => {
+    const statics = `static params = z.object({ exact: z.string().regex(/^a$/), anyCase: z.string().regex(/^a$/i), upper: z.string().toUpperCase().regex(/^A$/) })`;
+    const { properties } = await schemaOf({}, { statics, imports: `import { z } from '${library}';` });
+    expect(Object.values(properties).map(({ pattern }) => pattern)).toEqual(['^a$', undefined, undefined]);
+  });
+
   test('has no properties for a report without a schema', async () => {
     expect(await schemaOf({ params: { a: 1 } })).toEqual({ type: 'object', properties: {} });
   });

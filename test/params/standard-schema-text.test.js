@@ -1,13 +1,10 @@
 import { describe, expect, test } from 'vitest';
-import { failure, open, paramsOf, project } from '../support/project.js';
+import { failure, paramsOf, project } from '../support/project.js';
+import { LIBRARIES, sampleForms, toCode, toJsonSchema } from '../support/random-forms.js';
 
-const _INTEGER = { type: 'integer' };
 const object = (properties, more) => ({ type: 'object', properties, ...more });
-const _withSchema = (schema, fields) => open({ reports: { a: { module: './echo.js', schema, ...fields } } });
 const COERCE = { coerce: true };
 const FORM = { coerce: 'form' };
-
-import { LIBRARIES, sampleForms, toCode, toJsonSchema } from '../support/random-forms.js';
 
 const zod = (optional) => ({
   plain: `z.object({ n: z.number(), name: z.string(), all: z.boolean(), ids: z.array(z.number()), range: ${optional('z.object({ from: z.number(), to: z.number() })')}, day: ${optional('z.number()')} })`,

@@ -1,12 +1,23 @@
 import type { PlainObject } from '../../util/values.js';
 import { asList } from '../flatten-schema.js';
 import { asStandardSchema, getInputJsonSchema } from '../standard-schema.js';
-import { describeDateOrBigint, getDefinition, getPreprocessed, walkStructure } from './structure.js';
+import {
+  describeDateOrBigint,
+  getDefinition,
+  getPreprocessed,
+  listChecks,
+  walkStructure,
+} from './structure.js';
 
 /** Corrects the JSON Schema that zod has made of one subschema, where it does not say what a caller may send. */
 function correctZodSchema(definition: PlainObject, schema: PlainObject, seeThrough: boolean): void {
   if (definition.type === 'date' || definition.type === 'bigint')
     Object.assign(schema, describeDateOrBigint(definition));
+  // A pattern cannot say that it ignores case, or that it is meant for the text after a `trim` or a `toUpperCase`.
+  const isInexact = ({ check, pattern }: PlainObject) =>
+    check === 'overwrite' || /[imsv]/.test(Object(pattern).flags ?? '');
+  if (definition.type === 'string' && listChecks(definition).some(isInexact))
+    for (const keyword of ['pattern', 'allOf']) delete schema[keyword];
   if (seeThrough) return;
   if (getPreprocessed(definition)) {
     for (const keyword of Object.keys(schema))

@@ -48,7 +48,7 @@ export const describeDateOrBigint = ({ coerce }: PlainObject): PlainObject => ({
 });
 
 /** Lists the checks of a zod schema, or the actions of a valibot pipe. */
-function listChecks({ checks, pipe }: PlainObject): PlainObject[] {
+export function listChecks({ checks, pipe }: PlainObject): PlainObject[] {
   if (!Array.isArray(pipe)) return Array.isArray(checks) ? checks.map(getDefinition) : [];
   return [...listChecks(pipe[0]), ...pipe.slice(1)];
 }
@@ -61,7 +61,8 @@ function addChecks(schema: WalkedSchema, definition: PlainObject): WalkedSchema 
     const name = normalize(check.format ?? check.check ?? check.type ?? check.kind);
     const limit = check.minimum ?? check.value ?? check.requirement ?? check.regex ?? check.pattern;
     if (name === 'title' || name === 'description') schema[name] = check[name];
-    isTransformed ||= check.kind === 'transformation' && name !== 'trim';
+    isTransformed ||=
+      /^(?:overwrite|to.*case)$/.test(name) || (check.kind === 'transformation' && name !== 'trim');
     if (isTransformed) continue;
     if (schema.type === 'string') {
       if (/^(?:min|minlength|nonempty)$/.test(name)) schema.minLength = limit ?? 1;

@@ -1,11 +1,58 @@
 import { describe, expect, test } from 'vitest';
-import { failure, frozen, open, paramsOf } from '../support/project.js';
+import { failure, frozen, loadedOnly, open, paramsOf } from '../support/project.js';
+
+const withSchema = (schema, params = {}, files = {}, options = {}) =>
+  open({ reports: { a: { module: './echo.js', schema, params } } }, files, options);
+const one = (schema) => ({ properties: { x: schema } });
 
 const INTEGER = { type: 'integer' };
 const object = (properties, more) => ({ type: 'object', properties, ...more });
-const withSchema = (schema, fields) => open({ reports: { a: { module: './echo.js', schema, ...fields } } });
+
 const COERCE = { coerce: true };
-const _FORM = { coerce: 'form' };
+
+describe('text from a coerced call', () => {
+  test.each([
+    [{ type: 'integer' }, '42', 42],
+    [{ type: 'number' }, '-1.5e2', -150],
+    [{ type: 'boolean' }, 'false', false],
+    [{ enum: [1, 2] }, '2', 2],
+    [{ type: 'string' }, '0123', '0123'],
+    [{ type: ['string', 'integer'] }, '42', '42'],
+    [{}, '42', '42'],
+    [{ anyOf: [{ type: 'integer' }, { const: 'all' }] }, '7', 7],
+    [{ items: { type: 'integer' } }, ['1', '2'], [1, 2]],
+  ])('%j takes %j as %j', async (schema, text, value) => {
+    expect(await paramsOf(withSchema(one(schema)), 'a', frozen({ x: text }), { coerce: true })).toEqual({
+      x: value,
+    });
+  });
+
+  test.each([
+    ['integer', ''],
+    ['integer', ' 1'],
+    ['integer', '0x10'],
+    ['integer', '1.5'],
+    ['integer', '9007199254740993'],
+    ['number', '9007199254740993'],
+    ['number', '1e999'],
+    ['number', Number.NaN],
+    ['boolean', '1'],
+    ['string', 1],
+    ['array', 'a'],
+    ['null', ''],
+  ])('%s refuses %j', async (type, x) => {
+    const locator = await withSchema(one({ type }));
+    expect((await failure(locator.createReport('a', { x }, { coerce: true }))).code).toBe('PARAMS_INVALID');
+  });
+
+  loadedOnly("without coerce nothing is converted, and coerce does not reach the config's text", async () => {
+    const locator = await withSchema(one({ type: 'integer' }), { x: '1' });
+    expect((await failure(locator.createReport('a', { x: '2' }))).message).toContain('{ coerce: true }');
+    expect((await failure(locator.createReport('a', {}, { coerce: true }))).message).toContain(
+      'Remove the quotes',
+    );
+  });
+});
 
 describe('a branch that loses converts nothing', () => {
   const de = object({ country: { const: 'DE' }, zip: INTEGER, n: INTEGER });

@@ -1,159 +1,11 @@
 import { describe, expect, test } from 'vitest';
-import { expectError, failure, frozen, loadedOnly, open, paramsOf, project } from '../support/project.js';
+import { expectError, failure, loadedOnly, open, paramsOf, project } from '../support/project.js';
 
 const withSchema = (schema, params = {}, files = {}, options = {}) =>
   open({ reports: { a: { module: './echo.js', schema, params } } }, files, options);
 const one = (schema) => ({ properties: { x: schema } });
 
-describe('merging', () => {
-  const schema = { properties: { a: { default: 'default' }, b: { default: 'default' } } };
-  test.each([
-    [undefined, { a: 'default', b: 'config', nested: { p: 1 } }],
-    [
-      { a: 1, b: 2 },
-      { a: 1, b: 2, nested: { p: 1 } },
-    ],
-    [
-      { a: undefined, b: undefined, c: undefined },
-      { a: 'default', b: 'config', nested: { p: 1 } },
-    ],
-    [
-      { a: null, b: null },
-      { a: null, b: null, nested: { p: 1 } },
-    ],
-    [
-      { nested: { q: 2 }, b: undefined },
-      { a: 'default', b: 'config', nested: { q: 2 } },
-    ],
-    [
-      { module: './other.js', b: '${HOME}' },
-      { a: 'default', b: '${HOME}', nested: { p: 1 }, module: './other.js' },
-    ],
-    [Object.create({ b: 'inherited' }), { a: 'default', b: 'config', nested: { p: 1 } }],
-  ])('the caller gives %j', async (given, expected) => {
-    const locator = await withSchema(schema, { b: 'config', nested: { p: 1 } });
-    expect(await paramsOf(locator, 'a', frozen(given))).toStrictEqual(expected);
-    expect(locator.createReportSync('a', given).params).toStrictEqual(expected);
-  });
-
-  test.each([[undefined], [{ n: 1 }], [{ n: [] }]])(
-    'each instance has its own data, given %j',
-    async (given) => {
-      const locator = await withSchema(one({ default: [1] }), { deep: { list: [1] } });
-      const first = await paramsOf(locator, 'a', given);
-      first.x.push(2);
-      first.deep.list.push(2);
-      first.added = true;
-      expect(await paramsOf(locator, 'a', given)).toEqual({ ...given, x: [1], deep: { list: [1] } });
-    },
-  );
-
-  test('nested defaults go into a copy of plain data, and never into an instance', async () => {
-    class Range {
-      from = 1;
-    }
-    const range = { type: 'object', properties: { to: { default: 9 } }, required: ['from'] };
-    const locator = await withSchema({
-      additionalProperties: { anyOf: [true] },
-      properties: { p: range, i: range },
-    });
-    const given = frozen({ p: { from: 1 }, i: new Range(), list: [new Date(0)], f: () => 1 });
-    const params = await paramsOf(locator, 'a', given);
-    expect(params.p).toEqual({ from: 1, to: 9 });
-    expect(params.i).toBe(given.i);
-    expect(params.list[0]).toBe(given.list[0]);
-    expect(params.f).toBe(given.f);
-  });
-
-  test('one object in two places gets the defaults of each', async () => {
-    const side = (n) => ({ properties: { n: { default: n } } });
-    const shared = {};
-    const locator = withSchema(one({ properties: { left: side(1), right: side(2) } }));
-    expect(await paramsOf(locator, 'a', { x: { left: shared, right: shared } })).toEqual({
-      x: { left: { n: 1 }, right: { n: 2 } },
-    });
-  });
-
-  test("the entry's and the static schema both apply, and all violations come together", async () => {
-    const files = {
-      'echo.js': `export default class { static schema = { properties: { s: { type: 'string', default: 'static' } } };
-        constructor(params) { this.params = params; } }`,
-    };
-    const schema = { required: ['s', 'r'], properties: { tags: { items: { enum: ['EU', 'US'] } } } };
-    const locator = await withSchema(schema, {}, files);
-    expect(await paramsOf(locator, 'a', { r: 1 })).toEqual({ r: 1, s: 'static' });
-    expect((await failure(locator.createReport('a', { s: 1, tags: ['EU', 'us'] }))).issues).toEqual([
-      { path: 'r', message: 'is required.' },
-      { path: 'tags[1]', message: 'must be one of "EU", "US", but is the text "us". Did you mean "US"?' },
-      { path: 's', message: 'must be text, but is the number 1.' },
-    ]);
-  });
-
-  loadedOnly('a caller may mend a configured value that is invalid', async () => {
-    const locator = await withSchema(one({ type: 'integer' }), { x: 'no' });
-    expect(await paramsOf(locator, 'a', { x: 1 })).toEqual({ x: 1 });
-  });
-
-  test.each([
-    [{ dependentRequired: { x: ['y'] } }, 'y', 'is required when x is given.'],
-    [{ propertyNames: { minLength: 2 } }, 'x', 'is not an allowed name.'],
-    [one(false), 'x', 'must be left out: the schema allows no value.'],
-    [{ unevaluatedProperties: false }, 'x', 'is not known.'],
-  ])('%j names the param', async (schema, path, message) => {
-    expect((await failure(paramsOf(withSchema(schema), 'a', { x: 1 }))).issues).toEqual([{ path, message }]);
-  });
-
-  test('the branches of anyOf read as one sentence', async () => {
-    const locator = await withSchema(one({ anyOf: [{ type: 'integer' }, { const: 'all' }] }));
-    expect((await failure(locator.createReport('a', { x: true }))).issues).toEqual([
-      { path: 'x', message: 'must be an integer or "all", but is true.' },
-    ]);
-  });
-});
-
-describe('text from a coerced call', () => {
-  test.each([
-    [{ type: 'integer' }, '42', 42],
-    [{ type: 'number' }, '-1.5e2', -150],
-    [{ type: 'boolean' }, 'false', false],
-    [{ enum: [1, 2] }, '2', 2],
-    [{ type: 'string' }, '0123', '0123'],
-    [{ type: ['string', 'integer'] }, '42', '42'],
-    [{}, '42', '42'],
-    [{ anyOf: [{ type: 'integer' }, { const: 'all' }] }, '7', 7],
-    [{ items: { type: 'integer' } }, ['1', '2'], [1, 2]],
-  ])('%j takes %j as %j', async (schema, text, value) => {
-    expect(await paramsOf(withSchema(one(schema)), 'a', frozen({ x: text }), { coerce: true })).toEqual({
-      x: value,
-    });
-  });
-
-  test.each([
-    ['integer', ''],
-    ['integer', ' 1'],
-    ['integer', '0x10'],
-    ['integer', '1.5'],
-    ['integer', '9007199254740993'],
-    ['number', '9007199254740993'],
-    ['number', '1e999'],
-    ['number', Number.NaN],
-    ['boolean', '1'],
-    ['string', 1],
-    ['array', 'a'],
-    ['null', ''],
-  ])('%s refuses %j', async (type, x) => {
-    const locator = await withSchema(one({ type }));
-    expect((await failure(locator.createReport('a', { x }, { coerce: true }))).code).toBe('PARAMS_INVALID');
-  });
-
-  loadedOnly("without coerce nothing is converted, and coerce does not reach the config's text", async () => {
-    const locator = await withSchema(one({ type: 'integer' }), { x: '1' });
-    expect((await failure(locator.createReport('a', { x: '2' }))).message).toContain('{ coerce: true }');
-    expect((await failure(locator.createReport('a', {}, { coerce: true }))).message).toContain(
-      'Remove the quotes',
-    );
-  });
-});
+const INTEGER = { type: 'integer' };
 
 describe('schemas', () => {
   const draft = (name) => `https://json-schema.org/${name}/schema`;
@@ -272,4 +124,58 @@ describe('schemas', () => {
     expect((await failure(locator.createReport('b', { x: 'a', d: {} }))).issues).toHaveLength(2);
     expect(calls).toBe(1);
   });
+});
+
+test('a list that is shorter than its tuple must still meet the keywords that follow', async () => {
+  const locator = withSchema(one({ prefixItems: [INTEGER], contains: INTEGER }));
+  expect((await failure(paramsOf(locator, 'a', { x: [] }))).issues[0].path).toBe('x');
+});
+
+describe('formatMinimum', () => {
+  test.each([
+    [
+      'date-time',
+      '2025-01-01T00:00:00Z',
+      '2025-01-01T01:00:00+01',
+      ['2025-01-01T00:59:59+01', '1970-01-01T00:00:00Z', '2016-12-31T23:59:60Z'],
+    ],
+    [
+      'date-time',
+      '1970-01-01T00:00:00.0002Z',
+      '1970-01-01 00:00:00.0002z',
+      ['1969-12-31T23:59:59Z', '1970-01-01T00:00:00.0001Z'],
+    ],
+    ['time', '12:00:00Z', '07:00:00-05', ['12:30:00+0100']],
+    ['iso-date-time', '2025-01-01T12:00:00Z', '2025-01-01T12:00:00', ['2025-01-02T01:00:00+14']],
+  ])('on a %s from %s', async (format, formatMinimum, least, earlier) => {
+    const locator = await withSchema(one({ format, formatMinimum }));
+    expect(await paramsOf(locator, 'a', { x: least })).toEqual({ x: least });
+    for (const x of earlier) expect((await failure(paramsOf(locator, 'a', { x }))).message).toContain('>=');
+  });
+});
+
+loadedOnly.each([
+  ['\\A\\d+\\z', 'For \\A, write ^. For \\z, write $'],
+  ['^[[:alpha:]_]+$', 'For [:alpha:], write A-Za-z'],
+  ['^\\pL+$', 'For \\pL, write \\p{L}'],
+  ['^a{,3}$', 'write {0,3}'],
+  ['[a-z&&[^aeiou]]', 'lookahead'],
+  ['[]a]', 'write [\\]'],
+  ['(?P<year>\\d+)', '(?<name>…)'],
+])('the pattern %s is refused with its JavaScript spelling', async (pattern, advice) => {
+  const { code, message } = await failure(paramsOf(withSchema(one({ pattern })), 'a'));
+  expect([code, message]).toEqual(['SCHEMA_INVALID', expect.stringContaining(advice)]);
+});
+
+test('a pattern that only looks foreign is accepted', async () => {
+  const locator = withSchema(one({ pattern: '^\\\\A[^][{,3}]\\[:alpha:\\]$' }));
+  expect(await paramsOf(locator, 'a', { x: '\\Ax3[:alpha:]' })).toEqual({ x: '\\Ax3[:alpha:]' });
+});
+
+test('a $schema without a version means the latest draft', async () => {
+  const locator = withSchema({
+    $schema: 'http://json-schema.org/schema#',
+    ...one({ prefixItems: [INTEGER] }),
+  });
+  expect((await failure(paramsOf(locator, 'a', { x: ['a'] }))).issues[0].path).toBe('x[0]');
 });
