@@ -27,7 +27,7 @@ export interface CheckOptions {
 }
 
 /** Checks each part of an entry separately, so that one mistake does not hide another. */
-async function checkEntry(
+export async function checkEntry(
   entry: ResolvedEntry,
   snapshot: LoadedSnapshot,
   { forBuild, withWarnings }: CheckOptions,
@@ -86,8 +86,7 @@ async function checkEntry(
   if (exported && dispose)
     await attempt(() => checkMethod(exported, dispose, entry.key ?? '', { subject: entry, env }));
   const checked = schemasAreKnown ? { entry, exported, values, validators: schemas, standard } : undefined;
-  if (checked && withWarnings)
-    errors.push(...((await attempt(() => findWarnings(checked, context.schemas.validators))) ?? []));
+  if (checked && withWarnings) errors.push(...((await attempt(() => findWarnings(checked, context))) ?? []));
   return { errors, checked };
 }
 

@@ -5,14 +5,19 @@ import type { ResolvedExport } from '../core/exports.js';
 import { getStatic } from '../core/resolve-export.js';
 import { findDroppedParams, findStaticParamsWarnings, listKeptNames } from '../core/static-params.js';
 import type { LocatorError } from '../errors/locator-error.js';
-import { createWarning } from '../errors/problem.js';
+import { createError, createWarning, getProblems, rethrowUnlessLocatorError } from '../errors/problem.js';
 import { isNearlySame, quote } from '../errors/wording.js';
+import type { LoadContext } from '../loaded/catalog.js';
 import type { EntryValidator } from '../loaded/entry-schemas.js';
 import { toRegExp } from '../params/pattern.js';
+import { paramsError } from '../params/violations.js';
+import type { Located } from '../parse/source.js';
 import { locateKeyword } from '../schema/bundle.js';
 import type { ValidatorStore } from '../schema/validators.js';
+import { deepCopy } from '../util/copy.js';
+import { getAtPath } from '../util/path.js';
 import type { PlainObject } from '../util/values.js';
-import type { CompiledStaticParams } from './params.js';
+import { type CompiledStaticParams, checkConfiguredParams } from './params.js';
 
 /** What `check` has found out about an entry. */
 export interface CheckedEntry {
@@ -43,7 +48,10 @@ async function findUnknownParams({
   );
   const dropped = await findDroppedParams(exported, values, unknown);
   return unknown.flatMap((name) => {
-    const meant = known.find((other) => !configured.includes(other) && isNearlySame(name, other));
+    // Two such names side by side are meant to differ. An inherited one is more likely what this one should replace.
+    const { source, path } = entry.raw.params.all.get(name) as Located;
+    const beside = Object.keys(getAtPath(source.data, path.slice(0, -1)) ?? {});
+    const meant = known.find((other) => !beside.includes(other) && isNearlySame(name, other));
     if (!dropped.includes(name) && (meant === undefined || entry.positional?.includes(name))) return [];
     const fate = dropped.includes(name) ? `is dropped by ${exported.name}.params` : 'is not in the schema';
     const reason = `the param ${quote(name)} ${fate}.${meant === undefined ? '' : ` Did you mean ${quote(meant)}?`}`;
@@ -69,10 +77,30 @@ async function findSchemaWarnings(
   );
 }
 
-export async function findWarnings(checked: CheckedEntry, store: ValidatorStore): Promise<LocatorError[]> {
+/**
+ * For a library that offers no JSON Schema, this judges the configured params by the structure that we read. What it
+ * finds are warnings, because such a config can be built, and a caller may replace the value.
+ */
+async function findStructureWarnings(
+  { entry, exported, values, standard }: CheckedEntry,
+  { schemas, env }: LoadContext,
+): Promise<LocatorError[]> {
+  if (!standard || standard.input) return [];
+  const { readStandardSchema } = await import('../params/standard/read.js');
+  const input = await schemas
+    .getStaticValidator(entry, exported, readStandardSchema(getStatic(exported, 'params')) ?? null)
+    .catch((error) => void rethrowUnlessLocatorError(error));
+  const violations = await checkConfiguredParams(entry, deepCopy(values), [], { ...standard, input }, env);
+  return violations
+    .flatMap((violation) => getProblems(paramsError(entry, [violation])))
+    .map((problem) => createError(problem.code, problem.reason, { ...problem, severity: 'warning' }));
+}
+
+export async function findWarnings(checked: CheckedEntry, context: LoadContext): Promise<LocatorError[]> {
   return [
     ...(await findStaticParamsWarnings(checked.entry, checked.exported, checked.values)),
     ...(await findUnknownParams(checked)),
-    ...(await findSchemaWarnings(checked, store)),
+    ...(await findSchemaWarnings(checked, context.schemas.validators)),
+    ...(await findStructureWarnings(checked, context)),
   ];
 }

@@ -108,8 +108,19 @@ function createProgram(finish: (code: number) => void): Command {
     .option('--watch', 'build again whenever the config, a schema or a report changes')
     .action(async (flags) => (await import('./commands/build.js')).buildCommand(withCommon(flags)));
   program
+    .command('schema')
+    .description("write the JSON Schema with which an editor completes and checks this project's config")
+    .option(
+      '-o, --output <file>',
+      'the file to write (default: reports.schema.json beside the config)',
+      parseOutputPath,
+    )
+    .addOption(new Option('--check', 'write nothing; fail if the file is stale').conflicts('watch'))
+    .option('--watch', 'write it again whenever the config, a schema or a report changes')
+    .action(async (flags) => (await import('./commands/schema.js')).schemaCommand(withCommon(flags)));
+  program
     .command('init')
-    .description('write a starter config and report; overwrites nothing')
+    .description('write a starter config, its schema and a report; overwrites nothing')
     .action(async () => (await import('./commands/init.js')).initCommand(program.opts()));
   return program;
 }

@@ -1,20 +1,24 @@
-// Implements `build --watch`. A process cannot unload a module, so each build runs in a child process, which
+// Implements `--watch` for `build` and `schema`. A process cannot unload a module, so each build runs in a child process, which
 // reports the files that it read.
 
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
+import { join, resolve } from 'node:path';
+import type { LoadedCatalog, LoadedSnapshot } from '../loaded/catalog.js';
 import { Watcher } from '../node/watch.js';
-import { readBytes } from '../parse/files.js';
-import { listFolder, statIfExists } from '../system/disk.js';
+import { readBytes, type SourceFiles } from '../parse/files.js';
+import { findPackageRoot, listFolder, statIfExists } from '../system/disk.js';
+import { listAncestors, stepsWithin } from '../system/paths.js';
+import { type CommonFlags, withSnapshot } from './session.js';
 import { printMessage } from './terminal.js';
 
 const WATCHED_VARIABLE = 'REPORT_LOCATOR_WATCHED';
 /** File times may lag behind the clock. */
 const CLOCK_SLACK_MS = 20;
 
-export const isWatched = process.env[WATCHED_VARIABLE] === '1' && process.send !== undefined;
+const isWatched = process.env[WATCHED_VARIABLE] === '1' && process.send !== undefined;
 
-export function tellWatcher(paths: string[]): Promise<unknown> {
+function tellWatcher(paths: string[]): Promise<unknown> {
   return new Promise((resolve) => process.send?.({ [WATCHED_VARIABLE]: paths }, resolve));
 }
 
@@ -34,7 +38,7 @@ async function buildOnce(): Promise<{ paths: string[]; failed: boolean }> {
   return { paths, failed: code !== 0 };
 }
 
-export async function keepBuilding(): Promise<never> {
+async function keepBuilding(): Promise<never> {
   let isDue = false;
   let wake = () => {};
   const watcher = new Watcher(() => {
@@ -58,5 +62,49 @@ export async function keepBuilding(): Promise<never> {
     await new Promise<void>((resolve) => {
       wake = resolve;
     });
+  }
+}
+
+export interface GeneratorFlags extends CommonFlags {
+  output?: string;
+  check?: boolean;
+  watch?: boolean;
+}
+
+/** Lists the paths where the tsconfig of a config in `dir` may be. */
+export const listTsconfigPlaces = (dir: string) =>
+  listAncestors(dir)
+    .filter((folder) => stepsWithin(findPackageRoot(dir) ?? dir, folder))
+    .map((folder) => join(folder, 'tsconfig.json'));
+
+/** Runs a command that generates files from the config: once or, with `--watch`, after each change. */
+export async function runGenerator(
+  flags: GeneratorFlags,
+  generate: (snapshot: LoadedSnapshot) => Promise<void>,
+): Promise<void> {
+  if (flags.watch && !isWatched) return keepBuilding();
+  let read: SourceFiles | undefined;
+  let catalog: LoadedCatalog | undefined;
+  try {
+    const work = (snapshot: LoadedSnapshot) => {
+      ({ catalog } = snapshot);
+      return generate(snapshot);
+    };
+    await withSnapshot(flags, work, (files) => {
+      read = files;
+    });
+  } finally {
+    if (isWatched) {
+      const { listBuildInputs, withImportedFiles } = await import('../codegen/inputs.js');
+      await tellWatcher([
+        // If there is no config, the working directory is followed, since one may be made there.
+        ...(read?.seen.keys() ?? [process.cwd()]),
+        ...(catalog
+          ? [...(await listBuildInputs(catalog)), ...listTsconfigPlaces(catalog.context.root.dir)]
+          : []),
+        ...withImportedFiles(flags.options === undefined ? [] : [resolve(flags.options)]),
+        ...(flags.envFile ?? []).map((file) => resolve(file)),
+      ]);
+    }
   }
 }

@@ -1,11 +1,11 @@
 import type { Path } from '../util/path.js';
 import { isPlainObject, type PlainObject } from '../util/values.js';
 
-const HOLDS_SCHEMAS = new Set(
+export const HOLDS_SCHEMAS = new Set(
   `additionalItems additionalProperties allOf anyOf contains contentSchema else if items not oneOf prefixItems
   propertyNames then unevaluatedItems unevaluatedProperties`.split(/\s+/),
 );
-const HOLDS_SCHEMAS_BY_NAME = new Set(
+export const HOLDS_SCHEMAS_BY_NAME = new Set(
   '$defs definitions dependencies dependentSchemas patternProperties properties'.split(' '),
 );
 const HOLDS_DATA = new Set(['const', 'default', 'enum', 'example', 'examples']);

@@ -27,7 +27,7 @@ export class ValidatorStore {
   #inherited: ReadonlyMap<string, Promise<LoadedValidator>>;
 
   constructor(
-    private readonly configureAjv: ((ajv: Ajv) => void) | undefined,
+    readonly configureAjv: ((ajv: Ajv) => void) | undefined,
     private readonly cache: Cache | undefined,
     previous?: ValidatorStore,
   ) {

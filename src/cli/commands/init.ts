@@ -7,6 +7,7 @@ import { shortPath, toSpecifier } from '../../system/paths.js';
 import { writeText } from '../save.js';
 import { type CommonFlags, readLocatorOptions } from '../session.js';
 import { CliError, printMessage } from '../terminal.js';
+import { schemaCommand } from './schema.js';
 
 const CONFIG_SCHEMA_PATH = 'report-locator/config/reports.schema.json';
 
@@ -73,9 +74,15 @@ export async function initCommand(flags: CommonFlags): Promise<void> {
 
   const dir = dirname(file);
   await writeAndReport(report, typescript ? TYPESCRIPT_STARTER : JAVASCRIPT_STARTER);
-  // A workspace may have hoisted the package to a folder above.
-  const schema = findInstalled(CONFIG_SCHEMA_PATH, cwd) ?? join(cwd, 'node_modules', CONFIG_SCHEMA_PATH);
-  await writeAndReport(file, starterConfig(file, toSpecifier(report, dir), toSpecifier(schema, dir)));
+  const own = join(dir, 'reports.schema.json');
+  const isTaken = Boolean(statIfExists(own));
+  // If that name is taken, the general schema has to do. A workspace may have hoisted the package to a folder above.
+  const general = findInstalled(CONFIG_SCHEMA_PATH, cwd) ?? join(cwd, 'node_modules', CONFIG_SCHEMA_PATH);
+  await writeAndReport(
+    file,
+    starterConfig(file, toSpecifier(report, dir), toSpecifier(isTaken ? general : own, dir)),
+  );
+  if (!isTaken) await schemaCommand({ ...flags, config: file });
   await printMessage(
     `Try: npx report-locator run hello -p name=you${config === undefined ? '' : ` -c ${config}`}`,
   );

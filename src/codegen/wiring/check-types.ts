@@ -31,7 +31,7 @@ import { isInNodeModules, realPath } from '../../system/paths.js';
 import { formatPath, getAtPath, type Path, type PathStep } from '../../util/path.js';
 import { getOrCompute, getOwn, isContainer } from '../../util/values.js';
 import { findTypeSource } from '../declarations.js';
-import { JSON_TYPES, listAllowedParams } from './allowed-params.js';
+import { type Outline, outlineObject } from '../outline.js';
 import { findTsc, Probe } from './probe.js';
 
 /** A mismatch that tsc may or may not confirm. `explain` returns its reason if it has. */
@@ -80,6 +80,20 @@ function describeConfigured({ origin, value: written }: ConfiguredParam, value: 
     return isContainer(value) ? truncate(JSON.stringify(asWritten(written))) : describeValue(value);
   const advice = typeof value === 'string' ? '. Give it a type in the schema, and it is converted' : '';
   return `${origin.written}, which is ${typeof value === 'string' ? 'text' : `a ${typeof value}`}${advice}`;
+}
+
+/** The types of JSON Schema that TypeScript spells otherwise. */
+const JSON_TYPES: Record<string, string> = { integer: 'number', array: 'readonly any[]' };
+
+/** Lists each `type` and each value of an `enum` that an outline allows. In a path, 0 stands for any item of a list. */
+function listAllowed(outline: Outline, path: Path): { path: Path; kind?: string; value?: unknown }[] {
+  const { type = [], properties = {}, items, anyOf = [] } = outline;
+  return [
+    ...(outline.enum?.map((value) => ({ path, value })) ?? type.map((kind) => ({ path, kind }))),
+    ...anyOf.flatMap((branch) => listAllowed(branch, path)),
+    ...Object.entries(properties).flatMap(([name, child]) => listAllowed(child, [...path, name])),
+    ...(items ? listAllowed(items, [...path, 0]) : []),
+  ];
 }
 
 /** Writes the questions about one entry. */
@@ -233,7 +247,7 @@ class EntryWiring {
     };
     // A service has no caller, and a caller cannot give a fixed or injected param.
     const closed = [...(entry.fixed ?? []), ...Object.keys(entry.inject)];
-    const allowed = entry.kind === 'report' ? listAllowedParams(validators) : [];
+    const allowed = entry.kind === 'report' ? listAllowed(outlineObject(validators), []) : [];
     for (const receiver of this.#receivers) {
       for (const { path, kind, value } of allowed) {
         if (closed.includes(String(path[0]))) continue;
@@ -243,7 +257,7 @@ class EntryWiring {
           receiver,
         );
         const spell = this.probe.ask(
-          kind ? `AskKind<${type}, ${JSON_TYPES[kind]}>` : `AskWritten<${type}, ${toLiteral(value)}>`,
+          kind ? `AskKind<${type}, ${JSON_TYPES[kind] ?? kind}>` : `AskWritten<${type}, ${toLiteral(value)}>`,
         );
         const given = kind
           ? `the schema gives it the type ${kind}`
