@@ -22,7 +22,7 @@ const GROUPS = [
   {
     name: 'runtime',
     // The files after `?!` are entry points, or are loaded only when they are needed.
-    test: /src[\\/](?:errors|util|output|params|core|built)[\\/](?!table|xlsx|file-type|index|keywords|standard[\\/]|compile-rules|subschemas|form-schema|params-schema)/,
+    test: /src[\\/](?:errors|util|output|params|core|built)[\\/](?!table|html|shown|xlsx|file-type|file-name|index|keywords|standard[\\/]|compile-rules|subschemas|form-schema|params-schema)/,
     priority: 2,
   },
   { name: 'load', test: /src[\\/]node[\\/]create-locator\.ts/, priority: 1 },

@@ -27,7 +27,7 @@ export interface ReportRequest {
   params: unknown;
   options: DisplayOptions | undefined;
   /** Is called once the params are resolved and before the report is made, so a name that fails costs no query. */
-  nameFile?(values: FileNameValues): void;
+  nameFile?(values: FileNameValues): void | Promise<void>;
 }
 
 interface RunnableReport {
@@ -75,12 +75,11 @@ export async function runReport<Result>(
       const fetchesInput = givenInput === undefined && entry.input !== undefined;
       snapshot.noteLocatorUse(call, entry, fetchesInput);
       const params = await call.step<PlainObject>(() => prepared.resolveParams(request.params, options));
-      request.nameFile?.({
-        entry,
-        params,
-        context,
-        getToday: () => getToday(options, catalog.defaultOptions),
-      });
+      const { nameFile } = request;
+      if (nameFile) {
+        const today = () => getToday(options, catalog.defaultOptions);
+        await call.step(() => nameFile({ entry, params, context, getToday: today }));
+      }
       const displayOptions = withDefaults(givenOptions, catalog.defaultOptions);
       if (request.method !== 'generate' && entry.columns)
         displayOptions.columns = chooseColumns(displayOptions.columns, getEntryColumns(entry, catalog.env));

@@ -3,7 +3,6 @@ import type { Content } from '../output/content.js';
 import { createDeferred } from '../util/promises.js';
 import type { Call } from './call.js';
 import { getSignal } from './call-options.js';
-import { nameDownload } from './file-name.js';
 import { displayReport, type GeneratedReport, type ReportRequest, runReport } from './run.js';
 import type { Snapshot } from './snapshot.js';
 import type { DisplayOptions, Download } from './types.js';
@@ -95,7 +94,8 @@ export async function downloadReport(
     key,
     params,
     options,
-    nameFile(values) {
+    async nameFile(values) {
+      const { nameDownload } = await import('./file-name.js');
       name = nameDownload(values, snapshot.catalog.env);
     },
   };

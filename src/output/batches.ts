@@ -15,6 +15,12 @@ const MAX_BATCH_CHARACTERS = 64 * 1024;
 /** How long the rows of a slow source wait for more. */
 const MAX_BATCH_WAIT_MS = 25;
 
+export function writeAtOnce<Row>(rows: readonly Row[], writer: RowWriter<Row>): Reader<string | Uint8Array> {
+  const text =
+    writer.head + rows.map((row, index) => writer.row(row, index)).join('') + writer.tail(rows.length);
+  return writer.pack?.([text].values()) ?? [text].values();
+}
+
 /**
  * Returns the text of `rows` a batch at a time, and reads no further ahead than that. Each row becomes text as it
  * arrives, since a cursor may fill the same object again. The first row is written at once, so that a mistake in it

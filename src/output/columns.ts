@@ -138,12 +138,17 @@ export class Columns {
     }
   }
 
-  #add(heading: Heading): void {
-    const { key, type } = heading;
+  #add({ key, label, type, decimals, currency, position, listLength }: Heading): void {
     this.#keys.add(key);
+    // With each field named, all readers have one shape, which is faster to make and to read than a spread.
     this.#readers.push({
-      ...heading,
+      key,
+      label,
       type,
+      decimals,
+      currency,
+      position,
+      listLength,
       steps: key.includes('.') || key in Object.prototype ? key.split('.') : undefined,
       toCell: createCellReader(type, this.settings.clock),
       getPlace: () => `row ${this.#rowIndex + 1}, column ${quote(key)}`,

@@ -1,16 +1,15 @@
 import { createError } from '../errors/problem.js';
 import { describeValue, formatList, quote } from '../errors/wording.js';
+import { memoizeAsync } from '../util/promises.js';
 import { getTypeTag, hasMethod } from '../util/values.js';
-import { type RowWriter, writeInBatches } from './batches.js';
+import { type RowWriter, writeAtOnce, writeInBatches } from './batches.js';
 import type { Cell } from './cells.js';
 import { createCsvWriter } from './csv.js';
 import { createStreamedWriter, type Grid, type GridHead, gatherGrid } from './grid.js';
-import { createHtmlWriter, toPreformattedHtml } from './html.js';
 import { createJsonWriter, planJson } from './json.js';
 import { FORMATS, type OutputSettings, resolveSettings } from './options.js';
 import { peek, type Reader } from './reader.js';
 import { asDataset } from './rows.js';
-import { showGrid } from './shown.js';
 import type { Dataset, Format, RenderOptions } from './types.js';
 import { asBytes, ignoreRejections, toJson } from './values.js';
 
@@ -36,6 +35,19 @@ export interface ContentRequest {
 /** JSON of a longer list is written row by row, so that it does not hold up the event loop. */
 const MAX_ROWS_AT_ONCE = 1000;
 
+/** A grid of no more rows than this is written in one go. */
+const MAX_UNPACED_ROWS = 100;
+
+/** Keeps what an `import()` gives, since asking the host again takes as long as writing a small table. */
+function importOnce<Module>(load: () => Promise<Module>): () => Promise<Module> {
+  const loaded = new Map<unknown, Promise<Module>>();
+  return () => memoizeAsync(loaded, load, load);
+}
+
+const importShown = importOnce(() => import('./shown.js'));
+const importHtml = importOnce(() => import('./html.js'));
+const importTable = importOnce(() => import('./table.js'));
+
 const singlePiece = (kind: Content['kind'], piece: unknown): Content => ({ kind, pieces: [piece].values() });
 
 function notRowsError(output: unknown, needer: string): Error {
@@ -60,17 +72,18 @@ function settleOptions({ options, delivery }: ContentRequest): OutputSettings {
 }
 
 /** An output that is not rows becomes JSON, where that does not pass for something else. */
-function fromOtherValue(
+async function fromOtherValue(
   output: unknown,
   { format, columns }: OutputSettings,
   request: ContentRequest,
-): Content {
+): Promise<Content> {
   const json = toJson(output);
   if (format === 'xlsx' || (format === 'csv' && request.delivery === 'streamed'))
     throw notRowsError(output, format);
   // The JSON would show the fields that the columns are there to leave out.
   if (columns !== undefined) throw notRowsError(output, '"columns"');
-  return format === 'html' ? singlePiece(format, toPreformattedHtml(json)) : singlePiece('json', json);
+  if (format !== 'html') return singlePiece('json', json);
+  return singlePiece(format, (await importHtml()).toPreformattedHtml(json));
 }
 
 async function createCellWriter(head: GridHead, settings: OutputSettings): Promise<RowWriter<Cell[]>> {
@@ -79,16 +92,17 @@ async function createCellWriter(head: GridHead, settings: OutputSettings): Promi
 }
 
 async function writeGrid(grid: Grid, settings: OutputSettings, { open }: ContentRequest): Promise<Reader> {
-  // A list that is read through `open` shares the event loop.
-  const read = <Item>(list: Item[]) => open(list) as Reader<Item>;
-  if (settings.format === 'csv' || settings.format === 'xlsx') {
-    const writer = await createCellWriter(grid, settings);
-    return writeInBatches(read(grid.rows), writer);
-  }
-  const shown = await showGrid(grid, read(grid.rows), settings);
-  if (settings.format === 'html') return writeInBatches(read(shown.rows), createHtmlWriter(shown));
-  const writer = await (await import('./table.js')).createTableWriter(shown, read(shown.rows));
-  return writeInBatches(read(shown.rows), writer);
+  const isShort = grid.rows.length <= MAX_UNPACED_ROWS;
+  // A list that is read through `open` shares the event loop, at the price of a timer.
+  const read = <Item>(list: Item[]) => (isShort ? list.values() : (open(list) as Reader<Item>));
+  const write = <Row>(rows: Row[], writer: RowWriter<Row>) =>
+    isShort ? writeAtOnce(rows, writer) : writeInBatches(read(rows), writer);
+
+  if (settings.format === 'csv' || settings.format === 'xlsx')
+    return write(grid.rows, await createCellWriter(grid, settings));
+  const shown = await (await importShown()).showGrid(grid, read(grid.rows), settings);
+  if (settings.format === 'html') return write(shown.rows, (await importHtml()).createHtmlWriter(shown));
+  return write(shown.rows, await (await importTable()).createTableWriter(shown, read(shown.rows)));
 }
 
 async function fromRows(
@@ -143,9 +157,9 @@ export async function toContent(output: unknown, request: ContentRequest): Promi
   }
   const dataset = asDataset(output);
   try {
-    return dataset
-      ? await fromRows(output, dataset, request)
-      : fromOtherValue(output, settleOptions(request), request);
+    return await (dataset
+      ? fromRows(output, dataset, request)
+      : fromOtherValue(output, settleOptions(request), request));
   } catch (error) {
     ignoreRejections(output);
     throw error;
