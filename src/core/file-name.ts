@@ -48,14 +48,14 @@ function toNameText(value: unknown): string {
   return value === undefined || value === null || typeof value === 'function' ? '' : String(value);
 }
 
-function findPlaceholderText(placeholder: string, values: FileNameValues): string {
-  if (placeholder === 'key') return values.entry.key ?? '';
+function findNamePart(placeholder: string, values: FileNameValues): string {
+  if (placeholder === 'key') return toNamePart(values.entry.key ?? '');
   if (placeholder === 'date') return values.getToday();
   const owner = placeholder.startsWith('params') ? 'params' : 'context';
   const path = placeholder.slice(owner.length + 1);
   const value = findNamedValue(values[owner], path);
   const text = toNameText(value);
-  if (text !== '') return text;
+  if (text !== '') return toNamePart(text);
   const advice = value === undefined ? didYouMean(path, Object.keys(Object(values[owner]))) : '';
   const message = isObject(value) ? `is ${describeValue(value)} that has no text.` : 'has no value.';
   const reason = `the file name needs {${placeholder}}, which ${message}${advice}`;
@@ -68,7 +68,7 @@ function findPlaceholderText(placeholder: string, values: FileNameValues): strin
 
 /** Whatever the values are, they cannot lead out of the folder that the template names. */
 export const fillPlaceholders = (template: string, values: FileNameValues) =>
-  template.replace(PLACEHOLDER, (_, placeholder) => toNamePart(findPlaceholderText(placeholder, values)));
+  template.replace(PLACEHOLDER, (_, placeholder) => findNamePart(placeholder, values));
 
 /** Returns an entry's `fileName` with its variables filled in. It throws if that has an unknown placeholder. */
 export function getFileNameTemplate(entry: Entry, env: Environment): string {

@@ -47,6 +47,8 @@ function importOnce<Module>(load: () => Promise<Module>): () => Promise<Module> 
 const importShown = importOnce(() => import('./shown.js'));
 const importHtml = importOnce(() => import('./html.js'));
 const importTable = importOnce(() => import('./table.js'));
+// The workbook imports shown.ts, and Jest fails on a module that two imports are loading at the same time.
+const importWorkbook = importOnce(() => importShown().then(() => import('./xlsx/workbook.js')));
 
 const singlePiece = (kind: Content['kind'], piece: unknown): Content => ({ kind, pieces: [piece].values() });
 
@@ -88,7 +90,7 @@ async function fromOtherValue(
 
 async function createCellWriter(head: GridHead, settings: OutputSettings): Promise<RowWriter<Cell[]>> {
   if (settings.format === 'csv') return createCsvWriter(head.headings, settings);
-  return (await import('./xlsx/workbook.js')).createWorkbookWriter(head, settings);
+  return (await importWorkbook()).createWorkbookWriter(head, settings);
 }
 
 async function writeGrid(grid: Grid, settings: OutputSettings, { open }: ContentRequest): Promise<Reader> {

@@ -25,11 +25,15 @@ reports:
       state.tenant = 'acme';
       const error = await locator.createReport('sales', { from: '2019-02-28' }).catch((caught: unknown) => caught);
       const shown = ['table', 'csv', 'html', 'json'].map((format) => locator.display('sales', {}, { format }));
+      const { body, fileName } = await locator.download('sales', {}, { format: 'xlsx' });
+      const zip = await new Response(body).text();
       return JSON.stringify({
         sameClass: (await locator.createReport('sales')) instanceof Sales,
         error: [error instanceof LocatorError, error.name, error.code, error.issues[0].path],
         shown: (await Promise.all(shown)).map((text: string) => text.includes('acme')),
         streamed: await new Response(await locator.stream('sales', { unit: 't' }, { format: 'csv' })).text(),
+        // The list of a zip's files is at its end, so the sheet is named twice only in a whole workbook.
+        workbook: [fileName, zip.slice(0, 2), zip.split('xl/worksheets/sheet1.xml').length - 1],
       });
     }`,
   'tsconfig.json': {
@@ -42,6 +46,7 @@ export const EXPECTED = JSON.stringify({
   error: [true, 'LocatorError', 'PARAMS_INVALID', 'from'],
   shown: [true, true, true, true],
   streamed: 'day,tenant,unit\n2025-01-01,acme,t',
+  workbook: ['sales.xlsx', 'PK', 2],
 });
 
 /** The start of a module in src/ that has a `result()`, from the built catalogue. */

@@ -1,4 +1,5 @@
-// fflate's entry for Node imports `worker_threads`. This one runs on every host.
+// fflate's entry for Node imports `worker_threads`. This one runs on every host. The build copies in the part that
+// we use, because its package does not mark this file as an ES module, and Jest 29 then fails on it.
 import { Zip, ZipDeflate, ZipPassThrough } from 'fflate/browser';
 import { END_OF_ITEMS, type Reader } from '../reader.js';
 import { tooLargeError } from './sheet.js';
