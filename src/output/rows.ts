@@ -1,5 +1,5 @@
 import { isThenable } from '../util/promises.js';
-import { getTypeTag, hasMethod } from '../util/values.js';
+import { getTypeTag, hasMethod, isObject } from '../util/values.js';
 import { isStreamed } from './reader.js';
 import type { Dataset } from './types.js';
 
@@ -7,7 +7,9 @@ import type { Dataset } from './types.js';
 
 /** Returns a row as every format sees it, which its `toJSON` decides. It returns undefined for what is no row. */
 export function asRow(item: unknown): object | undefined {
-  const { toJSON } = Object(item) as { toJSON?: unknown };
+  const { toJSON, then, constructor: maker } = Object(item) as Record<string, unknown>;
+  // Nearly every row is an object literal, and asking for its type tag is slow.
+  if (maker === Object && toJSON === undefined && then === undefined && isObject(item)) return item;
   const shown: unknown = typeof toJSON === 'function' && !ArrayBuffer.isView(item) ? toJSON.call(item) : item;
   const isRow = Array.isArray(shown) || Object.prototype.toString.call(shown) === '[object Object]';
   return isRow && !isThenable(shown) ? (shown as object) : undefined;
