@@ -1,8 +1,8 @@
 import type { ResolvedEntry } from '../config/resolved-entry.js';
+import { getEntryColumns } from '../core/call-options.js';
 import { getFileNameTemplate } from '../core/file-name.js';
 import { createPositionalValidators } from '../core/prepared-entry.js';
 import { loadBaseClasses, resolveCheckedExport } from '../core/resolve-export.js';
-import { getEntryColumns } from '../core/run.js';
 import type { LocatorError } from '../errors/locator-error.js';
 import { createError, getProblems, rethrowUnlessLocatorError } from '../errors/problem.js';
 import type { LoadedSnapshot } from '../loaded/catalog.js';

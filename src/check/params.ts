@@ -10,7 +10,7 @@ import { rethrowUnlessLocatorError } from '../errors/problem.js';
 import type { EntrySchemas } from '../loaded/entry-schemas.js';
 import type { GivenParams } from '../params/convert.js';
 import { ParamsPipeline } from '../params/pipeline.js';
-import type { StaticParams } from '../params/standard/static-params.js';
+import type { StaticParams } from '../params/standard/index.js';
 import { getInputJsonSchema, getIssuePath } from '../params/standard-schema.js';
 import type { Validator } from '../params/validator.js';
 import type { Environment } from '../params/variables.js';

@@ -3,68 +3,81 @@ import { emitWarning } from '../errors/warning.js';
 import { getMessage, quote } from '../errors/wording.js';
 import { FlagParams } from '../params/resolver.js';
 import { deepCopy } from '../util/copy.js';
+import { waitAtMost } from '../util/promises.js';
 import type { Call } from './call.js';
 import type { Snapshot } from './snapshot.js';
 import type { CallInfo, CreateOptions } from './types.js';
 
 type Request = Pick<CallInfo, 'method' | 'key' | 'params'> & { options: CreateOptions | undefined };
 
-/** Runs `work` as the `next` of the app's `around` option, if there is one. The outcome is that of `work` alone. */
-export function runWithinAround<Result>(
-  call: Call,
-  snapshot: Snapshot,
-  request: Request,
-  work: () => Promise<Result>,
-): Promise<Result> {
-  const { around } = snapshot.shared;
-  if (!around) return work();
+/** How long `around` may take to finish, once its call has been aborted. */
+const WAIT_AFTER_ABORT_MS = 500;
 
-  const { method, key, params, options } = request;
-  const info: CallInfo = Object.freeze({
+function describeCall(snapshot: Snapshot, { method, key, params, options }: Request): CallInfo {
+  return Object.freeze({
     key,
     method,
     params: params instanceof FlagParams ? params.values : params,
     context: options?.context,
     meta: deepCopy(snapshot.getReport(key).meta ?? {}),
   });
+}
+
+/** Runs `work` as the `next` of the app's `around` option, if there is one. */
+export function runWithinAround<Result>(
+  call: Call,
+  snapshot: Snapshot,
+  request: Request,
+  work: () => Promise<Result>,
+) {
+  return snapshot.shared.around ? callAround(call, snapshot, request, work) : work();
+}
+
+/** Once `work` has started, the outcome is that of `work` alone. */
+async function callAround<Result>(
+  call: Call,
+  snapshot: Snapshot,
+  request: Request,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  const { key } = request;
   const misuseError = (what: string) =>
     createError('CONFIG_INVALID', `the option around ${what}`, { subject: { kind: 'report', key } });
   let running: Promise<Result> | undefined;
-  let isTooLate = false;
 
+  async function runOnce(): Promise<void> {
+    call.throwIfAborted();
+    if (running) throw misuseError('may call next() only once.');
+    running = work();
+    await running;
+  }
   function next(): Promise<void> {
-    let ended: Promise<void>;
-    if (running || isTooLate)
-      ended = Promise.reject(misuseError('may call next() only once, before it returns.'));
-    else {
-      running = work();
-      ended = running.then(() => undefined);
-    }
+    const ended = runOnce();
     // The caller gets the failure, even if `around` does not look at it.
     ended.catch(() => undefined);
     return ended;
   }
 
-  async function warnUnlessSameFailure(error: unknown): Promise<void> {
-    const [outcome] = await Promise.allSettled([running]);
-    if (outcome.status === 'rejected' && outcome.reason === error) return;
-    emitWarning(`the option around threw after next() for report ${quote(key)}: ${getMessage(error)}`);
-  }
-
-  async function wrap(): Promise<Result> {
-    const wrapping = (async () => around?.(info, next))();
-    try {
-      await call.step(() => wrapping);
-    } catch (error) {
-      if (!running) throw error;
-      // An abort ends the wait above. But `around` is about to hear of it from `next`, and must be allowed to finish.
-      await wrapping.catch(warnUnlessSameFailure);
-    } finally {
-      isTooLate = true;
-    }
+  const wrapping = (async () => snapshot.shared.around?.(describeCall(snapshot, request), next))();
+  // `around` may abort its own call before it throws, and then nothing below waits for it.
+  wrapping.catch(() => undefined);
+  try {
+    await call.step(() => wrapping);
     if (!running)
       throw misuseError('returned without calling next(). Write "return next()" or "await next()".');
-    return running;
+  } catch (error) {
+    if (!running) {
+      // From now on, a late `next()` runs nothing.
+      call.abort(error);
+      throw error;
+    }
+    // Either `around` has thrown, or an abort has ended the wait above and `around` is about to hear of it.
+    const [outcome] = await Promise.allSettled([running]);
+    const warnIfNew = (thrown: unknown) => {
+      if (outcome.status === 'fulfilled' || outcome.reason !== thrown)
+        emitWarning(`the option around threw after next() for report ${quote(key)}: ${getMessage(thrown)}`);
+    };
+    await waitAtMost(WAIT_AFTER_ABORT_MS, wrapping.catch(warnIfNew));
   }
-  return wrap();
+  return running;
 }

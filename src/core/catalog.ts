@@ -62,8 +62,8 @@ export interface Catalog {
   /** An error for each file that `discover` could not load. */
   discoverErrors: readonly LocatorError[];
   env: Environment;
-  /** The config's `timeZone` and `locale`, as far as it sets them. The options of a call win over them. */
-  defaultOptions: { timeZone?: string; locale?: string };
+  /** The config's `timeZone` and `locale`, as far as it sets them, and the CLI's `now`. A call's own options win. */
+  defaultOptions: { timeZone?: string; locale?: string; now?: Date };
   /** The config's `schemas.context`. */
   contextSchema: { validator: Validator; at: Position } | undefined;
   /** Lists every service that the config defines or asks for. */

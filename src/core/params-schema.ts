@@ -2,7 +2,7 @@
 
 import { createError, rethrowUnlessLocatorError } from '../errors/problem.js';
 import { createRootShape } from '../params/child-schemas.js';
-import { type GivenParams, TextConverter } from '../params/convert.js';
+import type { GivenParams } from '../params/convert.js';
 import { getToday, type Moment } from '../params/dates.js';
 import { toFormSchema } from '../params/form-schema.js';
 import { ParamsPipeline } from '../params/pipeline.js';
@@ -63,8 +63,10 @@ export async function describeParams(
   const configured = fillAvailableParams(entry, catalog.env, today);
   const values = deepCopy(configured);
   const given: GivenParams = { values: {}, text: 'typed', overlaid: undefined, configured: () => configured };
-  new ParamsPipeline(entry, validators, undefined, catalog.env).findViolations(values, given, () => []);
-  (await loadStaticParams(exported))?.convertText(new TextConverter(entry, values, given));
+  new ParamsPipeline(entry, validators, await loadStaticParams(exported), catalog.env).complete(
+    values,
+    given,
+  );
 
   const hidden = [...(entry.fixed ?? []), ...Object.keys(entry.inject)];
   const secret = Object.keys(entry.params).filter((name) => hasPrivateVariable(entry.params[name]?.value));

@@ -4,16 +4,13 @@
 import { createError } from '../errors/problem.js';
 import { quote } from '../errors/wording.js';
 import { type Content, type ContentRequest, toContent } from '../output/content.js';
-import { findTypeMistake, hasKey, layColumnsOver } from '../output/headings.js';
-import type { Column, RenderOptions } from '../output/types.js';
+import type { RenderOptions } from '../output/types.js';
 import { getToday } from '../params/dates.js';
-import type { Environment } from '../params/variables.js';
 import { deepCopy } from '../util/copy.js';
 import type { PlainObject } from '../util/values.js';
 import { runWithinAround } from './around.js';
 import type { Call } from './call.js';
-import { checkCallOptions } from './call-options.js';
-import type { Entry } from './catalog.js';
+import { checkCallOptions, getDisplayOptions } from './call-options.js';
 import type { FileNameValues } from './file-name.js';
 import { withContext } from './prepared-entry.js';
 import { isDefaultDisplay } from './report.js';
@@ -57,8 +54,8 @@ export async function runReport<Result>(
   write: (report: GeneratedReport) => Result | Promise<Result>,
   commit?: () => void,
 ): Promise<Result> {
-  const { key, options } = request;
-  const { input: givenInput, coerce: _coerce, context, ...givenOptions } = options ?? {};
+  const { key, options, nameFile } = request;
+  const { input: givenInput, context } = options ?? {};
   const { resources } = call;
   const { catalog } = snapshot;
 
@@ -75,14 +72,8 @@ export async function runReport<Result>(
       const fetchesInput = givenInput === undefined && entry.input !== undefined;
       snapshot.noteLocatorUse(call, entry, fetchesInput);
       const params = await call.step<PlainObject>(() => prepared.resolveParams(request.params, options));
-      const { nameFile } = request;
-      if (nameFile) {
-        const today = () => getToday(options, catalog.defaultOptions);
-        await call.step(() => nameFile({ entry, params, context, getToday: today }));
-      }
-      const displayOptions = withDefaults(givenOptions, catalog.defaultOptions);
-      if (request.method !== 'generate' && entry.columns)
-        displayOptions.columns = chooseColumns(displayOptions.columns, getEntryColumns(entry, catalog.env));
+      const today = () => getToday(options, catalog.defaultOptions);
+      if (nameFile) await call.step(() => nameFile({ entry, params, context, getToday: today }));
       // The constructor may change its params, and services are added to them. The input method must see neither.
       const ownParams = fetchesInput ? deepCopy(params) : params;
       const report = (await call.step(() =>
@@ -107,6 +98,7 @@ export async function runReport<Result>(
       const hasOwnDisplay = typeof report.display === 'function' && !isDefaultDisplay(report.display);
       const display = (wanted: RenderOptions) =>
         hasOwnDisplay ? resources.own(report.display?.(output, wanted)) : output;
+      const displayOptions = request.method === 'generate' ? {} : getDisplayOptions(options, entry, catalog);
       result = await call.step(() => write({ input, output, displayOptions, hasOwnDisplay, display }));
     } finally {
       // 6. Close.
@@ -117,35 +109,6 @@ export async function runReport<Result>(
     commit?.();
     return result;
   });
-}
-
-/** An option that is `undefined` counts as not given. */
-function withDefaults(options: PlainObject, defaults: object): RenderOptions {
-  for (const [name, value] of Object.entries(defaults)) options[name] ??= value;
-  return options;
-}
-
-/** Returns a copy of the entry's `columns`, with their variables filled in. */
-export function getEntryColumns(entry: Entry, env: Environment): Column[] {
-  const columns = env.fill(entry.columns?.list ?? [], entry) as Column[];
-  for (const [index, column] of columns.entries()) {
-    // The config's schema has checked all but what a variable brings.
-    const mistake = findTypeMistake(column);
-    if (!mistake) continue;
-    throw createError('CONFIG_INVALID', `column ${index + 1} ${mistake}`, {
-      at: entry.columns?.at,
-      subject: entry,
-      env,
-    });
-  }
-  return columns;
-}
-
-/** A call that picks some of the entry's columns keeps their labels and types. A malformed option is refused later. */
-function chooseColumns(ofCall: RenderOptions['columns'], ofEntry: Column[]): readonly Column[] {
-  return Array.isArray(ofCall) && ofCall.every(hasKey)
-    ? layColumnsOver(ofCall, ofEntry)
-    : (ofCall ?? ofEntry);
 }
 
 /** Turns the output into the content that the options of the call ask for. */

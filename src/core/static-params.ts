@@ -3,7 +3,7 @@
 import type { LocatorError } from '../errors/locator-error.js';
 import { createWarning } from '../errors/problem.js';
 import { quote } from '../errors/wording.js';
-import type { StaticParams } from '../params/standard/static-params.js';
+import type { StaticParams } from '../params/standard/index.js';
 import { asStandardSchema } from '../params/standard-schema.js';
 import { deepCopy } from '../util/copy.js';
 import { getAtPath } from '../util/path.js';
@@ -15,7 +15,7 @@ import { getStatic, getStaticParams } from './resolve-export.js';
 export async function loadStaticParams(exported: ResolvedExport): Promise<StaticParams | undefined> {
   const standard = getStaticParams(exported);
   if (!standard) return undefined;
-  const { StaticParams } = await import('../params/standard/static-params.js');
+  const { StaticParams } = await import('../params/standard/index.js');
   return new StaticParams(getStatic(exported, 'params'), standard);
 }
 

@@ -22,9 +22,11 @@ export function streamReport(
   inspect?: (content: Content, report: GeneratedReport) => Promise<Content>,
 ): Promise<ReadableStream<Uint8Array>> {
   const { lifetime } = snapshot.shared;
+  /** Gives the caller the stream, or the error that came before the first row. */
   const started = createDeferred<ReadableStream<Uint8Array>>();
   const cancelled = createDeferred();
   let isCancelled = false;
+  /** Resolves when the reader wants the next piece. */
   let demand = createDeferred();
   let controller: ReadableStreamDefaultController<Uint8Array>;
 
@@ -37,6 +39,7 @@ export function streamReport(
       cancel() {
         isCancelled = true;
         cancelled.resolve();
+        // The reader's `cancel()` waits until the call, which starts below, has closed its cursors.
         return ended;
       },
     },
@@ -86,7 +89,11 @@ export async function downloadReport(
   given: DisplayOptions | undefined,
 ): Promise<Download> {
   // With one `now`, the name and the params agree on the day, even at midnight.
-  const options = { ...given, format: given?.format ?? 'csv', now: given?.now ?? new Date() };
+  const options = {
+    ...given,
+    format: given?.format ?? 'csv',
+    now: given?.now ?? snapshot.catalog.defaultOptions.now ?? new Date(),
+  };
   let name = '';
   let file!: Omit<Download, 'body'>;
   const request: ReportRequest = {

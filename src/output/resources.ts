@@ -116,29 +116,43 @@ function findResource(value: unknown): object | undefined {
   return isResource(rows) ? rows : undefined;
 }
 
-/** The items of a long list are rows, which are all alike. */
-const MAX_INSPECTED_ITEMS = 1000;
+/** The rows of a large output are alike, so only this many values are looked at, and the outer ones first. */
+const MAX_INSPECTED_VALUES = 10_000;
+const MAX_INSPECTED_ITEMS = 100;
 
-/**
- * Whether a value has anything that could read a cursor later: an iterator, a stream, a promise, a function or a getter.
- * So could an instance of a class, through its private fields, unless it is a row or lies within one.
- */
-function mayStillRead(value: unknown, isInRow = false, seen = new Set<object>()): boolean {
-  if (!isObject(value)) return typeof value === 'function';
+/** Returns the parts of a value that is only data, and undefined for any other, such as an instance with methods. */
+function listDataParts(value: object): unknown[] | undefined {
+  if (findResource(value) || isThenable(value)) return undefined;
   const type = getTypeTag(value);
-  if (seen.has(value) || ArrayBuffer.isView(value) || /^(?:Date|ArrayBuffer|Blob|File)$/.test(type))
-    return false;
-  seen.add(value);
   if (Array.isArray(value) || type === 'Map' || type === 'Set') {
-    const items = Array.isArray(value) ? value : [...(value as Set<unknown>).values()];
-    return items.slice(0, MAX_INSPECTED_ITEMS).some((item) => mayStillRead(item, true, seen));
+    const items = (value as unknown[]).values();
+    return Array.from({ length: MAX_INSPECTED_ITEMS }, () => items.next().value);
   }
-  if (findResource(value) || isThenable(value) || !(isInRow || isPlainObject(value))) return true;
-  return Reflect.ownKeys(value).some((name) => {
-    const property = Object.getOwnPropertyDescriptor(value, name);
-    // decimal.js gives each number its own `constructor`.
-    return name !== 'constructor' && mayStillRead(property?.get ?? property?.value, isInRow, seen);
-  });
+  // A `Date`, a decimal or a model of an ORM says by its `toJSON` that it is a value.
+  const isValue = hasMethod(value, 'toJSON') && !isPlainObject(value);
+  if (isValue || ArrayBuffer.isView(value) || /^(?:ArrayBuffer|Blob|File)$/.test(type)) return [];
+  const prototype = Object.getPrototypeOf(value);
+  const hasNoMethods =
+    isPlainObject(value) || (isPlainObject(prototype) && Reflect.ownKeys(prototype).length === 1);
+  if (!hasNoMethods) return undefined;
+  return Reflect.ownKeys(value)
+    .slice(0, MAX_INSPECTED_VALUES)
+    .map((name) => {
+      const property = Object.getOwnPropertyDescriptor(value, name);
+      return property?.get ?? property?.value;
+    });
+}
+
+/** Whether an output has anything that could read a cursor later: an iterator, a promise, a function or a getter. */
+function mayStillRead(output: unknown): boolean {
+  // A set's iteration also visits what is added on the way.
+  const values = new Set([output]);
+  for (const value of values) {
+    const parts = isObject(value) ? listDataParts(value) : [];
+    if (!parts || typeof value === 'function') return true;
+    if (values.size < MAX_INSPECTED_VALUES) for (const part of parts) values.add(part);
+  }
+  return false;
 }
 
 /** Opens what we read ourselves. */

@@ -65,9 +65,10 @@ function refuseMoment(path: keyof Moment, wanted: string, value: unknown): never
   throw createError('PARAMS_INVALID', `the option ${path} ${message}`, { issues: [{ path, message }] });
 }
 
-/** Returns the day of `now` in `timeZone`, as YYYY-MM-DD. The zone of the call wins over that of the `config`. */
-export function getToday({ now, timeZone }: Moment = {}, config: Pick<Moment, 'timeZone'> = {}): string {
-  const zone = timeZone ?? config.timeZone ?? 'UTC';
+/** Returns the day of `now` in `timeZone`, as YYYY-MM-DD. The options of the call win over the `defaults`. */
+export function getToday(options: Moment = {}, defaults: Moment = {}): string {
+  const now = options.now ?? defaults.now;
+  const zone = options.timeZone ?? defaults.timeZone ?? 'UTC';
   if (zone !== 'UTC' && !isTimeZone(zone)) refuseMoment('timeZone', 'a zone such as "Europe/Berlin"', zone);
   const isUsable =
     now === undefined ||

@@ -57,6 +57,16 @@ function isJson(value: unknown): boolean {
   return value === null || typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value);
 }
 
+/** Whether an object has a property beside those that its schema names. That is not the caller's business to see. */
+function hasUnnamedPart(value: unknown, schema: unknown): boolean {
+  const { properties, additionalProperties, patternProperties, items } = Object(schema);
+  if (Array.isArray(value)) return value.some((item) => hasUnnamedPart(item, items));
+  if (!properties || additionalProperties || patternProperties) return false;
+  return asEntries(value).some(
+    ([name, part]) => !Object.hasOwn(properties, name) || hasUnnamedPart(part, properties[name]),
+  );
+}
+
 const withoutRepeats = <T>(values: readonly T[]) => [
   ...new Map(values.map((one) => [JSON.stringify(one), one])).values(),
 ];
@@ -199,7 +209,9 @@ class FormSchemaWriter {
         options.length > 0
           ? joinOptions(options)
           : this.#write(listChildren(parts, name), place, required.includes(name));
-      return schema && isJson(value) && !secret.includes(name) ? { ...schema, default: value } : schema;
+      return schema && isJson(value) && !secret.includes(name) && !hasUnnamedPart(value, schema)
+        ? { ...schema, default: value }
+        : schema;
     };
     const properties = names
       .filter((name) => !hidden.includes(name))

@@ -11,7 +11,7 @@ import type { ConfiguredParam, ParamsEntry } from './entry.js';
 import type { ParamsShapes } from './nested-names.js';
 import type { Default } from './rules.js';
 import { applyRules, type Change, removeDefaults } from './solver.js';
-import type { StaticParams } from './standard/static-params.js';
+import type { StaticParams } from './standard/index.js';
 import { copyOutput, getIssuePath, type StandardResult } from './standard-schema.js';
 import { type CheckFunction, GATHERING_STEPS, gatherErrors, type Validator } from './validator.js';
 import type { Environment } from './variables.js';
@@ -106,6 +106,12 @@ export class ParamsPipeline {
     } catch (error) {
       throw this.#threwError(error, given, 'a keyword');
     }
+  }
+
+  /** Converts the text of `params` and adds the defaults of the JSON Schemas, but refuses nothing. This is for forms. */
+  complete(params: PlainObject, given: GivenParams): void {
+    this.findViolations(params, given, () => []);
+    this.staticParams?.convertText(new TextConverter(this.entry, params, given));
   }
 
   /** Returns the defaults that were added. */

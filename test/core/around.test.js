@@ -121,6 +121,20 @@ test.each([
   expect(log).toEqual(['start a', 'closed', outcome]);
 });
 
+test('hears of an abort from a next that comes too late, and cannot hold up an aborted call', async () => {
+  const [checked, heard] = [gate(), gate()];
+  const slow = await opened((_, next) => checked.promise.then(next).catch(heard.release));
+  await expect(slow.generate('a', {}, { signal: AbortSignal.timeout(1) })).rejects.toMatchObject({
+    name: 'TimeoutError',
+  });
+  checked.release();
+  expect((await heard.promise).name).toBe('TimeoutError');
+
+  const controller = new AbortController();
+  const stuck = await opened((_, next) => next().then(() => controller.abort() ?? new Promise(() => {})));
+  expect(await stuck.generate('a', {}, { signal: controller.signal })).toEqual([{ n: 1 }]);
+});
+
 test('is waited for by dispose, but not by an abort, before it calls next', async () => {
   const go = gate();
   const locator = await opened((_, next) => go.promise.then(next));

@@ -51,7 +51,9 @@ describe.each(Object.keys(KINDS))('an input that is a %s', (kind) => {
       constructor(rows) {
         this.#rows = rows;
       }
-      read = () => this.#rows;
+      read() {
+        return this.#rows;
+      }
     }
     for (const [generate, closed] of [
       [() => 'text', 1],
@@ -73,7 +75,8 @@ describe.each(Object.keys(KINDS))('an input that is a %s', (kind) => {
       [(rows) => ({ load: () => rows }), 0],
       [(rows) => Object.defineProperty({}, 'later', { get: () => rows }), 0],
       [() => ({ total: never() }), 0],
-      [() => new Row(), 0],
+      [() => ({ first: new Row(), total: new URL('money:1') }), 1],
+      [() => Array.from({ length: 20_000 }).reduce((previous) => ({ previous }), {}), 1],
       [(rows) => [new Lazy(rows)], 0],
     ]) {
       const source = cursor(kind);

@@ -171,3 +171,22 @@ loadedOnly.each([
   const { code, stdout } = await app.cli('run', 'a', '-f', 'json', ...flags);
   expect([code, stdout && JSON.parse(stdout).d]).toEqual(day ? [0, day] : [2, '']);
 });
+
+loadedOnly('the flags of run hold for a report that is called through $locator', async () => {
+  const app = project({
+    'reports.yaml':
+      'reports: { a: { module: ./echo.js, params: { d: "${date()}" } }, b: { module: ./b.js, inject: { reports: $locator } } }',
+    'b.js': "export default ({ reports }) => ({ generate: () => reports.generate('a') })",
+  });
+  const { stdout } = await app.cli(
+    'run',
+    'b',
+    '-f',
+    'json',
+    '--now',
+    '2020-01-05T23:00Z',
+    '--time-zone',
+    'Asia/Tokyo',
+  );
+  expect(JSON.parse(stdout)).toEqual({ d: '2020-01-06' });
+});

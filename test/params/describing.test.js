@@ -188,6 +188,18 @@ describe('paramsSchema', () => {
     expect(Object.values(properties).map(({ pattern }) => pattern)).toEqual(['^a$', undefined, undefined]);
   });
 
+  test('has no default with a part that no schema names, or that zod gives as an output', async () => {
+    const entry = {
+      params: { k: { a: 1, password: 'p' } },
+      schema: { properties: { k: { properties: { a: INTEGER } } } },
+    };
+    const statics = "static params = z.looseObject({ n: z.string().pipe(z.coerce.number()).default('3') })";
+    expect((await schemaOf(entry, { statics, imports: ZOD })).properties).toEqual({
+      k: { properties: { a: INTEGER } },
+      n: { type: 'string' },
+    });
+  });
+
   test('has no properties for a report without a schema', async () => {
     expect(await schemaOf({ params: { a: 1 } })).toEqual({ type: 'object', properties: {} });
   });

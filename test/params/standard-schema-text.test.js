@@ -78,6 +78,7 @@ describe.each(['zod', 'zod3'])('with %s', (library) => {
     ["z.union([z.object({ k: z.literal('x') }), z.object({ k: z.literal('y'), ids: z.array(z.number()) })])", 'k=y&ids=2', { k: 'y', ids: [2] }],
     ['z.object({ limit: z.coerce.number().default(50), big: z.coerce.bigint().optional(), day: z.coerce.date().optional() })', 'limit=&big=&day=', { limit: 50 }],
     ['z.object({ ids: z.array(z.coerce.number()), off: z.coerce.boolean() })', 'ids=&ids=5&off=false', { ids: [5], off: false }],
+    ['z.object({ a: z.string().uuid().or(z.number()), b: z.string().max(1).or(z.number()), c: z.string().regex(/^x/i).or(z.number()), d: z.string().datetime().or(z.number()) })', 'a=7&b=77&c=7&d=7', { a: 7, b: 77, c: 7, d: 7 }],
     ['z.object({ paid: z.boolean().catch(false), note: z.string() })', 'paid=false&paid=on&note=', { paid: true, note: '' }],
     ['z.object({ n: z.nativeEnum({ 1: "One", One: 1 }), t: z.tuple([z.string(), z.number()]) })', 'n=1&t[0]=1&t[1]=2', { n: 1, t: ['1', 2] }],
     ['(() => { const node = z.lazy(() => z.object({ n: z.number(), next: node.optional() })); return node; })()', 'n=1&next.next.n=3&next.n=2', { n: 1, next: { n: 2, next: { n: 3 } } }],
@@ -130,6 +131,29 @@ test.each([
     at: '14:30:00',
     note: '14:30',
   });
+});
+
+test.each([
+  ['zod3', "z.object({ a: z.string().length(2).catch('xx'), b: z.string().time().catch('xx') })"],
+  ['mini', "z.object({ a: z.catch(z.string().check(z.length(2)), 'xx'), b: z.catch(z.iso.time(), 'xx') })"],
+  [
+    'valibot',
+    "z.object({ a: z.fallback(z.pipe(z.string(), z.length(2)), 'xx'), b: z.fallback(z.pipe(z.string(), z.isoTime()), 'xx') })",
+  ],
+])('an empty field gives way to the configured value, not to the fallback of %s', async (library, schema) => {
+  const params = { a: 'DE', b: '14:30' };
+  expect(await send(withStatic(schema, LIBRARIES[library], { params }), 'a=&b=')).toEqual(params);
+});
+
+test('a transform of zod/mini does not stand in the way of createReportSync', async () => {
+  const locator = await withStatic(
+    'z.object({ a: z.pipe(z.string(), z.transform((s) => s.length)) })',
+    LIBRARIES.mini,
+  );
+  expect([
+    await paramsOf(locator, 'a', { a: 'x' }),
+    locator.createReportSync('a', { a: 'xy' }).params,
+  ]).toEqual([{ a: 1 }, { a: 2 }]);
 });
 
 test('a library that cannot be read gets the values that its issues refuse converted', async () => {

@@ -44,10 +44,12 @@ export async function runCommand(words: readonly string[], flags: RunFlags): Pro
   };
 
   const work = async (snapshot: LoadedSnapshot) => {
-    const timeZone = flags.timeZone ?? snapshot.catalog.defaultOptions.timeZone;
-    // All keys share one moment, so that a batch which runs over midnight keeps to one day.
-    const now = flags.now === undefined ? new Date() : parseNow(flags.now, timeZone);
-    const job = { snapshot, params, options: { ...options, now }, outputTemplate, beforeWriting };
+    // These hold for the calls that a report makes through `$locator` too. All share one moment, so that a batch which
+    // runs over midnight keeps to one day.
+    const { defaultOptions } = snapshot.catalog;
+    for (const name of ['timeZone', 'locale'] as const) if (flags[name]) defaultOptions[name] = flags[name];
+    defaultOptions.now = flags.now === undefined ? new Date() : parseNow(flags.now, defaultOptions.timeZone);
+    const job = { snapshot, params, options, outputTemplate, beforeWriting };
     const { reports } = snapshot.catalog;
     const [first = ''] = words;
     const keys = expandKeys(words, reports);

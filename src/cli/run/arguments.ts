@@ -71,8 +71,6 @@ export async function readCallFlags(
     options: {
       coerce: true,
       ...(format !== undefined && { format }),
-      ...(timeZone !== undefined && { timeZone }),
-      ...(locale !== undefined && { locale }),
       ...(bom && { bom }),
       ...(delimiter !== undefined && { delimiter: delimiter === '\\t' ? '\t' : delimiter }),
       ...(escapeFormulas === false && { escapeFormulas }),

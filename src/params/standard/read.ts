@@ -5,6 +5,7 @@ import {
   describeDateOrBigint,
   getDefinition,
   getPreprocessed,
+  hasOutputDefault,
   listChecks,
   walkStructure,
 } from './structure.js';
@@ -17,7 +18,8 @@ function correctZodSchema(definition: PlainObject, schema: PlainObject, seeThrou
   const isInexact = ({ check, pattern }: PlainObject) =>
     check === 'overwrite' || /[imsv]/.test(Object(pattern).flags ?? '');
   if (definition.type === 'string' && listChecks(definition).some(isInexact))
-    for (const keyword of ['pattern', 'allOf']) delete schema[keyword];
+    for (const keyword of ['pattern', 'allOf', 'maxLength']) delete schema[keyword];
+  if (hasOutputDefault(definition)) delete schema.default;
   if (seeThrough) return;
   if (getPreprocessed(definition)) {
     for (const keyword of Object.keys(schema))

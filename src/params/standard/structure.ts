@@ -16,8 +16,11 @@ const FORMATS_BY_CHECK: Record<string, string> = {
   date: 'date',
   isodate: 'date',
   email: 'email',
+  uuid: 'uuid',
   url: 'uri',
 };
+
+const NEVER_EMPTY_CHECK = /^(?:nonempty|datetime|time|duration|ip|cuid2?|ulid|nanoid)$/;
 
 /** Returns the data of a schema or a check. zod 4 keeps it in `_zod.def`, zod 3 in `_def`, and valibot in itself. */
 export function getDefinition(node: unknown): PlainObject {
@@ -41,6 +44,10 @@ export function getPreprocessed(definition: PlainObject): unknown {
     : undefined;
 }
 
+/** In zod 4, a `default` is an output. A caller may send it too, unless the schema within changes its value. */
+export const hasOutputDefault = ({ type, innerType }: PlainObject) =>
+  type === 'default' && getKind(getDefinition(innerType)) === 'pipe';
+
 /** JSON has no `Date` and no `bigint`. Empty text is neither, though `z.coerce.bigint()` would make 0 of it. */
 export const describeDateOrBigint = ({ coerce }: PlainObject): PlainObject => ({
   ...(coerce === true && { type: ['string', 'number'] }),
@@ -59,13 +66,16 @@ function addChecks(schema: WalkedSchema, definition: PlainObject): WalkedSchema 
   // `z.int()` and `z.email()` are their own first check.
   for (const check of [...(definition.check ? [definition] : []), ...listChecks(definition)]) {
     const name = normalize(check.format ?? check.check ?? check.type ?? check.kind);
-    const limit = check.minimum ?? check.value ?? check.requirement ?? check.regex ?? check.pattern;
+    const limit =
+      check.minimum ?? check.length ?? check.value ?? check.requirement ?? check.regex ?? check.pattern;
     if (name === 'title' || name === 'description') schema[name] = check[name];
     isTransformed ||=
       /^(?:overwrite|to.*case)$/.test(name) || (check.kind === 'transformation' && name !== 'trim');
     if (isTransformed) continue;
     if (schema.type === 'string') {
-      if (/^(?:min|minlength|nonempty)$/.test(name)) schema.minLength = limit ?? 1;
+      if (/^(?:min|minlength|length|lengthequals)$/.test(name)) schema.minLength = limit;
+      const refusesEmpty = limit instanceof RegExp ? ''.search(limit) < 0 : NEVER_EMPTY_CHECK.test(name);
+      if (refusesEmpty && !Object.hasOwn(FORMATS_BY_CHECK, name)) schema.minLength ??= 1;
       if (Object.hasOwn(FORMATS_BY_CHECK, name)) schema.format = FORMATS_BY_CHECK[name];
       if (name === 'regex' && limit instanceof RegExp && /^u?$/.test(limit.flags))
         schema.pattern = limit.source;
@@ -150,12 +160,10 @@ export function walkStructure(root: unknown, seeThrough: boolean): PlainObject {
     const schema = /^null/.test(kind) ? { anyOf: [wrapped, { type: 'null' }] } : wrapped;
     const mayBeLeftOut = /^(?:optional|exactoptional|nullish|default|prefault|catch)$/.test(kind);
     const written = definition.defaultValue ?? definition.default;
-    // In zod 4, `default` is an output. It is an input too, unless the schema within transforms its value.
-    const isOutput = definition.type === 'default' && getKind(getDefinition(definition.innerType)) === 'pipe';
     const value = typeof written === 'function' ? written() : written;
     return {
       ...schema,
-      ...(mayBeLeftOut && value !== undefined && !isOutput && { default: value }),
+      ...(mayBeLeftOut && value !== undefined && !hasOutputDefault(definition) && { default: value }),
       [IS_OPTIONAL]: mayBeLeftOut || (wrapped[IS_OPTIONAL] === true && kind !== 'nonoptional'),
     };
   }

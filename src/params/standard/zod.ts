@@ -40,7 +40,7 @@ function mayWait(node: unknown, seen = new Set<unknown>()): boolean {
   return parts.some((part) => mayWait(part, seen));
 }
 
-/** This is the run behind zod's `safeParseAsync`. It gives a promise only if a refinement does. */
+/** This is the run behind zod's `safeParseAsync`. Unlike that, it lets us tell a throw from a rejection. */
 function runZod4(schema: Zod4Schema, value: unknown): StandardResult | Promise<StandardResult> {
   return andThen(schema._zod.run({ value, issues: [] }, { async: true }), (payload) => {
     if (payload.issues.length === 0) return { value: payload.value };
@@ -54,10 +54,10 @@ function runZod4(schema: Zod4Schema, value: unknown): StandardResult | Promise<S
 /** Returns a function that runs a zod schema once, or undefined if its own `validate` does so already. */
 export function createZodValidate(schema: unknown): Validate | undefined {
   if (!mayWait(schema)) return undefined;
-  if ('_zod' in Object(schema)) return (value) => runZod4(schema as Zod4Schema, value);
-  const zod3 = schema as Zod3Schema;
-  return (value, isSync) =>
-    isSync
-      ? zod3['~standard'].validate(value)
-      : zod3.safeParseAsync(value).then(({ data, error }) => error ?? { value: data });
+  const zod = schema as Zod3Schema | Zod4Schema;
+  return (value, isSync) => {
+    if (isSync) return zod['~standard'].validate(value);
+    if ('_zod' in zod) return runZod4(zod, value);
+    return zod.safeParseAsync(value).then(({ data, error }) => error ?? { value: data });
+  };
 }
