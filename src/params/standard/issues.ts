@@ -7,6 +7,7 @@ import type { PathStep } from '../../util/path.js';
 import { getOwn, setOrDelete } from '../../util/values.js';
 import type { ValueShape } from '../child-schemas.js';
 import { isBlank, readScalar, type TextConverter, WITH_SECONDS } from '../convert.js';
+import { listTypes } from '../flatten-schema.js';
 import { getIssuePath } from '../standard-schema.js';
 
 type StandardIssue = StandardSchemaV1.Issue;
@@ -89,8 +90,7 @@ export class IssueConverter {
     const isTypeKnown =
       schemas.length > 0 && schemas.every((schema) => TYPE_KEYWORDS.some((keyword) => keyword in schema));
     if (!isTypeKnown) return readWantedTypes(issue);
-    // A list of types is no union: `z.coerce.date()` takes text and numbers, but digits are no timestamp.
-    const types = schemas.flatMap(({ type }) => (typeof type === 'string' ? type : []));
+    const types = schemas.flatMap((schema) => listTypes(schema) ?? []);
     return types.includes('string') && !isRefinement(issue) ? types : [];
   }
 }

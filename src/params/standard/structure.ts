@@ -49,8 +49,10 @@ export const hasOutputDefault = ({ type, innerType }: PlainObject) =>
   type === 'default' && getKind(getDefinition(innerType)) === 'pipe';
 
 /** JSON has no `Date` and no `bigint`. Empty text is neither, though `z.coerce.bigint()` would make 0 of it. */
-export const describeDateOrBigint = ({ coerce }: PlainObject): PlainObject => ({
-  ...(coerce === true && { type: ['string', 'number'] }),
+export const describeDateOrBigint = (definition: PlainObject): PlainObject => ({
+  ...(definition.coerce === true && {
+    type: getKind(definition) === 'date' ? 'string' : ['string', 'integer'],
+  }),
   minLength: 1,
 });
 
