@@ -25,11 +25,23 @@ function writeDeclarations() {
   rmSync('dist/all-types', { recursive: true });
 }
 
+/** Our compiler refuses an import that starts with `#/`, which TypeScript 6 and Node 24 accept. This removes that check. */
+function readCompiler() {
+  const parts = readFileSync(COMPILER, 'utf8').split(' || startsWith(moduleName, "#/")');
+  if (parts.length !== 2) throw new Error(`${COMPILER} no longer has exactly one check for "#/".`);
+  return parts.join('');
+}
+
 rmSync('dist', { recursive: true, force: true });
 generate();
 writeDeclarations();
 writeFileSync('dist/cjs/package.json', JSON.stringify({ type: 'commonjs' }));
 const copied = [...(await bundle('esm')), ...(await bundle('cjs'))];
 // As a dependency, the compiler would be six times the size, and would bring a second `tsc` into the user's project.
-await minify({ entryPoints: [COMPILER], outfile: 'dist/typescript.cjs', minify: true, logLevel: 'error' });
+await minify({
+  stdin: { contents: readCompiler() },
+  outfile: 'dist/typescript.cjs',
+  minify: true,
+  logLevel: 'error',
+});
 writeNotices([...copied, COMPILER]);

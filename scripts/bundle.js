@@ -11,13 +11,15 @@ const TARGETS = {
   esm: {
     dir: 'dist',
     input: { ...LIBRARY, portable: 'src/portable.ts', bin: 'src/cli/bin.ts' },
-    copiedIn: [],
+    // As a package, this would add 20 ms to the start of a TypeScript report.
+    copiedIn: ['import-meta-resolve'],
   },
   // Jest cannot require an ES module, so the dependencies that exist only in that form are copied in.
   cjs: { dir: 'dist/cjs', input: LIBRARY, copiedIn: ['import-meta-resolve', 'string-width'] },
 };
 
 // Node pays for each file that it loads. So what every start needs goes into two chunks: one for any host, one for Node.
+// A third has what a TypeScript report needs.
 const GROUPS = [
   {
     name: 'runtime',
@@ -26,6 +28,7 @@ const GROUPS = [
     priority: 2,
   },
   { name: 'load', test: /src[\\/]node[\\/]create-locator\.ts/, priority: 1 },
+  { name: 'typescript', test: /src[\\/]modules[\\/]typescript[\\/](?!compiled-app|outputs)/, priority: 0 },
 ];
 
 /** We use only cosmiconfig's search. Its loaders require `typescript`, which would stop a user's bundler. */
@@ -45,6 +48,35 @@ function dropCosmiconfigLoaders() {
   };
 }
 
+/**
+ * To `import` a built-in module, Node reads every getter of it, and so loads streams, web crypto and more. This makes the
+ * chunk with that name fetch the module itself instead. No line moves, so the source map stays right.
+ */
+function fetchBuiltinsDirectly(chunkName) {
+  function toDeclaration(_line, whole, parts, id) {
+    const targets = [whole, parts?.replaceAll(' as ', ': ')].filter(Boolean);
+    return `const ${targets.map((target) => `${target} = process.getBuiltinModule(${id})`).join(', ')};`;
+  }
+  const line = /^import (?:(?:\* as )?([\w$]+),? )?(\{.*\} )?from ("node:.*");$/gm;
+  return {
+    name: 'fetch-builtins-directly',
+    renderChunk: (code, { name }) =>
+      name === chunkName ? { code: code.replace(line, toDeclaration), map: null } : null,
+  };
+}
+
+/** Node's loader thread gets a small file of its own, because it would have to load the shared chunks a second time. */
+function bundleLoaderThread() {
+  return build({
+    input: 'src/modules/typescript/fallback/thread.ts',
+    platform: 'node',
+    transform: { target: 'node20.19' },
+    plugins: [fetchBuiltinsDirectly('thread')],
+    treeshake: { moduleSideEffects: false },
+    output: { file: 'dist/loader-thread.js', sourcemap: true, codeSplitting: false },
+  });
+}
+
 /** Returns the files of node_modules that were copied into the bundle. */
 export async function bundle(format) {
   const { dir, input, copiedIn } = TARGETS[format];
@@ -57,6 +89,7 @@ export async function bundle(format) {
     resolve: { alias: { 'fastest-levenshtein': 'fastest-levenshtein/esm/mod.js' } },
     plugins: [
       dropCosmiconfigLoaders(),
+      format === 'esm' && fetchBuiltinsDirectly('typescript'),
       // cosmiconfig's `require` calls become imports, because a `createRequire` does not survive a user's bundler.
       format === 'esm' && esmExternalRequirePlugin({ external: ['fs', 'fs/promises', 'os', 'path'] }),
     ],
@@ -73,6 +106,9 @@ export async function bundle(format) {
       minifyInternalExports: false,
     },
   });
-  if (format === 'esm') chmodSync('dist/bin.js', 0o755);
+  if (format === 'esm') {
+    chmodSync('dist/bin.js', 0o755);
+    await bundleLoaderThread();
+  }
   return output.flatMap((chunk) => chunk.moduleIds ?? []).filter((id) => id.includes('node_modules'));
 }

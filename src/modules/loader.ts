@@ -13,11 +13,13 @@ import { Allowlist } from './allow.js';
 import {
   canImport,
   findMainScript,
+  hostImportsTypeScript,
   importUrl,
   isTypeScript,
   listTsconfigFolders,
+  needsCompiling,
   needsRequire,
-  nodeStripsTypes,
+  readNamespace,
   requireFrom,
 } from './host.js';
 import {
@@ -46,8 +48,9 @@ interface ModuleOptions {
 /** A quick test that keeps the compiler out of the start of an app that is plainly not compiled. */
 function mayHaveCompiledFile(path: string, main: string | undefined): boolean {
   const isSource = isTypeScript(path) || !statIfExists(path);
-  if (isInNodeModules(path)) return isSource && (main !== undefined || !statIfExists(path));
-  if (main === undefined) return false;
+  // The CLI and other tools prefer the source.
+  if (main === undefined) return !statIfExists(path);
+  if (isInNodeModules(path)) return isSource;
   const [project] = listTsconfigFolders(main);
   if (project !== undefined && project !== dirname(main) && (isSource || stepsWithin(project, path)))
     return true;
@@ -78,8 +81,10 @@ export class ModuleLoader {
     const { modules = {} } = this.options;
     const listed = [request.specifier, written].find((name) => Object.hasOwn(modules, name));
     const resolved = listed === undefined ? await this.#resolve(request, site) : undefined;
-    const load = async () =>
-      resolved ? this.#import(resolved) : { exports: fromNamespace(await modules[listed as string]?.()) };
+    const load = async () => ({
+      ...resolved,
+      exports: resolved ? await this.#import(resolved) : fromNamespace(await modules[listed as string]?.()),
+    });
     try {
       return await memoizeAsync(this.#loaded, resolved?.url ?? `listed:${listed}`, () =>
         rejectIfStuck(load, () => new Error(STUCK_IMPORT_REASON)),
@@ -88,13 +93,6 @@ export class ModuleLoader {
       throw moduleFailedError(request.specifier, error, site);
     }
   }
-
-  /** Returns the exports of `module` as transpiled modules see them. */
-  asTranspiled = async (module: LoadedModule): Promise<ModuleExports> => {
-    if (module.transpiledViewOf || !module.file || !isTypeScript(module.file)) return module.exports;
-    const { importCompiled } = await import('./typescript/linker.js');
-    return importCompiled(realPath(module.file), this.cache).then(fromCommonJs, () => module.exports);
-  };
 
   async #resolve(request: ModuleRequest, site: ErrorSite): Promise<ResolvedModule> {
     const id = JSON.stringify(request);
@@ -150,31 +148,21 @@ export class ModuleLoader {
     return file === undefined ? undefined : moduleAtFile(file);
   }
 
-  async #import(resolved: ResolvedModule): Promise<LoadedModule> {
-    const { url } = resolved;
+  async #import({ url, file: path }: ResolvedModule): Promise<ModuleExports> {
     const { importModule } = this.options;
-    const file = resolved.file && realPath(resolved.file);
-    const transpiled = async (source: string): Promise<LoadedModule> => {
-      const exports = await (await import('./typescript/linker.js')).importCompiled(source, this.cache);
-      return { ...resolved, exports: fromCommonJs(exports), transpiledViewOf: this.asTranspiled };
-    };
-    if (!importModule && !(await canImport())) {
-      return { ...resolved, exports: fromCommonJs(requireFrom(file ?? process.execPath)(file ?? url)) };
+    const file = path && realPath(path);
+    if (!importModule && !(await canImport()))
+      return fromCommonJs(requireFrom(file ?? process.execPath)(file ?? url));
+    if (!file) return fromNamespace(await (importModule ?? importUrl)(url));
+    if (importModule || !needsCompiling(file) || hostImportsTypeScript(file)) {
+      try {
+        return readNamespace(await (importModule ?? importUrl)(url), file);
+      } catch (error) {
+        if (needsRequire(file)) return fromCommonJs(requireFrom(file)(file));
+        const { runtimeCannotLoad } = await import('./typescript/link-failure.js');
+        if (!(await runtimeCannotLoad(url, file, error))) throw error;
+      }
     }
-    if (file && !importModule && isTypeScript(file) && nodeStripsTypes(file)) {
-      if (await (await import('./typescript/native.js')).nodeWouldMisread(file, this.cache))
-        return transpiled(file);
-    }
-    try {
-      const namespace = await (importModule ?? importUrl)(url);
-      const isCommonJs = (exports: object) =>
-        file !== undefined && requireFrom(file).cache[file]?.exports === exports;
-      return { ...resolved, exports: fromNamespace(namespace, isCommonJs) };
-    } catch (error) {
-      if (file && needsRequire(file)) return { ...resolved, exports: fromCommonJs(requireFrom(file)(file)) };
-      if (!file || !(await (await import('./typescript/native.js')).runtimeCannotLoad(url, file, error)))
-        throw error;
-      return transpiled(file);
-    }
+    return (await import('./typescript/import.js')).importWithHooks(file, this.cache);
   }
 }

@@ -269,8 +269,8 @@ async function typescript() {
     9,
   );
   await show('From process start to the output of a TypeScript report with 20 helper files', results, 'ms', [
-    ['cached', 'tsx, cached', 0.7],
-    ['no cache', 'tsx, no cache', 1.6],
+    ['cached', 'tsx, cached', 0.45],
+    ['no cache', 'tsx, no cache', 1.3],
   ]);
 }
 

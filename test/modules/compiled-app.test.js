@@ -51,6 +51,8 @@ describe('a program that runs from outDir gets the compiled reports', () => {
     });
     rmSync(app.path('src'), { recursive: true });
     expect((await app.node(['dist/main.js'])).stdout).toBe('true acme false\n');
+    expect(await app.cli('run', 'sales')).toEqual({ code: 0, stdout: 'unset\n', stderr: '' });
+    expect((await app.cli('check')).code).toBe(0);
   });
 
   test('a report that was not compiled, and the CLI, use the source', async () => {

@@ -8,11 +8,14 @@ import { startPostgres } from './postgres.js';
 
 const run = (command, ...args) => String(execFileSync(command, args)).trim();
 
-/** The program that `NODE_22` or `NODE_24` names, or else conda-forge's build, installed in `dir`. */
-function nodeOf(major, dir) {
-  const variable = `NODE_${major}`;
+/** A release whose `registerHooks` breaks the app's later imports, so that the locator has to do without it. */
+const FAULTY_NODE = '24.10';
+
+/** The program that `NODE_22`, `NODE_24` or `NODE_24_10` names, or else conda-forge's build, installed in `dir`. */
+function nodeOf(release, dir) {
+  const variable = `NODE_${release.replace('.', '_')}`;
   if (process.env[variable]) return process.env[variable];
-  const prefix = join(dir, `node${major}`);
+  const prefix = join(dir, `node${release}`);
   try {
     run(
       'micromamba',
@@ -24,11 +27,11 @@ function nodeOf(major, dir) {
       '--override-channels',
       '-c',
       'conda-forge',
-      `nodejs=${major}`,
+      `nodejs=${release}`,
     );
   } catch (cause) {
     const advice = `Set ${variable} to its path, or install micromamba, which fetches it from conda-forge.`;
-    throw new Error(`These tests need Node ${major}. ${advice}`, { cause });
+    throw new Error(`These tests need Node ${release}. ${advice}`, { cause });
   }
   return join(prefix, 'bin/node');
 }
@@ -39,13 +42,15 @@ export default async function pack(project) {
   project.provide('tarball', join(dir, packed.split('\n').pop()));
 
   const nodes = { current: process.execPath };
-  for (const major of [22, 24]) {
-    nodes[major] = nodeOf(major, dir);
-    const version = run(nodes[major], '--version');
-    if (!version.startsWith(`v${major}.`))
-      throw new Error(`${nodes[major]} is Node ${version}, not ${major}.`);
+  for (const release of ['22', '24', FAULTY_NODE]) {
+    nodes[release] = nodeOf(release, dir);
+    const version = run(nodes[release], '--version');
+    if (!version.startsWith(`v${release}.`))
+      throw new Error(`${nodes[release]} is Node ${version}, not ${release}.`);
   }
-  project.provide('nodes', nodes);
+  const { [FAULTY_NODE]: _, ...sound } = nodes;
+  project.provide('nodes', sound);
+  project.provide('nodesForHooks', nodes);
   const postgres = await startPostgres();
   project.provide('postgres', postgres.url);
   return () => {

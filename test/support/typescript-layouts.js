@@ -23,6 +23,64 @@ const DUAL = {
   'node_modules/dual/prod.js': 'export const which = "package";',
 };
 
+/** A CommonJS package whose names Node cannot see, as with lodash. */
+const HIDDEN = {
+  'node_modules/hidden/index.js': 'Object.assign(exports, { sum: (a, b) => a + b, which: "hidden" });',
+};
+const COMMONJS = { 'package.json': {}, 'tsconfig.json': options({ module: 'commonjs' }) };
+const JS_REPORT = { 'reports.yaml': 'reports: { r: { module: ./src/report.js, export: R } }' };
+const installed = (version) => ({ 'node_modules/typescript/package.json': { version } });
+const TWO_WAYS = {
+  'node_modules/ways/package.json': { exports: { import: './a.mjs', require: './b.cjs' } },
+  'node_modules/ways/a.mjs': 'export const which = "import";',
+  'node_modules/ways/b.cjs': 'exports.which = "require";',
+};
+const NO_MODULE = {
+  ...TWO_WAYS,
+  'package.json': {},
+  'tsconfig.json': {},
+  'src/report.ts': importing('ways'),
+};
+const CALLABLE = {
+  ...COMMONJS,
+  'node_modules/moment/index.js': 'module.exports = () => "now";',
+  'src/report.ts': `import * as all from 'moment'; import moment from 'moment'; ${gives('[(all as any)(), moment()]')}`,
+};
+const metadataOf = (head, ...types) => ({
+  'tsconfig.json': options({ experimentalDecorators: true, emitDecoratorMetadata: true }),
+  'src/report.ts': `${head} const seen: string[] = []; const column = (..._: unknown[]) => {};
+    (Reflect as any).metadata = (_: string, type: Function) => () => void seen.push(type.name);
+    class Row { ${types.map((type, i) => `@column c${i}!: ${type};`).join(' ')} } ${gives('seen')}`,
+});
+
+export const filesOfLayout = (files) => ({
+  'package.json': { type: 'module' },
+  'reports.yaml': 'reports: { r: { module: ./src/report.ts, export: R } }',
+  'run.mjs': `import { createLocator } from 'report-locator';
+    console.log(JSON.stringify(await (await createLocator()).generate('r').catch((error) => error.message)));`,
+  ...files,
+});
+
+/** A run.mjs that prints what `body` returns. `run(key, options)` gives a report's result, or the message of its error. */
+const program = (body) => ({
+  'run.mjs': `import fs from 'node:fs'; import { createLocator } from 'report-locator';
+    const run = async (key = 'r', options) => (await createLocator(options)).generate(key).catch((error) => error.message);
+    const fails = (promise) => promise.then(() => false, () => true);
+    console.log(JSON.stringify(await (async () => { ${body} })()));`,
+});
+const TWO_REPORTS = { 'reports.yaml': 'reports: { r: ./src/report.ts, js: ./src/plain.js }' };
+const SHARED = {
+  'src/state.ts': 'export enum E { A } export const state = {};',
+  'src/report.ts': `import { state } from './state.js'; ${gives('state')}`,
+};
+/** Runs the report in a second process of the same Node, under the permission model. */
+const WITHOUT_THREADS = {
+  ...program(`const flag = process.allowedNodeEnvironmentFlags.has('--permission') ? '--permission' : '--experimental-permission';
+    const { execFileSync } = await import('node:child_process');
+    return JSON.parse(execFileSync(process.execPath, [flag, '--allow-fs-read=*', '--no-warnings', 'inner.mjs']));`),
+  'inner.mjs': program('return run();')['run.mjs'],
+};
+
 /** name → [what src/report.ts gives, the files, flags for Node] */
 // biome-ignore format: a table
 export const LAYOUTS = {
@@ -51,16 +109,56 @@ export const LAYOUTS = {
   'exports that a loop or destructuring assigns': [[1, 3, 9], { 'src/values.ts': 'enum E { A } let a = 0; export { a }; [a] = [1]; export let b = 0; for (b of [2, 3]); export let c = 0; for (var [x, y] of [[4, 5]]) c = x + y;', 'src/report.ts': `import { a, b, c } from './values'; ${gives('[a, b, c]')}` }],
   'require.resolve of a TypeScript file': [true, { 'src/deep.ts': says('deep'), 'src/report.ts': gives('require.resolve("./deep").endsWith("deep.ts")') }],
   'a require of TypeScript that has imports': ['deep /', { 'src/deep.ts': says('deep'), 'src/middle.ts': 'import path from "node:path"; import { which } from "./deep"; export const text = which + " " + path.posix.sep;', 'src/report.ts': gives('require("./middle").text') }],
-  'a require of TypeScript that awaits': [/late\.ts awaits at its top level/, { 'src/late.ts': 'export const value = await 1;', 'src/report.ts': gives('require("./late").value') }],
+  'a require of TypeScript that awaits': [/late\.ts awaits at its top level|top-level await.*late\.ts/s, { 'src/late.ts': 'export const value = await 1;', 'src/report.ts': gives('require("./late").value') }],
   'an import() with a computed name': ['deep', { 'src/parts/deep.ts': says('deep'), 'src/report.ts': `const name = 'deep'; ${gives('import(`./parts/${name}.js`).then(({ which }) => which)')}` }],
   'CommonJS that requires TypeScript': ['deep', { 'src/outer.cjs': 'exports.which = require("./inner.cjs").which;', 'src/inner.cjs': 'exports.which = require("./deep").which;', 'src/deep.ts': says('deep'), 'src/report.ts': `enum E { A } ${importing('./outer.cjs')}` }],
   'JavaScript that imports TypeScript': ['deep', { 'src/middle.js': 'export { which } from "./deep";', 'src/deep.ts': says('deep'), 'src/report.ts': importing('./middle.js') }],
+  'an import of a name that does not exist': [/does not provide an export named 'rate'/, { 'src/h.ts': says('h'), 'src/report.ts': `import { rate } from './h.js'; ${gives('100 * rate')}` }],
+  'the same from CommonJS': [/hidden.index\.js' does not provide an export named 'rate'/, { ...HIDDEN, 'src/report.ts': `import { rate } from 'hidden'; ${gives('100 * rate')}` }],
+  'the same from JSON': [/does not provide an export named 'rate'/, { 'src/d.json': { n: 1 }, 'src/report.ts': `import { rate } from './d.json'; ${gives('100 * rate')}` }],
+  'names of CommonJS that Node cannot see': [[3, 7, 'hidden', 11, 'hidden', true], { ...HIDDEN, 'src/all.ts': 'import * as all from "hidden"; const { which } = all; export const got = [all.sum(3, 4), which];', 'src/again.ts': 'export { which } from "hidden";', 'src/late.ts': 'export const late = async () => (await import("hidden")).sum(5, 6);', 'src/report.ts': `import whole, { sum } from 'hidden'; import { got } from './all'; import { late } from './late'; import { which } from './again'; ${gives('[sum(1, 2), ...got, await late(), which, whole === require("hidden")]')}` }],
+  'the same in JavaScript that a report imports': ['hidden', { ...HIDDEN, 'src/middle.js': 'export { which } from "hidden";', 'src/report.ts': importing('./middle.js') }],
+  'the same through a barrel in CommonJS': ['deep', { 'src/deep.cts': says('deep'), 'src/index.cts': 'export * from "./deep.cjs";', 'src/report.ts': importing('./index.cjs') }],
+  'JSON by name, as a namespace and without its attribute': [[1, 2, 1, 1, 1], { 'src/d.json': { n: 1, 'a-b': 2 }, 'src/other.ts': 'import old from "./d.json" assert { type: "json" }; export const again = old.n;', 'src/report.ts': `import data, { n } from './d.json'; import * as all from './d.json'; import { again } from './other'; ${gives('[n, all["a-b"], data.n, again, (await import("./d.json")).n]')}` }],
+  'a path in a package without its extension': ['sub', { 'node_modules/old/sub.js': 'exports.which = "sub";', 'src/report.ts': importing('old/sub') }],
+  'a package that only a bundler can link': ['inner', { 'node_modules/loose/package.json': { type: 'module', main: 'a.js' }, 'node_modules/loose/a.js': 'export * from "./inner";', 'node_modules/loose/inner.js': 'export const which = "inner";', 'src/report.ts': importing('loose') }],
+  'a package for import alone, from CommonJS': ['import', { ...COMMONJS, ...TWO_WAYS, 'node_modules/ways/package.json': { exports: { import: './a.mjs' } }, 'src/report.ts': importing('ways') }],
+  'a JavaScript report that imports TypeScript': ['deep', { ...JS_REPORT, 'src/report.js': importing('./middle.js'), 'src/middle.js': 'export * from "./deep.ts";', 'src/deep.ts': `enum E { A } ${says('deep')}` }],
+  'a JavaScript report that imports JSON without its attribute': [1, { ...JS_REPORT, 'src/report.js': `import data from './d.json'; ${gives('data.n')}`, 'src/d.json': { n: 1 } }],
+  'JavaScript with JSX': ['b', { 'tsconfig.json': options({ jsx: 'react', jsxFactory: 'h' }), 'src/view.js': 'const h = (tag) => tag; export const which = <b />;', 'src/report.ts': importing('./view.js') }],
+  'JavaScript with imports, in a CommonJS project': ['deep', { ...COMMONJS, 'package.json': { type: 'commonjs' }, 'src/middle.js': 'export { which } from "./deep";', 'src/deep.ts': says('deep'), 'src/report.ts': importing('./middle') }],
+  'import.meta in a CommonJS project': ['report.ts', { ...COMMONJS, 'src/report.ts': gives('import.meta.url.split("/").pop()') }],
+  'a default import beside it': [['b', 'b'], { ...COMMONJS, 'src/b.ts': 'export default "b";', 'src/inner.ts': 'export { default as inner } from "./b"; void import.meta.url;', 'src/report.ts': `import b from './b'; await 0; ${gives('[b, require("./inner").inner]')}` }],
+  'variables with the names of CommonJS': [[2, 'object'], { 'src/report.ts': `const exports = { a: 1 }; exports.a = 2; const same = (require: unknown) => require; ${gives('[exports.a, typeof same(require("node:fs"))]')}` }],
+  'module.exports in a project of ES modules': ['old', { 'src/old.ts': 'const which: string = "old"; module.exports = { which };', 'src/report.ts': importing('./old') }],
+  'what bundlers give an ES module': [['string', false, 'string'], { 'src/report.ts': `declare const __filename: string; ${gives('[typeof (import.meta as any).env.PATH, require.main === module, typeof { __filename }.__filename]')}` }],
+  'import.meta.resolve of a folder, and of CommonJS': [['mail', 'index.js'], { ...HIDDEN, 'src/mail/index.ts': '', 'src/report.ts': `import { sum } from 'hidden'; void sum; ${gives('["./mail", "hidden"].map((name) => import.meta.resolve(name).split("/").pop())')}` }],
+  'one copy of a module that is required and then imported': [[true, true], { 'src/state.ts': 'export const state = {};', 'src/middle.ts': 'export { state } from "./state";', 'src/early.ts': 'export const early = {};', 'src/report.ts': `import { early } from './early'; ${gives('[require("./middle").state === (await import("./state")).state, require("./early").early === early]')}` }],
+  'one copy of CommonJS that is imported and then required': [1, { 'src/count.cts': 'const all = globalThis as any; all.runs = (all.runs ?? 0) + 1; export {};', 'src/report.ts': `import './count.cjs'; ${gives('(require("./count.cjs"), (globalThis as any).runs)')}` }],
+  'a require of TypeScript in a cycle': ['hoisted', { 'src/a.ts': 'export { which } from "./b"; export function early() { return "hoisted"; }', 'src/b.ts': 'import { early } from "./a"; export const which = () => early();', 'src/report.ts': gives('require("./a").which()') }],
+  'two builds of one project': ['deep', { 'package.json': {}, 'tsconfig.json': solution('a', 'b'), 'tsconfig.a.json': options({}), 'tsconfig.b.json': options({ module: 'commonjs' }), 'src/deep.ts': says('deep'), 'src/report.ts': importing('./deep') }],
+  'an import that starts with #/': ['two', { 'package.json': { type: 'module', imports: { '#/*': './src/*' } }, 'src/two.ts': says('two'), 'src/report.ts': importing('#/two.js') }],
+  'the same in CommonJS': ['two', { ...COMMONJS, 'package.json': { imports: { '#/*': './src/*' } }, 'src/two.ts': says('two'), 'src/report.ts': importing('#/two.js') }],
+  'no module option, in TypeScript 5': ['require', { ...NO_MODULE, ...installed('5.9.3') }],
+  'no module option, in TypeScript 7': ['import', { ...NO_MODULE, ...installed('7.0.2') }],
+  'a default import of CommonJS there': ['text', { ...NO_MODULE, ...installed('7.0.2'), 'node_modules/old/index.js': 'exports.__esModule = true; exports.default = "text";', 'src/report.ts': `import old from 'old'; ${gives('old')}` }],
+  'TypeScript 7 that is declared but not installed': ['import', { ...NO_MODULE, 'package.json': { devDependencies: { typescript: '^7.0.2' } } }],
+  'no strict option, in TypeScript 5': [['String'], { ...metadataOf('', 'string | null'), ...installed('5.9.3') }],
+  'no strict option, in TypeScript 6': [['Object'], { ...metadataOf('', 'string | null'), ...installed('6.0.2') }],
+  'no esModuleInterop option, in TypeScript 5': [['now', 'now'], { ...CALLABLE, ...installed('5.9.3') }],
+  'the same where its version is not known': [['now', 'now'], { ...CALLABLE, ...installed('') }],
+  'the metadata of types from a barrel': [['String', 'Array', 'Number', 'Date'], { ...metadataOf('import { Status, Ids, Money } from "./index";', 'Status', 'Ids', 'Money', 'Date'), 'src/index.ts': 'export * from "./types";', 'src/types.ts': 'import { Cents } from "./cents"; export enum Status { Open = "open" } export type Ids = string[]; export type Money = Cents;', 'src/cents.ts': 'export type Cents = number;' }],
+  'a type that a package adds to its own module': ['hidden', { ...HIDDEN, 'node_modules/@types/hidden/index.d.ts': '/// <reference path="./more.d.ts" />\nexport const which: string;', 'node_modules/@types/hidden/more.d.ts': 'export {}; declare module "./index" { interface Row {} }', 'src/h.ts': 'export { Row, which } from "hidden";', 'src/report.ts': importing('./h') }],
+  'a type of a built-in module that is exported again': ['h', { 'node_modules/@types/node/index.d.ts': 'declare module "node:http" { export interface Headers {} }', 'src/h.ts': `export { Headers } from 'node:http'; ${says('h')}`, 'src/report.ts': importing('./h') }],
+  'no thread may start': [[3, 'import', 'object', 'src', 'deep'], { ...WITHOUT_THREADS, ...HIDDEN, ...TWO_WAYS, 'node_modules/old/index.js': 'exports.__esModule = true; exports.default = "text";', 'src/deep.ts': says('deep'), 'src/report.ts': `import { sum } from 'hidden'; import { which } from 'ways'; import old from 'old'; import { createRequire } from 'node:module'; const require = createRequire(import.meta.url); const __dirname = import.meta.dirname; ${gives('[sum(1, 2), which, typeof old, require("node:path").basename(__dirname), (await import("./deep.js")).which]')}` }],
+  'the same with a name that does not exist': [/does not provide an export named 'rate'/, { ...WITHOUT_THREADS, 'src/h.ts': says('h'), 'src/report.ts': `import { rate } from './h.js'; ${gives('100 * rate')}` }],
+  'the same with a JavaScript report': ['deep', { ...WITHOUT_THREADS, ...JS_REPORT, 'src/report.js': importing('./middle.js'), 'src/middle.js': 'export * from "./deep.ts";', 'src/deep.ts': `enum E { A } ${says('deep')}` }],
+  "the app's own imports stay as strict as they were": [[true, true, true, true, 'function'], { ...SHARED, ...HIDDEN, 'app/a.js': 'import "./b";', 'app/b.js': '', 'app/json.js': 'import "../package.json";', 'app/named.js': 'import { sum } from "hidden";', 'app/loose.cjs': 'require("./typed");', 'app/typed.ts': '', 'app/plain.cjs': 'exports.resolve = require.cache && require.resolve;', ...program(`await run(); const failures = ['a.js', 'json.js', 'named.js', 'loose.cjs'].map((name) => fails(import('./app/' + name))); return [...(await Promise.all(failures)), typeof (await import('./app/plain.cjs')).resolve];`) }],
+  'the app shares a module that a report has loaded': [true, { ...SHARED, ...program(`return (await run()) === (await import('./src/state.ts')).state;`) }],
+  'a JavaScript report shares one, whichever comes first': [true, { ...SHARED, ...TWO_REPORTS, 'src/plain.js': `import { state } from './state.ts'; ${gives('state')}`, ...program(`const [first, second] = [await run('js'), await run()]; return typeof first === 'object' && first === second;`) }],
+  'an importModule that cannot load TypeScript': [{}, { ...SHARED, ...program(`return run('r', { importModule: (url) => import(url) });`) }],
+  'a locator in a worker thread': [{}, { ...SHARED, 'inner.mjs': program(`(await import('node:worker_threads')).parentPort.postMessage(await run());`)['run.mjs'], ...program(`const { Worker } = await import('node:worker_threads'); return new Promise((done) => new Worker('./inner.mjs', { stdout: true }).on('message', done));`) }],
+  'each locator keeps to its own cache': [[2, 2, 0], { ...Object.fromEntries(['a', 'b', 'c'].flatMap((dir) => Object.entries(filesOfLayout(SHARED)).map(([name, text]) => [`${dir}/${name}`, text]))), ...program(`await Promise.all([run('r', { cwd: 'a' }), run('r', { cwd: 'b' }), run('r', { cwd: 'c', cache: false })]); return ['a', 'b', 'c'].map((dir) => fs.readdirSync(dir, { recursive: true }).filter((name) => /report-locator.modules./.test(name)).length);`) }],
+  'a broken import is tried again once it is mended': [[true, true, true, 'mended'], { 'src/report.ts': importing('./middle'), 'src/middle.ts': 'export * from "./h";', ...program(`const seen = []; for (const text of ['export const which: = 1;', 'import "./gone"; export let which;', 'throw new Error("x"); export let which;', 'export const which = "mended";']) { fs.writeFileSync('src/h.ts', text); const result = await run(); seen.push(result.includes('failed to load') || result); } return seen;`) }],
+  'an imported name in the debugger': ['h', { 'src/h.ts': says('h'), 'src/report.ts': `import { which } from './h'; export class R { generate() { debugger; return which; } }`, ...program(`const session = new (await import('node:inspector')).Session(); let seen; session.connect(); session.post('Debugger.enable'); session.on('Debugger.paused', ({ params: { callFrames: [{ callFrameId }] } }) => session.post('Debugger.evaluateOnCallFrame', { callFrameId, expression: 'which' }, (_, { result }) => { seen = result.value; })); await run(); return seen;`) }],
 };
-
-export const filesOfLayout = (files) => ({
-  'package.json': { type: 'module' },
-  'reports.yaml': 'reports: { r: { module: ./src/report.ts, export: R } }',
-  'run.mjs': `import { createLocator } from 'report-locator';
-    console.log(JSON.stringify(await (await createLocator()).generate('r').catch((error) => error.message)));`,
-  ...files,
-});

@@ -21,7 +21,10 @@ reports:
     '{ "compilerOptions": { "paths": { "@/*": ["./src/*"] }, "outDir": "dist" }, "include": ["src"] }',
   'src/helper.ts': 'export enum Kind { Typed = "typed" }',
   'src/report.ts':
-    'import { Kind } from "@/helper"; export class Typed { generate(): string { return Kind.Typed; } }',
+    'import { Kind } from "@/helper"; import { name } from "./data.json"; import { same } from "./old.cjs"; export class Typed { generate(): string { return same(Kind[name]); } }',
+  'src/data.json': '{ "name": "Typed" }',
+  'src/old.cts': 'export { same } from "./same.cjs";',
+  'src/same.cts': 'export const same = (text: string) => text;',
   'dist/report.js': 'export class Typed { generate() { return "compiled"; } }',
   'dist/helper.js': `import { createLocator } from 'report-locator'; console.log(await (await createLocator()).generate('typed'));`,
 };

@@ -24,7 +24,6 @@ function listSourceNames(path: string): string[] {
 /** Answers for one version of the config. */
 export class CompiledApp {
   readonly #rootDirs = new Map<string, string[]>();
-  readonly #projects = new Map<string, OutputProject[]>();
   readonly #questions: CompilerQuestions;
 
   /** `main` is the JavaScript file that the process was started with. The CLI and other tools have none. */
@@ -57,7 +56,7 @@ export class CompiledApp {
     );
     // A package may be built twice, as ES modules and as CommonJS. The app uses the build that its import leads to.
     const imported = others.filter(({ outDir }) => entry && stepsWithin(outDir, entry));
-    const isDeployedWithoutSource = isInNodeModules(source) && !statIfExists(source);
+    const isDeployedWithoutSource = (!main || isInNodeModules(source)) && !statIfExists(source);
     if (imported.length === 0 && running.length === 0 && !isDeployedWithoutSource) return undefined;
     // A second tsconfig beside the app's own is for something else, such as its tests.
     const isSeparate = ({ configFile }: OutputProject) =>
@@ -70,11 +69,9 @@ export class CompiledApp {
     const folders = listTsconfigFolders(file);
     const [nearest] = folders;
     if (nearest === undefined) return [];
-    const ask = () =>
-      this.#questions.ask('projects', nearest, folders.join(), (ts, disk) =>
-        listOutputProjects(ts, disk, folders),
-      );
-    return getOrCompute(this.#projects, nearest, ask);
+    return this.#questions.ask('projects', nearest, folders.join(), (ts, disk) =>
+      listOutputProjects(ts, disk, folders),
+    );
   }
 
   #findIn(
@@ -109,8 +106,8 @@ export class CompiledApp {
       const { name } = JSON.parse(readFileSync(join(root as string, 'package.json'), 'utf8'));
       const importer = this.main ?? source;
       const { resolveAsNodeDoes } = await import('./node-resolution.js');
-      const found = resolveAsNodeDoes(name, importer, readPackageType(dirname(importer)) !== 'module');
-      return found instanceof Error ? undefined : found.file && realPath(found.file);
+      const file = resolveAsNodeDoes(name, importer, readPackageType(dirname(importer)) !== 'module')?.file;
+      return file && realPath(file);
     } catch {
       return undefined;
     }

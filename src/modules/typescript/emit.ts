@@ -1,86 +1,100 @@
-// Compiles one file by the options of its own project, and asks the compiler where its imports lead.
+// Works out what a file means in its own project: its module system, its options, and where its imports lead.
 
-import { readFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
-import { join, parse, resolve, sep } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { dirname, join, parse, resolve, sep } from 'node:path';
 import type TypeScript from 'typescript-5';
-import { shortPath } from '../../system/paths.js';
-import { isDeclarationFile, isTypeScript } from '../host.js';
-import type { Compiler, CompilerQuestions, Disk } from './compiler.js';
-import {
-  findImports,
-  findTraits,
-  type ImportSite,
-  parseCode,
-  type SourceTraits,
-  toNeutralName,
-} from './syntax.js';
-import { getSystemFormatTransformers } from './system-format.js';
+import type { Cache } from '../../system/cache.js';
+import { listAncestors, shortPath } from '../../system/paths.js';
+import { type AppFormat, isDeclarationFile, isTypeScript, needsCompiling } from '../host.js';
+import { type Compiler, CompilerQuestions, type Disk } from './compiler.js';
+import { findImports, findTraits, type ImportSite, parseCode } from './syntax.js';
+import { type Compilation, getResolverOptions, type ModuleSystem, transpileFile } from './transpile.js';
 import { findProjects, type Project, readNearestJson } from './tsconfig.js';
 
-/** What tsc and Node make of a file. In `node-commonjs`, an `import()` stays what it is. */
-export type ModuleSystem = 'module' | 'commonjs' | 'node-commonjs';
-
 export interface Emitted {
-  /** A call of `System.register`, with a source map. That format has all that an ES module has, yet is a plain script. */
-  code: string;
+  /** An ES module or CommonJS, with a source map. It is undefined for JavaScript that Node can run as it is. */
+  code: string | undefined;
   system: ModuleSystem;
   /** The imports that are left once those of types are gone. */
   imports: ImportSite[];
   /** The file that each specifier leads to. It is undefined for a package, which Node has to find. */
   files: Map<string, string | undefined>;
-  /** Set if the file could do something else when Node only strips its types. */
-  isUnlikeNode: boolean;
 }
 
-/** The options that change what a single file does when it runs. */
-const HONOURED_OPTIONS =
-  `emitDecoratorMetadata experimentalDecorators jsxFactory jsxFragmentFactory jsxImportSource
-  reactNamespace strict strictNullChecks verbatimModuleSyntax`.split(/\s+/);
+type EmitRequest = Pick<Compilation, 'file' | 'source' | 'asCommonJs'> & { appFormat: AppFormat };
 
-export const isRelativeSpecifier = (specifier: string) => /^\.{1,2}(?:\/|$)/.test(specifier);
-
-/** Whether class fields are defined, as in JavaScript, rather than assigned. Undefined if that cannot be known. */
-function definesFields(ts: Compiler, disk: Disk, project: Project | undefined): boolean | undefined {
-  if (!project) return true;
-  const { useDefineForClassFields, target, module } = project.options;
-  if (useDefineForClassFields !== undefined) return useDefineForClassFields;
-  if (target !== undefined) return target >= ts.ScriptTarget.ES2022;
-  if (project.gaps.length > 0) return undefined;
-  // Before version 6, a tsconfig without a `target` meant ES5.
-  const installed = readNearestJson(disk, project.configFile, 'node_modules/typescript/package.json');
-  return isNodeModuleKind(ts, module) || !(Number.parseInt(String(installed?.version), 10) < 6);
-}
+/** An import in `file`. */
+type ResolveRequest = { file: string; specifier: string; conditions?: string[] };
 
 export const isNodeModuleKind = (ts: Compiler, kind: TypeScript.ModuleKind | undefined) =>
   kind !== undefined && kind >= ts.ModuleKind.Node16 && kind <= ts.ModuleKind.NodeNext;
 
-function getModuleSystem(ts: Compiler, disk: Disk, file: string, project: Project | undefined): ModuleSystem {
-  const module = project?.options.module;
+/** Returns the major version of the project's own TypeScript, or NaN. Where that is not installed, a package.json may name it. */
+function findCompilerVersion(disk: Disk, { configFile }: Project): number {
+  const findDeclared = (dir: string) => {
+    const { devDependencies, dependencies } = readNearestJson(disk, join(dir, 'any'), 'package.json') ?? {};
+    return Object(devDependencies).typescript ?? Object(dependencies).typescript;
+  };
+  const version =
+    readNearestJson(disk, configFile, 'node_modules/typescript/package.json')?.version ??
+    listAncestors(dirname(configFile)).map(findDeclared).find(Boolean);
+  return Number(/^[~^]?(\d+)/.exec(version)?.[1]);
+}
+
+/** Fills in the options whose defaults changed with TypeScript 6. An option that cannot be known stays undefined. */
+function fillDefaultOptions(
+  ts: Compiler,
+  disk: Disk,
+  project: Project | undefined,
+): TypeScript.CompilerOptions {
+  if (!project) return { module: ts.ModuleKind.ESNext, useDefineForClassFields: true, esModuleInterop: true };
+  const { options } = project;
+  const { target } = options;
+  const version = findCompilerVersion(disk, project);
+  const isForNode = isNodeModuleKind(ts, options.module);
+  const byTarget = target === undefined ? {} : { useDefineForClassFields: target >= ts.ScriptTarget.ES2022 };
+  if (project.gaps.length > 0) return { module: ts.ModuleKind.NodeNext, ...byTarget, ...options };
+  const writesEsModules = version >= 6 || (version < 6 && (target ?? 0) >= ts.ScriptTarget.ES2015);
+  return {
+    module: writesEsModules ? ts.ModuleKind.ESNext : undefined,
+    strict: version >= 6,
+    esModuleInterop: isForNode || version >= 6,
+    useDefineForClassFields: isForNode || !(version < 6),
+    ...byTarget,
+    ...options,
+  };
+}
+
+function getModuleSystem(ts: Compiler, disk: Disk, input: Omit<Compilation, 'system'>, appFormat: AppFormat) {
+  const { file, traits } = input;
+  const { module } = input.options;
+  if (traits.needsCommonJs && module !== ts.ModuleKind.CommonJS) return 'node-commonjs';
   if (!isTypeScript(file) || file.endsWith('.mts')) return 'module';
+  const type = file.endsWith('.cts') ? 'commonjs' : readNearestJson(disk, file, 'package.json')?.type;
+  if (appFormat === 'module' && type !== 'commonjs' && !traits.needsCommonJs) return 'module';
   if (module === ts.ModuleKind.CommonJS) return 'commonjs';
-  if (file.endsWith('.cts')) return 'node-commonjs';
-  if (!project || readNearestJson(disk, file, 'package.json')?.type === 'module') return 'module';
-  if (module === undefined) return project.gaps.length > 0 ? 'node-commonjs' : 'commonjs';
-  return isNodeModuleKind(ts, module) ? 'node-commonjs' : 'module';
+  if (type === 'module') return 'module';
+  if (file.endsWith('.cts') || isNodeModuleKind(ts, module)) return 'node-commonjs';
+  return module === undefined || appFormat === 'commonjs' ? 'commonjs' : 'module';
 }
 
 /** Refuses what the compiler would pass over, or what we would have to guess. */
 function refuseAmbiguous(
-  file: string,
-  traits: SourceTraits,
+  { file, traits, options, asCommonJs }: Compilation,
   project: Project | undefined,
-  isTargetKnown: boolean,
 ): void {
-  const { options = {}, gaps = [], configFile = '' } = project ?? {};
+  const { gaps = [], configFile = '' } = project ?? {};
   const unknown = [
     traits.decorators && options.experimentalDecorators === undefined && 'experimentalDecorators',
-    traits.fieldsDecide && !isTargetKnown && 'target',
+    traits.fieldsDecide && options.useDefineForClassFields === undefined && 'target',
   ].find(Boolean);
   if (gaps.length > 0 && unknown) {
     const advice = `Install that, or set "${unknown}" in ${shortPath(configFile)}.`;
     throw new Error(`what ${shortPath(file)} means depends on "${unknown}", but ${gaps[0]}. ${advice}`);
+  }
+  if (traits.topLevelAwait && asCommonJs) {
+    const advice = 'Import it instead; under the permission model, that needs --allow-worker.';
+    throw new Error(`${shortPath(file)} awaits at its top level, so it cannot be required. ${advice}`);
   }
   if (traits.parameterDecorators && !options.experimentalDecorators) {
     throw new Error(
@@ -93,27 +107,13 @@ function refuseAmbiguous(
  * Returns the file that a relative path, `paths` or `baseUrl` leads to. Only with `conditions` does it look into
  * package.json and node_modules, which is otherwise Node's job.
  */
-function resolveInProject(
-  ts: Compiler,
-  disk: Disk,
-  file: string,
-  project: Project | undefined,
-  specifier: string,
-  conditions?: string[],
-) {
+function resolveInProject(ts: Compiler, disk: Disk, project: Project | undefined, request: ResolveRequest) {
+  const { file, specifier, conditions } = request;
   if (isBuiltin(specifier)) return undefined;
-  const options: TypeScript.CompilerOptions = {
-    ...project?.options,
-    // This mode accepts every spelling that the stricter ones do, and finds the same file for it.
-    moduleResolution: ts.ModuleResolutionKind.Bundler,
-    module: ts.ModuleKind.Preserve,
-    customConditions: conditions ?? [],
-    resolveJsonModule: true,
-    traceResolution: false,
-    noDtsResolution: true,
-  };
+  const extra = { customConditions: conditions, noDtsResolution: true };
+  const options = { ...getResolverOptions(ts, project?.options), ...extra };
   const { root } = parse(file);
-  const isAliasOnly = !conditions && !isRelativeSpecifier(specifier);
+  const isAliasOnly = !conditions && !/^\.{1,2}(?:\/|$)/.test(specifier);
   // Seen from the root of the disk, there are no packages.
   const importer = isAliasOnly ? join(root, 'importer.ts') : file;
   const directoryExists = (dir: string) =>
@@ -128,132 +128,55 @@ function resolveInProject(
     : resolve(disk.realpath(found));
 }
 
-function transpileFile(
-  ts: Compiler,
-  file: string,
-  source: string,
-  options: TypeScript.CompilerOptions,
-): string {
-  const { React, ReactJSX, ReactJSXDev } = ts.JsxEmit;
-  const {
-    outputText,
-    sourceMapText = '{}',
-    diagnostics,
-  } = ts.transpileModule(source, {
-    fileName: toNeutralName(file),
-    reportDiagnostics: true,
-    transformers: getSystemFormatTransformers(ts, file),
-    compilerOptions: {
-      ...Object.fromEntries(
-        [...HONOURED_OPTIONS, 'useDefineForClassFields'].map((name) => [name, options[name]]),
-      ),
-      // JSX that is left to a bundler gets what bundlers do.
-      jsx:
-        options.jsx === React || options.jsx === ReactJSXDev
-          ? options.jsx
-          : options.jsxFactory
-            ? React
-            : ReactJSX,
-      // Every supported Node runs ES2022.
-      target: ts.ScriptTarget.ES2022,
-      module: ts.ModuleKind.System,
-      // Without this, that format reads `const [first] = new Set(…)` by index, and gets undefined.
-      downlevelIteration: true,
-      moduleDetection: ts.ModuleDetectionKind.Force,
-      sourceMap: true,
-      removeComments: true,
-    },
-  });
-  const mistake = diagnostics?.find((one) => one.file);
-  if (mistake?.file) {
-    const { line, character } = mistake.file.getLineAndCharacterOfPosition(mistake.start ?? 0);
-    const reason = ts.flattenDiagnosticMessageText(mistake.messageText, ' ');
-    throw new SyntaxError(`${shortPath(file)}:${line + 1}:${character + 1}: ${reason}`);
-  }
-  const map = Buffer.from(
-    JSON.stringify({ ...JSON.parse(sourceMapText), sources: [pathToFileURL(file).href] }),
-  );
-  // The name of the comment is split, or Node and bundlers would take it for this file's own.
-  const comment = ['//# source', 'MappingURL='].join('');
-  const code = outputText.slice(0, outputText.lastIndexOf(comment)).replace(/^#!.*/, '');
-  return `${code}${comment}data:application/json;base64,${map.toString('base64')}`;
-}
-
-function emitInProject(
-  ts: Compiler,
-  disk: Disk,
-  file: string,
-  source: string,
-  project: Project | undefined,
-): Emitted {
-  const defines = definesFields(ts, disk, project);
-  const code = transpileFile(ts, file, source, {
-    ...project?.options,
-    useDefineForClassFields: defines ?? true,
-  });
-  const parsed = parseCode(ts, toNeutralName(file), source);
+function emitInOwnProject(ts: Compiler, disk: Disk, request: EmitRequest): Emitted {
+  const { file, source, asCommonJs, appFormat } = request;
+  const parsed = parseCode(ts, file, source);
   const traits = findTraits(ts, parsed);
-  refuseAmbiguous(file, traits, project, defines !== undefined);
+  if (!needsCompiling(file) && !traits.jsx && !asCommonJs)
+    return { code: undefined, system: 'module', imports: findImports(ts, parsed), files: new Map() };
 
-  const kept: string[] = JSON.parse(/^System\.register\((\[.*?\]), function/m.exec(code)?.[1] ?? '[]');
-  const written = findImports(ts, parsed);
-  const imports: ImportSite[] = [
-    ...kept.map(
-      (specifier) =>
-        written.find((one) => one.specifier === specifier && one.how === 'assigned') ?? {
-          specifier,
-          how: 'static' as const,
-        },
-    ),
-    ...written.filter(({ how }) => how !== 'static' && how !== 'assigned'),
-  ];
-  const literal = imports.filter(({ how }) => how !== 'computed');
-  const files = new Map(
-    literal.map(({ specifier }) => [specifier, resolveInProject(ts, disk, file, project, specifier)]),
+  const [owner, ...others] = findProjects(ts, disk, file);
+  const first = { file, source, traits, asCommonJs, options: fillDefaultOptions(ts, disk, owner) };
+  const usual = getModuleSystem(ts, disk, first, appFormat);
+  // tsc refuses these two in CommonJS. Bundlers go by the text, and so do we.
+  const system = traits.topLevelAwait || traits.importMeta ? 'module' : usual;
+  // Where nobody has asked for an ES module, a default import gives what its type says, as it does under a bundler.
+  const asWritten = { ...first, options: owner?.options ?? first.options };
+  const interop = system === 'module' && getModuleSystem(ts, disk, asWritten, appFormat) !== system;
+  function emitIn(project: Project | undefined): Emitted {
+    // Two projects that differ only in their module system are two builds of one meaning.
+    const options = {
+      ...fillDefaultOptions(ts, disk, project),
+      esModuleInterop: first.options.esModuleInterop,
+    };
+    const { code, imports } = transpileFile(ts, disk, { ...first, options, system });
+    refuseAmbiguous({ ...first, options, system }, project);
+    const find = (specifier: string) => resolveInProject(ts, disk, project, { file, specifier });
+    const files = new Map(imports.map(({ specifier }) => [specifier, find(specifier)]));
+    return { code, system, files, imports: imports.map((site) => ({ ...site, interop })) };
+  }
+  const emitted = emitIn(owner);
+  const getMeaning = ({ code, files }: Emitted) => JSON.stringify([code, [...files]]);
+  const rival = others.find((other) => getMeaning(emitIn(other)) !== getMeaning(emitted));
+  if (!owner || !rival) return emitted;
+  const names = `${shortPath(owner.configFile)} and ${shortPath(rival.configFile)}`;
+  throw new Error(
+    `${names} both include ${shortPath(file)}, and give it different meanings. Exclude it from one.`,
   );
-  const system = getModuleSystem(ts, disk, file, project);
-  const isUnlikeNode =
-    traits.commonJsNames ||
-    (traits.fields && defines === false) ||
-    // tsc drops an import that only types use, while Node runs it.
-    written.some(
-      ({ specifier, how }) => how === 'static' && !kept.includes(specifier) && !isBuiltin(specifier),
-    ) ||
-    // tsc makes a `require` of an import, while Node goes by the syntax.
-    (system !== 'module' &&
-      imports.some(
-        ({ specifier, how }) => how !== 'require' && !isBuiltin(specifier) && !isTypeScript(specifier),
-      ));
-  return { code, system, imports, files, isUnlikeNode };
 }
 
-export function emitJavaScript(file: string, questions: CompilerQuestions): Emitted {
+export function emitJavaScript(request: EmitRequest, questions: CompilerQuestions): Emitted {
+  const { file, source, asCommonJs, appFormat } = request;
   if (isDeclarationFile(file))
     throw new Error(`${shortPath(file)} only declares types, and has no code to run.`);
-  const source = readFileSync(file, 'utf8');
-  return questions.ask('emit', file, source, (ts, disk) => {
-    const [project, ...others] = findProjects(ts, disk, file);
-    const emitted = emitInProject(ts, disk, file, source, project);
-    const getMeaning = ({ code, files }: Emitted) => JSON.stringify([code, [...files]]);
-    const rival = others.find(
-      (other) => getMeaning(emitInProject(ts, disk, file, source, other)) !== getMeaning(emitted),
-    );
-    if (!project || !rival) return emitted;
-    const names = `${shortPath(project.configFile)} and ${shortPath(rival.configFile)}`;
-    throw new Error(
-      `${names} both include ${shortPath(file)}, and give it different meanings. Exclude it from one.`,
-    );
-  });
+  const topic = `emit ${appFormat} ${asCommonJs}`;
+  return questions.ask(topic, file, source, (ts, disk) => emitInOwnProject(ts, disk, request));
 }
 
 /** Resolves a specifier that is known only when the module runs, or one that Node could not find. */
-export function resolveLater(
-  file: string,
-  specifier: string,
-  questions: CompilerQuestions,
-  conditions?: string[],
-) {
-  return questions.ask(`resolve ${specifier} ${conditions}`, file, '', (ts, disk) =>
-    resolveInProject(ts, disk, file, findProjects(ts, disk, file)[0], specifier, conditions),
+export function resolveLater(request: ResolveRequest, cache: Cache | undefined) {
+  const { file, specifier, conditions } = request;
+  return new CompilerQuestions(cache).ask(`resolve ${specifier} ${conditions}`, file, '', (ts, disk) =>
+    resolveInProject(ts, disk, findProjects(ts, disk, file)[0], request),
   );
 }

@@ -11,29 +11,19 @@ import {
   resolveWithPnp,
 } from '../resolve.js';
 
-/**
- * Returns the module, or the error for one that is not found. Unless `isExact`, a package that offers itself only to the
- * other of `import` and `require` is found too, as it is by bundlers.
- */
-export function resolveAsNodeDoes(
-  specifier: string,
-  importer: string,
-  isRequired: boolean,
-  isExact = false,
-): ResolvedModule | Error {
+/** A package that offers itself only to the other of `import` and `require` is found too, as it is by bundlers. */
+export function resolveAsNodeDoes(specifier: string, importer: string, isRequired: boolean) {
   function asImport(): ResolvedModule {
     if (process.versions.pnp) return resolveWithPnp(specifier, importer);
     return moduleAtUrl(moduleResolve(specifier, pathToFileURL(importer), getImportConditions()));
   }
   const asRequire = () => resolveRequire(specifier, dirname(importer));
-  const [first, second] = isRequired ? [asRequire, asImport] : [asImport, asRequire];
-  let failure: Error | undefined;
-  for (const attempt of isExact ? [first] : [first, second]) {
+  for (const attempt of isRequired ? [asRequire, asImport] : [asImport, asRequire]) {
     try {
       return attempt();
-    } catch (error) {
-      failure ??= error as Error;
+    } catch {
+      // The other way may find it.
     }
   }
-  return failure as Error;
+  return undefined;
 }

@@ -3,29 +3,19 @@
 import type TypeScript from 'typescript-5';
 import type { Compiler } from './compiler.js';
 
-/**
- * One import. It is `assigned` in `import a = require('a')`. The `specifier` of a `computed` one is its fixed parts around
- * a `*`.
- */
+/** One import. It is `lazy` in an `import()`. */
 export interface ImportSite {
   specifier: string;
-  how: 'static' | 'assigned' | 'lazy' | 'computed' | 'require';
+  how: 'static' | 'lazy' | 'require';
+  /** The exports that it names, apart from `default`. */
+  names: string[];
+  /** For an import of all exports, those that the file can be seen to read. */
+  members?: string[];
+  /** Set if the default import of compiled CommonJS is its `default`, as in a CommonJS project. */
+  interop?: boolean;
 }
 
-/** What makes a file's meaning depend on who compiles it. */
-export interface SourceTraits {
-  decorators: boolean;
-  parameterDecorators: boolean;
-  /** It has class fields, which a compiler either defines or assigns. */
-  fields: boolean;
-  /** That would change their values: it has a field that the base sets, or one that reads a parameter property. */
-  fieldsDecide: boolean;
-  /** It is an ES module, yet uses `require`, `__dirname` or `__filename`. */
-  commonJsNames: boolean;
-}
-
-/** The extensions `.cts` and `.mts` would make the compiler choose the format of its output by itself. */
-export const toNeutralName = (file: string) => file.replace(/\.[cm]([jt]s)$/, '.$1');
+export type SourceTraits = ReturnType<typeof findTraits>;
 
 export function listNodes(ts: Compiler, root: TypeScript.Node): TypeScript.Node[] {
   const nodes = [root];
@@ -36,26 +26,74 @@ export function listNodes(ts: Compiler, root: TypeScript.Node): TypeScript.Node[
 export const parseCode = (ts: Compiler, name: string, text: string) =>
   ts.createSourceFile(name, text, ts.ScriptTarget.Latest, true);
 
-/** Lists the imports of a file, apart from those that are marked `type`. */
-export function findImports(ts: Compiler, file: TypeScript.SourceFile): ImportSite[] {
-  function findArgument(node: TypeScript.Node): [TypeScript.Expression | undefined, ImportSite['how']] | [] {
-    if (ts.isImportDeclaration(node))
-      return node.importClause?.isTypeOnly ? [] : [node.moduleSpecifier, 'static'];
-    if (ts.isExportDeclaration(node)) return node.isTypeOnly ? [] : [node.moduleSpecifier, 'static'];
-    if (ts.isExternalModuleReference(node)) return [node.expression, 'assigned'];
-    if (!ts.isCallExpression(node)) return [];
-    if (node.expression.kind === ts.SyntaxKind.ImportKeyword) return [node.arguments[0], 'lazy'];
-    return node.expression.getText() === 'require' ? [node.arguments[0], 'require'] : [];
-  }
-  return listNodes(ts, file).flatMap((node): ImportSite[] => {
-    const [argument, how] = findArgument(node);
-    if (!argument || !how) return [];
-    if (ts.isStringLiteralLike(argument)) return [{ specifier: argument.text, how }];
-    const specifier = ts.isTemplateExpression(argument)
-      ? `${argument.head.text}*${argument.templateSpans.at(-1)?.literal.text}`
-      : '*';
-    return how === 'lazy' ? [{ specifier, how: 'computed' }] : [];
+/** Lists the properties that the code reads from the variable `name`, as `name.a`, `name['a']` or `const { a } = name`. */
+function listMembersRead(ts: Compiler, name: TypeScript.ModuleExportName): string[] {
+  const isIt = (node: TypeScript.Node | undefined) =>
+    node && ts.isIdentifier(node) && node.text === name.text;
+  return listNodes(ts, name.getSourceFile()).flatMap((node) => {
+    if (ts.isPropertyAccessExpression(node) && isIt(node.expression)) return node.name.text;
+    if (ts.isStringLiteral(node) && isIt(Reflect.get(node.parent, 'expression'))) return node.text;
+    const isTakenOut = ts.isBindingElement(node) && isIt(node.parent.parent.initializer);
+    return isTakenOut ? (node.propertyName ?? node.name).getText() : [];
   });
+}
+
+/** Lists the imports of a file, apart from those that are marked `type` and those whose specifier is computed. */
+export function findImports(ts: Compiler, file: TypeScript.SourceFile): ImportSite[] {
+  const site = (argument: TypeScript.Node | undefined, how: ImportSite['how'], rest = {}) =>
+    argument && ts.isStringLiteralLike(argument) ? { specifier: argument.text, how, names: [], ...rest } : [];
+  return listNodes(ts, file).flatMap((node): ImportSite | never[] => {
+    if (ts.isExternalModuleReference(node)) return site(node.expression, 'require');
+    const callee = ts.isCallExpression(node) && node.expression.getText();
+    if (callee === 'import' || callee === 'require')
+      return site((node as TypeScript.CallExpression).arguments[0], callee === 'import' ? 'lazy' : callee);
+    const isImport = ts.isImportDeclaration(node);
+    if (!isImport && !ts.isExportDeclaration(node)) return [];
+    if ((isImport ? node.importClause : node)?.isTypeOnly) return [];
+    const clause = isImport ? node.importClause?.namedBindings : node.exportClause;
+    if (!clause) return site(node.moduleSpecifier, 'static', isImport ? {} : { members: [] });
+    if ('name' in clause)
+      return site(node.moduleSpecifier, 'static', { members: listMembersRead(ts, clause.name) });
+    const names = clause.elements.map(({ propertyName, name }) => (propertyName ?? name).text);
+    return site(node.moduleSpecifier, 'static', { names: names.filter((name) => name !== 'default') });
+  });
+}
+
+/** Whether JavaScript mentions the variable `name`, and does not declare it for the whole file. */
+export function isUndeclared(ts: Compiler, file: TypeScript.SourceFile, name: string): boolean {
+  const uses = listNodes(ts, file).filter((node) => ts.isIdentifier(node) && node.text === name);
+  const owners = uses.flatMap((node) => (Reflect.get(node.parent, 'name') === node ? node.parent : []));
+  const isProperty = (node: TypeScript.Node) =>
+    ts.isPropertyAccessExpression(node) || ts.isObjectLiteralElement(node) || ts.isClassElement(node);
+  return (
+    uses.length > 0 &&
+    owners.every((node) => isProperty(node) || ts.findAncestor(node.parent, ts.isFunctionLike))
+  );
+}
+
+/**
+ * Lists the imports that the compiler must follow, to tell whether a name that is exported again is a type, and for decorator
+ * `metadata` what each type stands for. In the `root`, which is being compiled, an `export *` needs no answer.
+ */
+export function listImportsToFollow(
+  ts: Compiler,
+  file: TypeScript.SourceFile,
+  why: { root: boolean; metadata: boolean },
+) {
+  const listWords = (root: TypeScript.Node) =>
+    listNodes(ts, root).flatMap((node) =>
+      ts.isIdentifier(node) || ts.isStringLiteral(node) ? node.text : [],
+    );
+  const passesOn = (node: TypeScript.Node) =>
+    (ts.isExportDeclaration(node) && !(why.root && (node.isTypeOnly || !node.exportClause))) ||
+    (ts.isExportAssignment(node) && ts.isIdentifier(node.expression)) ||
+    (why.metadata && (why.root ? ts.isTypeReferenceNode(node) : ts.isTypeAliasDeclaration(node)));
+  // Names and specifiers share one set. A name that happens to be a specifier too only costs time.
+  const words = new Set(
+    (why.root ? listNodes(ts, file) : file.statements).filter(passesOn).flatMap(listWords),
+  );
+  const imports = file.statements.filter(ts.isImportDeclaration).map(listWords);
+  return [...words, ...imports.filter((parts) => parts.some((word) => words.has(word))).flat()];
 }
 
 function listFields(ts: Compiler, type: TypeScript.ClassLikeDeclaration): TypeScript.PropertyDeclaration[] {
@@ -85,21 +123,27 @@ function dependsOnFieldSemantics(ts: Compiler, type: TypeScript.ClassLikeDeclara
   return readsParameter || (derived && neverSet);
 }
 
-export function findTraits(ts: Compiler, file: TypeScript.SourceFile): SourceTraits {
+/** Finds what decides how a file has to be compiled. */
+export function findTraits(ts: Compiler, file: TypeScript.SourceFile) {
   const nodes = listNodes(ts, file);
   const decorators = nodes.filter(ts.isDecorator);
-  const classes = nodes.filter(ts.isClassLike);
-  const isFree = (name: string) => {
-    const uses = nodes.filter((node) => ts.isIdentifier(node) && node.text === name);
-    // Where it is the `name` of its parent, it is being declared, or is a property.
-    const naming = uses.filter((node) => Reflect.get(node.parent, 'name') === node);
-    return uses.length > naming.length && !naming.some(({ parent }) => ts.isVariableDeclaration(parent));
-  };
+  const awaits = nodes.filter(
+    (node) => ts.isAwaitExpression(node) || node.kind === ts.SyntaxKind.AwaitKeyword,
+  );
+  const setsExports = isUndeclared(ts, file, 'exports')
+    ? /^(?:export\s*=|module\.exports\b|exports[.[])/
+    : /^export\s*=/;
   return {
     decorators: decorators.length > 0,
     parameterDecorators: decorators.some(({ parent }) => ts.isParameter(parent)),
-    fields: classes.some((type) => listFields(ts, type).length > 0),
-    fieldsDecide: classes.some((type) => dependsOnFieldSemantics(ts, type)),
-    commonJsNames: ts.isExternalModule(file) && ['require', '__dirname', '__filename'].some(isFree),
+    jsx: nodes.some((node) => ts.isJsxOpeningLikeElement(node) || ts.isJsxFragment(node)),
+    /** Its fields get other values if they are assigned rather than defined: the base sets one, or one reads a parameter property. */
+    fieldsDecide: nodes.filter(ts.isClassLike).some((type) => dependsOnFieldSemantics(ts, type)),
+    topLevelAwait: awaits.some((node) => !ts.findAncestor(node, ts.isFunctionLike)),
+    importMeta: nodes.some((node) => isImportMeta(ts, node)),
+    needsCommonJs: file.statements.some((node) => setsExports.test(node.getText())),
   };
 }
+
+export const isImportMeta = (ts: Compiler, node: TypeScript.Node) =>
+  ts.isMetaProperty(node) && node.keywordToken === ts.SyntaxKind.ImportKeyword;

@@ -1,0 +1,113 @@
+// This folder is for a Node without a sound `registerHooks`, and can go with Node 20. The hooks of `import` run in a thread
+// there. A `require` of an ES module does not reach them, and under the permission model no thread may start.
+
+import * as nodeModule from 'node:module';
+import { dirname } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { isModuleNamespaceObject } from 'node:util/types';
+import { MessageChannel } from 'node:worker_threads';
+import { readPackageType } from '../../../system/disk.js';
+import { findAppFormat, findOwnFile, requireFrom } from '../../host.js';
+import type { Emitted } from '../emit.js';
+import { CANNOT_LOAD, CANNOT_RESOLVE } from '../link-failure.js';
+import type { ReportFiles } from '../report-files.js';
+import { installRequireHooks, runCode } from '../require-hooks.js';
+import { SharedReportFiles } from './shared-files.js';
+
+const mayStartThread: boolean = Reflect.get(process, 'permission')?.has('worker') ?? true;
+
+/** Matches the specifier of an import in the compiler's output, where each starts a line. */
+const STATIC_SPECIFIER = /(?<=^(?:import |(?:import|export) [^'"=(]* from )['"])[^'"]+/gm;
+
+/** Before 22.22.3, 24.11.1 and 25.1, any use of `registerHooks` breaks CommonJS that the app imports later. */
+export function hasSoundRegisterHooks(): boolean {
+  const [major = 0, minor = 0, patch = 0] = process.versions.node.split('.').map(Number);
+  return major > 25 || minor * 100 + patch >= ({ 22: 2203, 24: 1101, 25: 100 }[major] ?? Infinity);
+}
+
+/** Returns false if Node cannot link the module. Nothing of it has run then. */
+function runAsEsModule(files: ReportFiles, module: NodeJS.Module, emitted: Emitted): boolean {
+  function toUrl(specifier: string): string {
+    const file = files.resolveImport(specifier, module.filename);
+    return file === specifier ? specifier : pathToFileURL(file).href.replaceAll("'", '%27');
+  }
+  try {
+    runCode(module, emitted.code?.replace(STATIC_SPECIFIER, toUrl), 'module');
+    return true;
+  } catch (error) {
+    const { code, message } = Object(error);
+    const lacksName = /^Named export|provide an export/.test(message);
+    // Without a thread, a file that an `import` has failed on stays half loaded.
+    const hasFailedBefore = !mayStartThread && /not yet fully loaded/.test(message);
+    if (CANNOT_LOAD.test(code) || CANNOT_RESOLVE.test(code) || lacksName || hasFailedBefore) return false;
+    throw error;
+  }
+}
+
+/** Runs an ES module in the form of CommonJS, with imports that give what they would give in an ES module. */
+function runAsCommonJs(files: ReportFiles, module: NodeJS.Module): void {
+  const { filename } = module;
+  const require = requireFrom(filename);
+  function __import(specifier: string): unknown {
+    const file = files.resolveImport(specifier, filename);
+    const exports = require(file);
+    const sites = files.listImports(filename, specifier);
+    const names = sites.flatMap((site) => site.names);
+    const missing = require.cache[file]?.loaded && names.find((name) => !(name in Object(exports)));
+    if (missing) throw new SyntaxError(`The module '${file}' does not provide an export named '${missing}'`);
+    if (isModuleNamespaceObject(exports) || '__import' in Object(require.cache[file])) return exports;
+    return exports?.__esModule && !sites[0]?.interop
+      ? { __proto__: exports, ...exports, default: exports }
+      : exports;
+  }
+  const url = pathToFileURL(filename).href;
+  const resolve = (name: string) =>
+    new URL(name.startsWith('.') ? name : pathToFileURL(files.resolveImport(name, filename)), url).href;
+  const __meta = { url, filename, dirname: dirname(filename), env: process.env, resolve };
+  const { code = '' } = files.compile(filename, true);
+  const body = code.replace(/.*/, (prelude) => prelude.replaceAll('import.meta', '__meta'));
+  Object.assign(module, { __import, __meta });
+  // The block lets the file declare a `require` or a `__dirname` of its own.
+  runCode(module, `'use strict'; const { __import, __meta } = module; {${body}\n}`, 'commonjs');
+}
+
+/** A real ES module is shared with those that import it. Node can link one as soon as all that it imports has been loaded. */
+function requireEsModule(files: ReportFiles, module: NodeJS.Module, emitted: Emitted): void {
+  const mayLink = mayStartThread && !emitted.imports.some(({ interop }) => interop);
+  if ((mayLink || emitted.code === undefined) && runAsEsModule(files, module, emitted)) return;
+  if (mayLink) {
+    for (const { specifier, how } of emitted.imports)
+      if (how === 'static') module.require(files.resolveImport(specifier, module.filename));
+    if (runAsEsModule(files, module, emitted)) return;
+  }
+  runAsCommonJs(files, module);
+}
+
+export function installFallback(near: string) {
+  const { port1, port2 } = new MessageChannel();
+  const files = new SharedReportFiles(findAppFormat(near), port1);
+  let hasThread = false;
+
+  /** The thread slows every later import of the process, so a report in CommonJS does without it for as long as it can. */
+  function startThread(): void {
+    if (hasThread || !mayStartThread) return;
+    const url = pathToFileURL(findOwnFile('loader-thread.js', near));
+    nodeModule.register(url, { data: [files.appFormat, port2], transferList: [port2] });
+    hasThread = true;
+  }
+
+  installRequireHooks(files, (module, emitted) => {
+    if (/\bimport\(/.test(emitted.code ?? '')) startThread();
+    if (emitted.system === 'module') requireEsModule(files, module, emitted);
+    else runCode(module, (mayStartThread ? emitted : files.compile(module.filename, true)).code, 'commonjs');
+  });
+
+  function prepare(file: string): boolean {
+    // The first test spares the main thread a second copy of the compiler.
+    const isPlainlyEsModule = !file.endsWith('.cts') && readPackageType(dirname(file)) === 'module';
+    if (!mayStartThread || (!isPlainlyEsModule && files.compile(file).system !== 'module')) return true;
+    startThread();
+    return false;
+  }
+  return { files, prepare };
+}
