@@ -174,7 +174,7 @@ async function csv() {
   }
   const [fastest] = peers.sort((a, b) => results[a].ms.median - results[b].ms.median);
   await show('1,000,000 rows of six columns to a CSV file; the target is under 150 MB', results, 'ms', [
-    ['report-locator', fastest, 0.5],
+    ['report-locator', fastest, 0.45],
     ['ten times the rows', 'report-locator', 1, 'mb'],
   ]);
 }
@@ -297,18 +297,42 @@ async function wiring() {
   );
 }
 
+/** With BASELINE set to the dist/index.js of another build, this also compares the calls that both can make. */
+async function calls() {
+  const run = (...args) => ({ cwd: top, script: 'calls.js', args });
+  const plain = ['create', 'create, zod', 'create, zod from a form', 'generate'];
+  const names = [...plain, 'create, context schema', 'create, two dates', 'generate, around'];
+  const compared = process.env.BASELINE ? plain : [];
+  const contenders = [
+    ...names.map((name) => [name, run(name)]),
+    ...compared.map((name) => [`${name}, baseline`, run(name, process.env.BASELINE)]),
+  ];
+  await show(
+    'What a feature adds to a warm call; the target for two dates is at most 5,000 ns',
+    measure(Object.fromEntries(contenders), 7),
+    'ns',
+    compared.map((name) => [name, `${name}, baseline`, 1]),
+  );
+}
+
+const runScript = (script) => () =>
+  execFileSync(process.execPath, [fileURLToPath(new URL(script, import.meta.url))], { stdio: 'inherit' });
+
 const PARTS = {
   async warm() {
     for (const classes of [1, 900]) await warm(classes);
   },
+  calls,
   start,
   csv,
+  output: runScript('output.js'),
   batch,
   size,
   limits,
   untrusted,
   typescript,
   wiring,
+  editor: runScript('editor.js'),
 };
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}\n`);
 for (const part of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS)) await PARTS[part]();
