@@ -33,10 +33,11 @@ test.each([
     'amount\n1.50\n',
   ],
   ['{params.region}', 'north', 'amount\n------\n €1.50\n'],
+  ['{context.file}', 'sales.csv', 'amount\n1.50\n'],
   ['{other}.{context.format}', '{other}.csv', 'amount\n1.50\n'],
 ])('-o %s', async (template, file, text) => {
   const app = invoices();
-  const flags = ['--now', '2026-03-31', '--context', '{"tenant":"acme","format":"csv"}'];
+  const flags = ['--now', '2026-03-31', '--context', '{"tenant":"acme","format":"csv","file":"sales.csv"}'];
   expect(await app.cli('run', 'invoices', '-o', template, ...flags)).toMatchObject({
     code: 0,
     stderr: `Wrote ${file}\n`,

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import type { Call } from '../../core/call.js';
-import { type FileNameValues, fillPlaceholders, PLACEHOLDER } from '../../core/file-name.js';
+import { type FileNameValues, fillPlaceholders } from '../../core/file-name.js';
 import { type GeneratedReport, runReport } from '../../core/run.js';
 import type { DisplayOptions } from '../../core/types.js';
 import type { LoadedSnapshot } from '../../loaded/catalog.js';
@@ -50,13 +50,6 @@ async function writeContent({ kind, pieces }: Content, destination: Destination,
   if (isText && lastByte !== NEWLINE) await destination.write(Uint8Array.of(NEWLINE));
 }
 
-/** Returns the extension that chooses the format. The dots of a key or of a placeholder's name start none. */
-function getFormatExtension(template: string, file: string): string {
-  if (template.endsWith('{key}')) return '';
-  const extension = getExtension(template.replace(PLACEHOLDER, '{}'));
-  return extension === '{}' ? getExtension(file) : extension;
-}
-
 /** `open` gets the path of the file that `-o` names for this key, if there is one. */
 export async function runKey(
   call: Call,
@@ -66,15 +59,18 @@ export async function runKey(
 ): Promise<void> {
   const { snapshot, params, options, outputTemplate = '' } = job;
   let file: string | undefined;
+  let formatExtension = '';
   let destination: Destination | undefined;
 
   function nameFile(values: FileNameValues): void {
     if (outputTemplate) file = resolve(fillPlaceholders(outputTemplate, values));
+    // The dots of a key name no format.
+    if (!outputTemplate.endsWith('{key}'))
+      formatExtension = getExtension(fillPlaceholders(outputTemplate.replaceAll('{key}', 'key'), values));
   }
 
   async function write(report: GeneratedReport): Promise<void> {
-    const offered = getFormatExtension(outputTemplate, file ?? '');
-    const [start, content] = await peekText(await chooseContent(call, report, offered));
+    const [start, content] = await peekText(await chooseContent(call, report, formatExtension));
     requireFittingExtension(content, start, getExtension(file ?? ''), options.format !== undefined);
     job.beforeWriting?.(content.kind === 'text' ? /^\s*[<{[]/.test(start) : content.kind !== 'table');
 
