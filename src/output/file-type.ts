@@ -49,6 +49,7 @@ type Extension = keyof typeof CONTENT_TYPES;
 /** Recognises a text table that the report's own `display` got from `render`. */
 export const LOOKS_LIKE_A_TABLE = /^(?:.*\n\n)?(?:\(no rows\)$|.*\n-+(?: {2}-*)*(?:\n|$))/;
 
+// biome-ignore-start lint/suspicious/noControlCharactersInRegex: these are the first bytes of files
 /** How files start, with a character for each byte. The first that matches counts. */
 const SIGNATURES: [Extension, RegExp][] = [
   ['pdf', /^%PDF-/],
@@ -56,15 +57,15 @@ const SIGNATURES: [Extension, RegExp][] = [
   ['jpg', /^\xff\xd8\xff/],
   ['gif', /^GIF8[79]a/],
   ['webp', /^RIFF.{4}WEBP/s],
-  // biome-ignore lint/suspicious/noControlCharactersInRegex: these are the first bytes of the file
   ['gz', /^\x1f\x8b/],
-  ['xlsx', /^PK\p{Cc}{2}.{26}(?=\[Content_Types\]|_rels\/|docProps\/|xl\/).*xl\/w/su],
-  ['zip', /^PK\p{Cc}{2}/u],
+  ['xlsx', /^PK\x03\x04.{26}(?=\[Content_Types\]|_rels\/|docProps\/|xl\/).*xl\/w/s],
+  ['zip', /^PK(?:\x03\x04|\x05\x06)/],
   ['html', /^\s*<(?:!doctype html|html|head|body|h[1-6]|div|p|pre|table)[\s>]/i],
   ['svg', /^\s*(?:<\?xml[^>]*>\s*)?<svg\b/],
   ['xml', /^\s*<\?xml/],
   ['json', /^\s*(?:\[\s*(?:[[{"\]]|[-\d.]+\s*,)|\{\s*["}])/],
 ];
+// biome-ignore-end lint/suspicious/noControlCharactersInRegex: these are the first bytes of files
 
 /** Signatures that say nothing against a format that the report was asked for. */
 const ALSO_FITS: Partial<Record<Extension, string[]>> = {
@@ -96,10 +97,12 @@ function findExtension(piece: unknown, format: string, hasOwnDisplay: boolean): 
   const opening = OPENINGS[format as Extension];
   if (opening instanceof RegExp) return opening.test(start) ? (format as Extension) : unknown;
   if (LOOKS_LIKE_A_TABLE.test(start) && format !== 'md') return 'txt';
-  // Other text has no signature, and neither have some formats of bytes.
-  const mayBeAsAsked = Object.hasOwn(TEXT_TYPES, format) || (!isText && ['xls', 'parquet'].includes(format));
-  if (hasOwnDisplay && mayBeAsAsked) return format as Extension;
-  return unknown;
+  // Text has no zero byte, unless it is UTF-16, which starts with a byte-order mark.
+  const isBinary = !isText && start.includes('\0') && !/^(?:\xff\xfe|\xfe\xff)/.test(start);
+  const mayBeAsAsked = ['xls', 'parquet'].includes(format)
+    ? !isText
+    : Object.hasOwn(TEXT_TYPES, format) && !isBinary;
+  return hasOwnDisplay && mayBeAsAsked ? (format as Extension) : unknown;
 }
 
 interface FileType {
