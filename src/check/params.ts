@@ -76,11 +76,8 @@ export async function checkConfiguredParams(
   // object.
   const suspected = findViolations([standard.input], deepCopy(values));
   if (suspected.length === 0) return [];
-  const { issues = [] } = await (async () => standard.schema.validate(deepCopy(values), false))().catch(
-    () => ({
-      issues: [],
-    }),
-  );
+  const validate = async () => standard.schema.validate(deepCopy(values), false);
+  const { issues = [] } = await validate().catch(() => ({ issues: [] }));
   const names = issues.map((issue) => getIssuePath(issue)[0]);
   return suspected.filter(({ path: [name] }) => names.includes(name) || names.includes(undefined));
 }

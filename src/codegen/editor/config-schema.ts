@@ -57,7 +57,6 @@ class ConfigSchemaWriter {
   readonly definitions: PlainObject = {};
   readonly #ajv = createAjv('07');
   readonly #tests = new Map<string, (value: unknown) => boolean>();
-
   readonly #written: Map<string, Located[]>;
 
   constructor(private readonly snapshot: LoadedSnapshot) {
@@ -202,6 +201,7 @@ class ConfigSchemaWriter {
       return applyIf({ required: ['extends'], properties }, group[0][1].params);
     });
     const general = { $ref: `#/definitions/${kind}` };
+    // An `allOf` may not be empty.
     const newEntry = this.#define({ allOf: [{}, ...this.#listModuleRules(entries), ...extendsRules] });
     const properties = [...byKey].map(([key, { params, unchanged }]) => [
       key,

@@ -292,6 +292,7 @@ class EntryWiring {
   #askAboutMaking(key: string, needed: string): () => boolean {
     const args = (this.services.get(key)?.entry.positional ?? ['params']).map(() => 'null as never');
     const call = `(null as unknown as ${this.#getServiceMaker(key)})(${args})`;
+    // One of the two cannot be called that way, which is no type error to the probe. So the other one decides.
     const fits = [call, `new ${call}`].map((one) =>
       this.probe.accepts(`${needed} | PromiseLike<${needed}>`, one),
     );

@@ -33,6 +33,11 @@ const HEADER_IS_FROZEN = `<sheetViews><sheetView tabSelected="1" workbookViewId=
 export const tooLargeError = (reason: string) =>
   createError('OUTPUT_INVALID', `${reason} Ask for csv instead.`);
 
+const tooLongError = ({ length }: string, row: string, key: string) =>
+  tooLargeError(
+    `${row}, column ${quote(key)} has ${length} characters, but a cell takes only ${MAX_CELL_CHARACTERS}.`,
+  );
+
 /** Returns A for 0, and AA for 26. */
 const getColumnLetters = (index: number): string =>
   (index >= 26 ? getColumnLetters(Math.floor(index / 26) - 1) : '') + String.fromCharCode(65 + (index % 26));
@@ -52,6 +57,7 @@ function createSheetCellWriter(styles: ColumnStyles, isPercent: boolean, { clock
     return `${styles.text} t="inlineStr"><is><t${space}>${escapeXml(text)}</t></is></c>`;
   }
   function writeNumber(number: number): string {
+    // In floats, 0.07 * 100 is not a whole number.
     const shown = isPercent ? Math.round(number * 1e14) / 1e12 : number;
     return `${Number.isInteger(shown) ? styles.integer : styles.fraction}><v>${toDigits(number)}</v></c>`;
   }
@@ -87,12 +93,6 @@ export function createSheetWriter(
     write: createSheetCellWriter(styles[i] as ColumnStyles, heading.type === 'percent', settings),
   }));
 
-  function checkLength(text: string, row: string, key: string): void {
-    if (text.length <= MAX_CELL_CHARACTERS) return;
-    const limit = `but a cell takes only ${MAX_CELL_CHARACTERS}`;
-    throw tooLargeError(`${row}, column ${quote(key)} has ${text.length} characters, ${limit}.`);
-  }
-
   function writeRow(cells: Cell[], index: number): string {
     const number = `${index + 2}"`;
     if (index + 2 > MAX_SHEET_ROWS)
@@ -104,7 +104,7 @@ export function createSheetWriter(
     for (const { heading, opening, write } of columns) {
       const cell = cells[i++];
       if (typeof cell === 'string' && cell.length > MAX_CELL_CHARACTERS)
-        checkLength(cell, `row ${index + 1}`, heading.key);
+        throw tooLongError(cell, `row ${index + 1}`, heading.key);
       if (cell !== undefined) xml += opening + number + write(cell);
     }
     return `${xml}</row>`;
@@ -122,7 +122,8 @@ export function createSheetWriter(
         heading.type === 'datetime' ? 19 : isRight || heading.type === 'date' ? MIN_NUMBER_WIDTH : 6;
       const width = Math.min(Math.max(least, heading.label.length, ...lengths) * 1.1 + 2, MAX_COLUMN_WIDTH);
       widths += `<col min="${i + 1}" max="${i + 1}" width="${Math.ceil(width)}" customWidth="1"/>`;
-      checkLength(heading.label, 'the header', heading.key);
+      if (heading.label.length > MAX_CELL_CHARACTERS)
+        throw tooLongError(heading.label, 'the header', heading.key);
       const style = isRight ? RIGHT_HEADING_STYLE : LEFT_HEADING_STYLE;
       header += `${opening}1"${style} t="inlineStr"><is><t xml:space="preserve">${escapeXml(heading.label)}</t></is></c>`;
     }
@@ -138,7 +139,8 @@ export function createSheetWriter(
       const xml = writeRow(cells, index);
       if (index >= ROWS_TO_MEASURE) return xml;
       heldBack += xml;
-      return sample.push(cells) === ROWS_TO_MEASURE ? writeStart(sample) + heldBack : '';
+      sample.push(cells);
+      return sample.length === ROWS_TO_MEASURE ? writeStart(sample) + heldBack : '';
     },
     tail: (rows) => `${rows < ROWS_TO_MEASURE ? writeStart(sample) + heldBack : ''}</sheetData></worksheet>`,
   };
