@@ -1,7 +1,7 @@
 import { createError } from '../errors/problem.js';
 import { describeValue } from '../errors/wording.js';
 import { isObject } from '../util/values.js';
-import { type Clock, DAY_MS, getStartOfDay, type Instant, memoize, toIsoDay } from './clock.js';
+import { type Clock, DAY_MS, getStartOfDay, type Instant, memoize, toIsoDay, toIsoTime } from './clock.js';
 import type { ColumnType } from './types.js';
 import { asDate, type GetPlace, getOwnText, refusePromise, toCellText } from './values.js';
 
@@ -25,6 +25,11 @@ export type Cell = string | number | boolean | Decimal | Day | Instant | undefin
 
 export const isNumeric = (cell: Cell): cell is number | Decimal =>
   typeof cell === 'number' || (typeof cell === 'object' && cell.kind === 'decimal');
+
+export function toJsonValue(cell: Cell): unknown {
+  if (typeof cell !== 'object') return cell;
+  return cell.kind === 'instant' ? toIsoTime(cell) : cell.text;
+}
 
 /** The text after the whole part, for each count of thousandths that has been needed. */
 const FRACTION_TEXTS = new Array<string | undefined>(1000);

@@ -3,7 +3,7 @@ import { emitWarning } from '../errors/warning.js';
 import { findClosest, quote } from '../errors/wording.js';
 import { isThenable } from '../util/promises.js';
 import { isContainer, type PlainObject } from '../util/values.js';
-import { type Cell, createCellReader } from './cells.js';
+import { type Cell, createCellReader, toJsonValue } from './cells.js';
 import { type Heading, resolveHeadings } from './headings.js';
 import type { OutputSettings } from './options.js';
 import { asRow } from './rows.js';
@@ -49,8 +49,9 @@ function readValue(row: object, { key, steps, position }: ColumnReader): unknown
   return depth === steps.length ? value : undefined;
 }
 
-/** Returns a copy of `row` that has `value` at the end of the steps. */
+/** Returns a copy of `row` that has `value` at the end of the steps. A getter of its class stays out, as in all JSON. */
 function copyWithValue(row: object, [step = '', ...rest]: readonly string[], value: unknown): object {
+  if (!Object.hasOwn(row, step)) return row;
   const inner =
     rest.length > 0 ? copyWithValue(asNestedRow(Reflect.get(row, step)) ?? {}, rest, value) : value;
   return Array.isArray(row) ? Object.assign([...row], { [step]: inner }) : { ...row, [step]: inner };
@@ -107,16 +108,19 @@ export class Columns {
     return cells;
   }
 
-  /** Returns the value of each column. That of a typed column is what `spell` makes of its cell. */
-  toValues(row: object, index: number, spell: (cell: Cell) => unknown): unknown[] {
+  /** For JSON: returns a row that has only these columns, with their types applied. */
+  chooseFields(row: object, index: number): object {
     this.#inspect(row, index);
-    return this.#readers.map((column) =>
-      column.type ? spell(this.#toCell(row, column)) : readValue(row, column),
-    );
+    const read = (column: ColumnReader) =>
+      (column.type ? toJsonValue(this.#toCell(row, column)) : readValue(row, column)) ?? null;
+    if (Array.isArray(row)) return this.#readers.map(read);
+    return Object.fromEntries(this.#readers.map((column) => [column.key, read(column)]));
   }
 
-  /** Returns the whole row, in which the value of each typed column is what `spell` makes of its cell. */
-  applyTypes(row: object, index: number, spell: (cell: Cell) => unknown): object {
+  /** For JSON: returns the whole row, with the types of these columns applied. What is no row stays as it is. */
+  applyTypes(item: unknown, index: number): unknown {
+    const row = asRow(item);
+    if (!row) return item;
     this.#rowIndex = index;
     let result = row;
     for (const column of this.#readers) {
@@ -124,7 +128,7 @@ export class Columns {
       if (cell === undefined) continue;
       const { key, position, steps = [key] } = column;
       const path = Array.isArray(row) ? [String(position)] : hasField(row, key) ? [key] : steps;
-      result = copyWithValue(result, path, spell(cell));
+      result = copyWithValue(result, path, toJsonValue(cell));
     }
     return result;
   }

@@ -136,9 +136,7 @@ async function fromRows(
     return { kind: format, pieces: await writeInBatches(items, createJsonWriter(plan, isBare)) };
   }
   if ((format === 'csv' || format === 'xlsx') && !isList && request.delivery === 'streamed') {
-    const writer = await createStreamedWriter(dataset, first, settings, (head) =>
-      createCellWriter(head, settings),
-    );
+    const writer = await createStreamedWriter(dataset, first, settings, createCellWriter);
     return { kind: format, pieces: await writeInBatches(items, writer) };
   }
   const gathered = await gatherGrid(dataset, items, settings);

@@ -45,13 +45,13 @@ export async function createStreamedWriter(
   dataset: Dataset<object, object>,
   first: IteratorResult<unknown>,
   settings: OutputSettings,
-  createWriter: (head: GridHead) => Promise<RowWriter<Cell[]>>,
+  createWriter: (head: GridHead, settings: OutputSettings) => Promise<RowWriter<Cell[]>>,
 ): Promise<RowWriter> {
   const columns = new Columns(dataset, settings, false);
   const toCells = (item: unknown, index: number) =>
     columns.toCells(requireRow(item, index, settings.format), index);
   const firstCells = first.done ? [] : toCells(first.value, 0);
-  const writer = await createWriter(toGridHead(dataset, columns));
+  const writer = await createWriter(toGridHead(dataset, columns), settings);
   return {
     ...writer,
     row: (item, index) => writer.row(index === 0 ? firstCells : toCells(item, index), index),

@@ -47,34 +47,36 @@ export function layColumnsOver(chosen: readonly unknown[], base: readonly unknow
   });
 }
 
-/** Returns the end of a sentence about the column, if its type cannot be used. */
+/** Returns the end of a sentence about the column, if its type cannot be used. A field that is null counts as absent. */
 export function findTypeMistake(column: unknown): string | undefined {
   const { type, decimals, currency } = toFields(column);
-  if (type === undefined) return undefined;
-  if (typeof type !== 'string' || !COLUMN_TYPES.includes(type))
+  if (type === undefined || type === null) return undefined;
+  if (!COLUMN_TYPES.includes(type as string))
     return `has the unknown type ${quote(String(type))}.${didYouMean(String(type), COLUMN_TYPES, 'There are')}`;
   if (type === 'money' && !(typeof currency === 'string' && /^[A-Z]{3}$/i.test(currency)))
     return `needs a currency such as "EUR", but has ${describeValue(currency)}.`;
-  const isInRange = Number.isInteger(decimals) && Number(decimals) >= 0 && Number(decimals) <= 20;
-  if (decimals === undefined || isInRange) return undefined;
+  const count = (decimals ?? 0) as number;
+  if (Number.isInteger(count) && count >= 0 && count <= 20) return undefined;
   return `needs a whole number from 0 to 20 as its decimals, but has ${describeValue(decimals)}.`;
 }
 
 /** `chosen` is the column as the entry or the call gave it, before it was laid over another. */
-function toHeading(columns: readonly unknown[], index: number, chosen?: ColumnFields): Heading {
+function toHeading(columns: readonly unknown[], index: number, chosen: ColumnFields = {}): Heading {
   const fields = toFields(columns[index]);
   const key = String(fields.key);
   const label = toCellText(fields.label ?? key, () => `the label of column ${index + 1}`);
   const untyped = { key, label, position: index, listLength: columns.length, ...fields[POSITION] };
+  const choosesType = (chosen.type ?? chosen.decimals ?? chosen.currency ?? null) !== null;
   const mistake = findTypeMistake(fields);
-  if (mistake && (chosen?.type ?? chosen?.decimals ?? chosen?.currency) !== undefined)
-    refuseOption('columns', `has a mistake: the column ${quote(key)} ${mistake}`);
+  if (mistake && choosesType) refuseOption('columns', `has a mistake: the column ${quote(key)} ${mistake}`);
   // A `Dataset`'s columns may come from a grid or a driver, to which `type` means something else.
   if (mistake) emitWarning(`the column ${quote(key)} ${mistake} It is written as if it had no type.`);
-  if (mistake || fields.type === undefined) return untyped;
+  if (choosesType && !fields.type)
+    emitWarning(`the column ${quote(key)} needs a type for its decimals or currency.`);
+  if (mistake || !fields.type) return untyped;
 
   const { type, decimals, currency } = fields as Partial<Heading>;
-  if (type !== 'money') return { ...untyped, type, decimals };
+  if (type !== 'money') return { ...untyped, type, decimals: decimals ?? undefined };
   const usual = new Intl.NumberFormat('en-US', { style: 'currency', currency }).resolvedOptions();
   return { ...untyped, type, currency, decimals: decimals ?? usual.maximumFractionDigits };
 }

@@ -1,11 +1,8 @@
 import type { RowWriter } from './batches.js';
-import type { Cell } from './cells.js';
-import { toIsoTime } from './clock.js';
 import { Columns } from './columns.js';
 import { requireRow } from './grid.js';
 import { hasKey, layColumnsOver } from './headings.js';
 import type { OutputSettings } from './options.js';
-import { asRow } from './rows.js';
 import type { Dataset } from './types.js';
 import { toJson } from './values.js';
 
@@ -19,11 +16,6 @@ interface JsonPlan {
   finish?: () => void;
 }
 
-function toJsonValue(cell: Cell): unknown {
-  if (typeof cell !== 'object') return cell;
-  return cell.kind === 'instant' ? toIsoTime(cell) : cell.text;
-}
-
 /** Chosen columns decide the fields of each row. A dataset's own columns leave a row whole, but their types apply. */
 export function planJson(dataset: Dataset<object, object>, settings: OutputSettings): JsonPlan {
   const own: unknown[] | undefined = Array.isArray(dataset.columns) ? dataset.columns : undefined;
@@ -32,27 +24,17 @@ export function planJson(dataset: Dataset<object, object>, settings: OutputSetti
     if (!own?.every(hasKey) || own.every((column) => Object(column).type === undefined))
       return { around: dataset };
     const columns = new Columns(dataset, settings, false);
-    function applyTypes(item: unknown, index: number): unknown {
-      const row = asRow(item);
-      return row ? columns.applyTypes(row, index, toJsonValue) : item;
-    }
-    return { around: dataset, toJsonRow: applyTypes };
+    return { around: dataset, toJsonRow: (item, index) => columns.applyTypes(item, index) };
   }
 
   const columns = new Columns(dataset, settings, false);
-  function chooseFields(item: unknown, index: number): unknown {
-    const row = requireRow(item, index, '"columns"');
-    const values = columns.toValues(row, index, toJsonValue);
-    if (Array.isArray(row)) return values;
-    return Object.fromEntries(columns.headings.map(({ key }, i) => [key, values[i] ?? null]));
-  }
   // The dataset's list of columns has to describe the rows as they are now. A column that is only a name stays one.
   const described = layColumnsOver(settings.columns as unknown[], own ?? []).map((column) =>
     Object.keys(column).length > 1 ? column : Object(column).key,
   );
   return {
     around: dataset.columns ? { ...dataset, columns: described } : dataset,
-    toJsonRow: chooseFields,
+    toJsonRow: (item, index) => columns.chooseFields(requireRow(item, index, '"columns"'), index),
     finish: () => columns.warnOfMisspeltKeys(),
   };
 }

@@ -126,6 +126,39 @@ test.each([
   expectError(await failure(render([], { columns })), 'PARAMS_INVALID', undefined, part);
 });
 
+test('null for a type, decimals or a currency is as if the field were left out', async () => {
+  const warnings = spyOnWarnings();
+  const columns = [
+    { key: 'day', type: 'date', decimals: null, currency: null },
+    { key: 'note', type: null },
+  ];
+  const rows = [{ day: new Date('2026-11-01'), note: 'x' }];
+  expect(await render({ columns, rows }, { format: 'csv' })).toBe('day,note\n2026-11-01,x');
+  expect(warnings).toEqual([]);
+});
+
+test('a chosen column with a currency warns if neither it nor the Dataset gives it a type', async () => {
+  const warnings = spyOnWarnings();
+  const rows = [{ v: '1.5' }];
+  const options = { format: 'csv', columns: [{ key: 'v', currency: 'KWD' }] };
+  expect(await render({ columns: [{ key: 'v', ...EUR }], rows }, options)).toBe('v\n1.500');
+  expect(await render({ columns: options.columns, rows }, { format: 'csv' })).toBe('v\n1.5');
+  expect(warnings).toEqual([]);
+  expect(await render(rows, options)).toBe('v\n1.5');
+  expect(warnings).toEqual([expect.stringContaining('"v" needs a type')]);
+});
+
+test("the type of a Dataset's column does not bring a getter into JSON", async () => {
+  class Invoice {
+    id = 1;
+    get margin() {
+      return 0.5;
+    }
+  }
+  const dataset = { columns: [{ key: 'margin', type: 'percent' }], rows: [new Invoice()] };
+  expect(JSON.parse(await render(dataset, { format: 'json' })).rows).toEqual([{ id: 1 }]);
+});
+
 describe('time zones and locales', () => {
   test.each(['Europe/Berlin', 'America/St_Johns', 'Australia/Lord_Howe', 'Pacific/Apia', 'Africa/Monrovia'])(
     'times in %s are those of Intl, also on the days when the clocks change',
