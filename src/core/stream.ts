@@ -1,5 +1,6 @@
 import { encodePieces } from '../output/bytes.js';
 import type { Content } from '../output/content.js';
+import { peek } from '../output/reader.js';
 import { createDeferred } from '../util/promises.js';
 import type { Call } from './call.js';
 import { getSignal } from './call-options.js';
@@ -112,7 +113,9 @@ export async function downloadReport(
     const fileName = `${name}.${extension}`;
     const headers = { 'content-type': contentType, 'content-disposition': toContentDisposition(fileName) };
     file = { contentType, fileName, headers };
-    return unread;
+    // Until the first bytes are there, a failure can still reject, and a server can answer with an error of its own.
+    const [, pieces] = await peek(unread.pieces);
+    return { ...unread, pieces };
   });
   return { body, ...file };
 }

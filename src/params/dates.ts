@@ -16,6 +16,7 @@ export interface Moment {
 
 const UNITS = ['day', 'week', 'month', 'year'];
 const STARTS = ['week', 'month', 'quarter', 'year'].map((period) => `start of ${period}`);
+const EXAMPLE = 'Commas join steps: the end of last month is ${date(start of month, -1 day)}.';
 const MOVE = /^([+-]) ?(\d+) (day|week|month|year)s?$/;
 
 /** Reads what stands between the brackets. */
@@ -27,8 +28,9 @@ export function parseDateSteps(text: string, site: ErrorSite): DateStep[] {
     if (STARTS.includes(step)) return ['start', step.slice('start of '.length)];
     const [signed] = /^[+-]\d+/.exec(step) ?? [];
     const advice =
-      didYouMean(step, signed ? UNITS.map((name) => `${signed} ${name}`) : STARTS) ||
-      ` A step is + or - with a number and one of ${UNITS.join(', ')}; or one of ${STARTS.join(', ')}.`;
+      (!step.startsWith('end') &&
+        didYouMean(step, signed ? UNITS.map((name) => `${signed} ${name}`) : STARTS)) ||
+      ` A step is + or - with a number and one of ${UNITS.join(', ')}; or one of ${STARTS.join(', ')}. ${EXAMPLE}`;
     throw createError('CONFIG_INVALID', `\${date(…)} has the unknown step ${quote(step)}.${advice}`, site);
   });
 }

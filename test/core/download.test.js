@@ -149,3 +149,13 @@ reports:
     });
   });
 });
+
+test('rejects for a failure that comes before the first bytes, so that a server can still answer', async () => {
+  function* input() {
+    yield* [{ n: 1 }, { n: 2 }];
+    throw new Error('mine');
+  }
+  await expect(
+    (await open('reports: { a: ./echo.js }')).download('a', {}, { input: input() }),
+  ).rejects.toThrow('mine');
+});

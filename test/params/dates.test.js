@@ -129,6 +129,12 @@ test.each([
   ],
   ['reports:\n  a: { module: ./echo.js, params: { d: "${date(1 day)}" } }', '2:40', 'A step is + or -'],
   [
+    'reports:\n  a: { module: ./echo.js, params: { d: "${date(end of month)}" } }',
+    '2:40',
+    'Commas join steps',
+  ],
+  ['schema: {}', '1:1', 'Did you mean "schemas"?'],
+  [
     'reports:\n  a: { module: ./echo.js, params: { d: "${date(+99999 years)}" } }',
     '2:40',
     'outside the years',
