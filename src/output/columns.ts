@@ -137,8 +137,10 @@ export class Columns {
   warnOfMisspeltKeys(): void {
     for (const [key, fields] of this.#hasSeenObjectRow ? this.#unseen : []) {
       const meant = [...fields].find((field) => !this.#keys.has(field) && looksLike(key, field));
-      if (meant === undefined) continue;
-      emitWarning(`no row has the column ${quote(key)}, so it is empty. Did you mean ${quote(meant)}?`);
+      // A `Dataset` may name a field that its rows only sometimes have. The config may name one that has been renamed.
+      if (meant === undefined && !this.settings.columns) continue;
+      const advice = meant === undefined ? '' : ` Did you mean ${quote(meant)}?`;
+      emitWarning(`no row has the column ${quote(key)}, so it is empty.${advice}`);
     }
   }
 

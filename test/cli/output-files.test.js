@@ -40,7 +40,7 @@ test.each([
   const flags = ['--now', '2026-03-31', '--context', '{"tenant":"acme","format":"csv","file":"sales.csv"}'];
   expect(await app.cli('run', 'invoices', '-o', template, ...flags)).toMatchObject({
     code: 0,
-    stderr: `Wrote ${file}\n`,
+    stderr: expect.stringContaining(`Wrote ${file}\n`),
   });
   expect(readFileSync(app.path(file), 'utf8')).toBe(text);
 });

@@ -286,3 +286,16 @@ test.each([
 ])('%s does not end in silence', async (body, part) => {
   expect(await reporting(body).cli('run', 'a')).toEqual(failed(part));
 });
+
+test('a word in braces that is no placeholder gets a warning', async () => {
+  const { code, stderr } = await project({ 'reports.yaml': 'reports: { a: ./echo.js }' }).cli(
+    'run',
+    'a',
+    '-o',
+    '{tenant}.json',
+  );
+  expect([code, stderr]).toEqual([
+    0,
+    expect.stringMatching(/^Warning: "\{tenant\}" in -o is no placeholder.*\nWrote \{tenant\}\.json/),
+  ]);
+});

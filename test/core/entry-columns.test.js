@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { expectError, failure, loadedOnly, open, project } from '../support/project.js';
+import { expectError, failure, loadedOnly, open, project, spyOnWarnings } from '../support/project.js';
 
 const CONFIG = `timeZone: Europe/Berlin
 locale: de-DE
@@ -72,4 +72,11 @@ loadedOnly('a reload takes new columns and a new file name', async () => {
   await locator.reload();
   const { body, fileName } = await locator.download('a', {}, { input });
   expect([fileName, await new Response(body).text()]).toEqual(['number.csv', 'number\n7']);
+});
+
+test('a chosen column that no row has gets a warning, though no field has nearly its name', async () => {
+  const warnings = spyOnWarnings();
+  const locator = await open('reports: { a: { module: ./echo.js, columns: [amount_eur] } }');
+  for (const input of [[], [{ total: 1 }]]) await locator.display('a', {}, { input });
+  expect(warnings).toEqual(['no row has the column "amount_eur", so it is empty.']);
 });

@@ -7,7 +7,7 @@ import { SourceText } from '../../parse/text.js';
 import { isLocale, isTimeZone } from '../../util/calendar.js';
 import { isPlainObject } from '../../util/values.js';
 import type { CommonFlags } from '../session.js';
-import { CliError } from '../terminal.js';
+import { CliError, printMessage } from '../terminal.js';
 
 export interface RunFlags extends CommonFlags {
   param?: string[];
@@ -43,12 +43,15 @@ function toField(pair: string): [string, string] {
   return [pair.slice(0, at), pair.slice(at + 1)];
 }
 
-/** Other text in braces is part of the name, unless it is nearly a placeholder. */
-function refuseMisspeltPlaceholder(output: string): void {
+/** Another word in braces is part of the name. That gets a warning, or an error if it is nearly a placeholder. */
+async function checkPlaceholders(output: string): Promise<void> {
   for (const [written, word = ''] of output.replace(PLACEHOLDER, '').matchAll(/\{(\w+)(?:\.[^{}]*)?\}/g)) {
     const isNear = ['key', 'date', 'params', 'context'].some((name) => isNearlySame(word, name));
-    if (!isNear) continue;
-    throw new CliError(`-o has the unknown placeholder ${quote(written)}. ${PLACEHOLDER_ADVICE}`, 2);
+    if (isNear)
+      throw new CliError(`-o has the unknown placeholder ${quote(written)}. ${PLACEHOLDER_ADVICE}`, 2);
+    await printMessage(
+      `Warning: ${quote(written)} in -o is no placeholder, and stays as it is. ${PLACEHOLDER_ADVICE}`,
+    );
   }
 }
 
@@ -65,7 +68,7 @@ export async function readCallFlags(
     throw new CliError(`--time-zone must be a zone such as Europe/Berlin, but is ${quote(timeZone)}.`, 2);
   if (locale !== undefined && !isLocale(locale))
     throw new CliError(`--locale must be a locale such as de-DE, but is ${quote(locale)}.`, 2);
-  refuseMisspeltPlaceholder(flags.output ?? '');
+  await checkPlaceholders(flags.output ?? '');
   return {
     params: new FlagParams({ ...json, ...groupFields((flags.param ?? []).map(toField)) }),
     options: {
