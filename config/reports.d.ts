@@ -10,13 +10,15 @@ import type { AirportsByState as Export2 } from "../reports/airports-by-state.js
 import type { Workbook as Export3 } from "../reports/airports/workbook.js";
 import type { Landscape as Export4 } from "../reports/airports/landscape.js";
 import type { Rainfall as Export5 } from "../reports/rainfall.js";
-import type { Data as Export6 } from "../reports/data.js";
+import type { RainyDays as Export6 } from "../reports/rainy-days.js";
+import type { Data as Export7 } from "../reports/data.js";
 
 type Type1 = ReportOf<typeof Export1, "state", never>;
 type Type2 = ReportOf<typeof Export2, "top", never>;
 type Type3 = ReportOf<typeof Export3, never, never>;
 type Type4 = ReportOf<typeof Export4, "state", never>;
 type Type5 = ReportOf<typeof Export5, "year", never>;
+type Type6 = ReportOf<typeof Export6, "from" | "to", never>;
 
 export interface Reports {
   "airports": Type1;
@@ -123,8 +125,9 @@ export interface Reports {
   "airports.WY.landscape": Type4;
   "airports.WY.portrait": Type1;
   "rainfall": Type5;
+  "rainy-days": Type6;
 }
 
 export interface Services {
-  "data": ReportOf<typeof Export6>["report"];
+  "data": ReportOf<typeof Export7>["report"];
 }

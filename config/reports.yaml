@@ -1,5 +1,10 @@
 # yaml-language-server: $schema=./reports.schema.json
 baseDir: ../reports
+timeZone: America/Los_Angeles
+locale: en-US
+
+schemas:
+  meta: { properties: { group: { enum: [Airports, Weather] } }, additionalProperties: false }
 
 services:
   data: ./data.ts
@@ -49,3 +54,21 @@ reports:
       properties:
         year: { type: integer, minimum: 2012, maximum: 2015, default: 2015 }
       additionalProperties: false
+
+  rainy-days:
+    description: Seattle's rainy days of last month; the data ends in 2015, so add --now 2015-07-01
+    module: ./rainy-days.ts
+    input: { service: data, method: days }
+    params:
+      from: ${date(start of month, -1 month)}
+      to: ${date(start of month, -1 day)}
+    schema:
+      properties:
+        from: { type: string, format: date }
+        to: { type: string, format: date }
+      additionalProperties: false
+    columns:
+      - { key: date, label: Day, type: date }
+      - { key: precipitation, label: Rain in mm, type: number, decimals: 1 }
+    fileName: rainy-days-{params.from}
+    meta: { group: Weather }

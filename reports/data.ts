@@ -38,9 +38,13 @@ export class Data {
       });
   }
 
-  async weather({ year }: { year: number }): Promise<Day[]> {
+  weather({ year }: { year: number }): Promise<Day[]> {
+    return this.days({ from: `${year}-01-01`, to: `${year}-12-31` });
+  }
+
+  async days({ from, to }: { from: string; to: string }): Promise<Day[]> {
     return (await rows('seattle-weather.csv'))
       .map(({ date = '', precipitation }) => ({ date, precipitation: Number(precipitation) }))
-      .filter(({ date }) => date.startsWith(`${year}-`));
+      .filter(({ date }) => date >= from && date <= to);
   }
 }

@@ -14,6 +14,10 @@ test('the example reports, on real data', async () => {
   expect(locator.keys().filter((key) => /^airports\.[A-Z]{2}\./.test(key))).toHaveLength(100);
   expect((await locator.generate('airports.TX.landscape')).rows).toHaveLength(209);
   expect((await locator.display('rainfall', {}, { format: 'html' })).match(/<rect /g)).toHaveLength(12);
+  const now = new Date('2015-08-01T12:00Z');
+  expect(await locator.display('rainy-days', {}, { format: 'csv', now })).toBe(
+    'Day,Rain in mm\n2015-07-24,0.3\n2015-07-26,2.0',
+  );
 });
 
 test('the workbook opens, and the same report gives CSV', async () => {
