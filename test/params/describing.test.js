@@ -152,7 +152,7 @@ describe('paramsSchema', () => {
     const yaml = { 'reports.yaml': 'include: [reports.json]\nreports: { a: { params: { code: 007 } } }' };
     const { properties, required } = await schemaOf(
       { schema: { properties: { range } } },
-      { statics, imports: ZOD, files: yaml, config: 'reports.yaml' },
+      { statics, imports: ZOD, files: yaml },
     );
     expect([properties, required]).toEqual([
       {
