@@ -1,5 +1,5 @@
 import { isBuiltin } from 'node:module';
-import { extname, join, resolve } from 'node:path';
+import { dirname, extname, join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { createError, type ErrorSite } from '../errors/problem.js';
 import { getMessage, quote } from '../errors/wording.js';
@@ -139,7 +139,12 @@ function explainNotFound(request: ModuleRequest, packageError: Error | undefined
   if (!packageError && isInNodeModules(baseDir) && isTypeScript(specifier)) {
     return `${where}. To load what tsc made of it, the package must ship its tsconfig, with its "outDir".`;
   }
-  if (!packageError) return `${where}. Paths start at ${shortPath(baseDir)}.`;
+  if (!packageError) {
+    const folder = shortPath(baseDir) === '.' ? 'the working directory' : shortPath(baseDir);
+    const lacksSource = isTypeScript(specifier) && !statIfExists(dirname(requestAsPath(request)));
+    const advice = lacksSource ? ' An app that is deployed without its source needs its tsconfig.' : '';
+    return `${where}. Paths start at ${folder}.${advice}`;
+  }
   return (packageError as NodeJS.ErrnoException).code === 'ERR_MODULE_NOT_FOUND' && !('url' in packageError)
     ? `${where}, and no such package. Is it installed?`
     : `${where}, and as a package: ${getMessage(packageError).replace(/ imported from .*/, '')}.`;

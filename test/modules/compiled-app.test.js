@@ -44,6 +44,17 @@ describe('a program that runs from outDir gets the compiled reports', () => {
     expect(await app.node([main])).toEqual({ code: 0, stdout: 'true acme acme\n', stderr: '' });
   });
 
+  test('an app that has neither its source nor its tsconfig is told what it needs', async () => {
+    const app = await compiled({
+      'tsconfig.json': tsconfig(),
+      'reports.yaml': 'reports: { sales: ./src/sales.ts }',
+    });
+    for (const name of ['src', 'tsconfig.json']) rmSync(app.path(name), { recursive: true });
+    expect((await app.node(['dist/main.js'])).stderr).toContain(
+      'Paths start at the working directory. An app that is deployed without its source needs its tsconfig.',
+    );
+  });
+
   test('also when the source is not deployed', async () => {
     const app = await compiled({
       'tsconfig.json': tsconfig(),

@@ -7,6 +7,7 @@ import type { Cache } from '../../system/cache.js';
 import { listAncestors, shortPath } from '../../system/paths.js';
 import { type AppFormat, isDeclarationFile, isTypeScript, needsCompiling } from '../host.js';
 import { type Compiler, CompilerQuestions, type Disk } from './compiler.js';
+import { widenNamespaces } from './facade.js';
 import { findImports, findTraits, type ImportSite, parseCode } from './syntax.js';
 import { type Compilation, getResolverOptions, type ModuleSystem, transpileFile } from './transpile.js';
 import { findProjects, type Project, readNearestJson } from './tsconfig.js';
@@ -51,15 +52,17 @@ function fillDefaultOptions(
   const { options } = project;
   const { target } = options;
   const version = findCompilerVersion(disk, project);
+  // Both are false where the version is not known.
+  const [isOld, isNew] = [version < 6, version >= 6];
   const isForNode = isNodeModuleKind(ts, options.module);
   const byTarget = target === undefined ? {} : { useDefineForClassFields: target >= ts.ScriptTarget.ES2022 };
   if (project.gaps.length > 0) return { module: ts.ModuleKind.NodeNext, ...byTarget, ...options };
-  const writesEsModules = version >= 6 || (version < 6 && (target ?? 0) >= ts.ScriptTarget.ES2015);
+  const writesEsModules = isNew || (isOld && (target ?? 0) >= ts.ScriptTarget.ES2015);
   return {
     module: writesEsModules ? ts.ModuleKind.ESNext : undefined,
-    strict: version >= 6,
-    esModuleInterop: isForNode || version >= 6,
-    useDefineForClassFields: isForNode || !(version < 6),
+    strict: isNew,
+    esModuleInterop: isForNode || isNew,
+    useDefineForClassFields: isForNode || !isOld,
     ...byTarget,
     ...options,
   };
@@ -128,6 +131,7 @@ function resolveInProject(ts: Compiler, disk: Disk, project: Project | undefined
     : resolve(disk.realpath(found));
 }
 
+/** Compiles the file in each project that includes it, and refuses it if they disagree. */
 function emitInOwnProject(ts: Compiler, disk: Disk, request: EmitRequest): Emitted {
   const { file, source, asCommonJs, appFormat } = request;
   const parsed = parseCode(ts, file, source);
@@ -138,8 +142,10 @@ function emitInOwnProject(ts: Compiler, disk: Disk, request: EmitRequest): Emitt
   const [owner, ...others] = findProjects(ts, disk, file);
   const first = { file, source, traits, asCommonJs, options: fillDefaultOptions(ts, disk, owner) };
   const usual = getModuleSystem(ts, disk, first, appFormat);
-  // tsc refuses these two in CommonJS. Bundlers go by the text, and so do we.
-  const system = traits.topLevelAwait || traits.importMeta ? 'module' : usual;
+  // None of these can run as CommonJS. Bundlers go by the text, and so do we.
+  const needsEsModule =
+    traits.topLevelAwait || traits.importMeta || (traits.redeclaresCommonJs && !traits.needsCommonJs);
+  const system = needsEsModule ? 'module' : usual;
   // Where nobody has asked for an ES module, a default import gives what its type says, as it does under a bundler.
   const asWritten = { ...first, options: owner?.options ?? first.options };
   const interop = system === 'module' && getModuleSystem(ts, disk, asWritten, appFormat) !== system;
@@ -153,7 +159,8 @@ function emitInOwnProject(ts: Compiler, disk: Disk, request: EmitRequest): Emitt
     refuseAmbiguous({ ...first, options, system }, project);
     const find = (specifier: string) => resolveInProject(ts, disk, project, { file, specifier });
     const files = new Map(imports.map(({ specifier }) => [specifier, find(specifier)]));
-    return { code, system, files, imports: imports.map((site) => ({ ...site, interop })) };
+    const sites = imports.map((site) => ({ ...site, interop }));
+    return { ...widenNamespaces(code, sites, files), system, files };
   }
   const emitted = emitIn(owner);
   const getMeaning = ({ code, files }: Emitted) => JSON.stringify([code, [...files]]);

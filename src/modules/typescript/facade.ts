@@ -10,35 +10,80 @@ import type { ImportSite } from './syntax.js';
 /** In the URL of a facade, this stands between the real URL and what the importer wants. */
 export const FACADE_MARK = '#facade=';
 
-/** Nobody knows which names the result of an `import()` will be asked for. It resolves to what an export `then` gives. */
-const EXPORT_THEN = `export const then = (resolve) => resolve(new Proxy(real, { get: (_, name) => name === 'then' ? undefined : read(name) }));`;
+/** The export of a facade that stands for the whole namespace, with the names that Node cannot see. */
+const WHOLE = '*';
+
+/**
+ * A facade cannot list the names that `_[name]` will ask for. So where an `import * as _` that is used in such a way may
+ * lead to CommonJS, this makes `_` the facade's `WHOLE`. Other imports lose their `variable`.
+ */
+export function widenNamespaces(
+  compiled: string,
+  sites: ImportSite[],
+  files: Map<string, string | undefined>,
+) {
+  let code = compiled;
+  const imports = sites.map(({ variable, ...site }): ImportSite => {
+    const file = files.get(site.specifier);
+    // An ES module of the project may be in an import cycle, where a `const` would be set too late.
+    if (!variable || (file && !/\.(?:cts|cjs|js)$/.test(file))) return site;
+    const real = `__namespace_${variable}`;
+    const renamed = code.replace(`* as ${variable} from `, () => `* as ${real} from `);
+    code = `const ${variable} = ${real}['${WHOLE}'] ?? ${real};${renamed}`;
+    return { ...site, variable };
+  });
+  return { code, imports };
+}
 
 /** Returns the URL of the facade that serves `sites`, which are one file's imports of `url`. */
 export const getFacadeUrl = (url: string, sites: readonly ImportSite[]) =>
   url + FACADE_MARK + encodeURIComponent(JSON.stringify(sites));
 
+function listJsonKeys(file: string): string[] {
+  const data = JSON.parse(readFileSync(file, 'utf8').trim());
+  return isPlainObject(data) ? Object.keys(data) : [];
+}
+
 export function writeFacade(facadeUrl: string): string {
   const [url = '', wanted = ''] = facadeUrl.split(FACADE_MARK);
   const sites: ImportSite[] = JSON.parse(decodeURIComponent(wanted));
   const file = fileURLToPath(url);
+  const isJson = file.endsWith('.json');
   const names = sites.flatMap((site) => site.names);
-  const wantsAll = sites.some(({ members }) => members);
-  const data = wantsAll && file.endsWith('.json') && JSON.parse(readFileSync(file, 'utf8').trim());
-  const members = isPlainObject(data) ? Object.keys(data) : sites.flatMap((site) => site.members ?? []);
-  const all = new Set([...names, ...members]);
-  all.delete('default');
+  const members = sites.flatMap((site) =>
+    isJson && site.usesAll ? listJsonKeys(file) : (site.members ?? []),
+  );
+  const exported = [...new Set([...names, ...members])].filter((name) => name !== 'default');
+  const passesAllOn = sites.some(({ usesAll, variable }) => usesAll && !variable);
   const text = JSON.stringify;
-  return [
+
+  const lines = [
     needsRequire(file)
       ? `const real = { default: process.getBuiltinModule('module').createRequire(${text(url)})(${text(file)}) };`
       : `import * as real from ${text(url)}; export * from ${text(url)};`,
     `const value = ${Boolean(sites[0]?.interop)} && real.default?.__esModule ? real.default.default : real.default;`,
     'export default value;',
     'const read = (name) => (name === "default" ? value : name in real ? real[name] : real.default?.[name]);',
+    'const listKeys = () => [...Object.keys(real), ...Object.keys(Object(real.default))].sort();',
+    'const makeWhole = () => new Proxy(Object.fromEntries(listKeys().map((name) => [name])), {',
+    '  get: (_, name) => (name === "then" ? undefined : read(name)) });',
     `for (const name of ${text(names)}) if (!(name in real || name in Object(real.default)))`,
     `  throw new SyntaxError(${text(`The requested module '${file}' does not provide an export named '`)} + name + "'");`,
-    ...[...all].map((name, i) => `const v${i} = read(${text(name)}); export { v${i} as ${text(name)} };`),
-    // An `export *` must not pass that export on.
-    sites.some(({ how }) => how === 'lazy') && !wantsAll && !all.has('then') ? EXPORT_THEN : '',
-  ].join('\n');
+    ...exported.map((name, i) => `const v${i} = read(${text(name)}); export { v${i} as ${text(name)} };`),
+  ];
+  // Where Node sees some names, `export *` passes those on, as it does after tsc. Only where it sees none is that an error.
+  if (passesAllOn && !isJson) {
+    const problem = `Node sees no exports in the CommonJS module '${file}', so "export *" or "import * as" would lose them. Name the exports that you need, or use the default import.`;
+    lines.push(
+      'const isName = (key) => !["default", "module.exports", "__esModule"].includes(key);',
+      `if (listKeys().some(isName) && !Object.keys(real).some(isName)) throw new SyntaxError(${text(problem)});`,
+    );
+  }
+  // An `export *` would pass the next two exports on, and needs neither.
+  if (!passesAllOn && sites.some(({ variable }) => variable))
+    lines.push(`const whole = makeWhole(); export { whole as '${WHOLE}' };`);
+  // An `import()` resolves to what an export named `then` gives.
+  if (!passesAllOn && sites.some(({ how }) => how === 'lazy') && !exported.includes('then'))
+    lines.push('export const then = (resolve) => resolve(makeWhole());');
+  return lines.join('\n');
 }

@@ -5,7 +5,7 @@ import type { LoadHookContext, ResolveFnOutput as Resolution, ResolveHookContext
 import { fileURLToPath } from 'node:url';
 import { needsCompiling, needsRequire } from '../host.js';
 import { FACADE_MARK, getFacadeUrl, writeFacade } from './facade.js';
-import { parsesAsCommonJs, type ReportFiles } from './report-files.js';
+import type { ReportFiles } from './report-files.js';
 import type { ImportSite } from './syntax.js';
 
 type Context = Partial<ResolveHookContext & LoadHookContext>;
@@ -19,11 +19,6 @@ const toFile = (url = '') => (url.startsWith('file:') ? fileURLToPath(url) : '')
 const isRequire = ({ conditions = [] }: Context) => [...conditions].includes('require');
 
 export function createImportHooks(files: ReportFiles) {
-  function isCommonJs(file: string, format: Resolution['format']): boolean {
-    if (needsCompiling(file)) return files.compile(file).system !== 'module';
-    return format !== 'module' && /\.c?js$/.test(file) && parsesAsCommonJs(file);
-  }
-
   /** Notes that a report leads to what has been found, and puts a facade before it if the import needs one. */
   function follow(found: Resolution, specifier: string, importer: string, context: Context): Resolution {
     const file = toFile(found.url);
@@ -32,14 +27,17 @@ export function createImportHooks(files: ReportFiles) {
     const url = ownUrl.includes('?') ? ownUrl : found.url;
     // JavaScript gets no more than it needs to link, because the app may share it. So does JSON that has its attribute.
     const hasAttribute = context.importAttributes?.type !== undefined;
-    const wantsNames = ({ how, names, members, interop }: ImportSite) =>
+    const wantsFacade = ({ how, names, members, interop }: ImportSite) =>
       interop ||
       names.length > 0 ||
       (needsCompiling(importer) && (members || (how === 'lazy' && !hasAttribute)));
-    const sites = files.listImports(importer, specifier).filter(wantsNames);
+    const written = files.listImports(importer, specifier);
+    // An import that is not written in the file is an `import()` of a computed name.
+    const computed: ImportSite = { specifier, how: 'lazy', names: [] };
+    const sites = (written.length > 0 ? written : [computed]).filter(wantsFacade);
     const needsFacade = needsRequire(file)
       ? sites.length > 0 || !hasAttribute
-      : sites.length > 0 && isCommonJs(file, found.format);
+      : sites.length > 0 && found.format !== 'module' && files.isCommonJs(file);
     if (!needsFacade) return { ...found, url, shortCircuit: true };
     return { url: getFacadeUrl(url, sites), format: 'module', importAttributes: {}, shortCircuit: true };
   }
@@ -68,6 +66,22 @@ export function createImportHooks(files: ReportFiles) {
     }
   }
 
+  /** Returns code in which Node finds the names of a file that compiles to CommonJS, and of those that it exports with `*`. */
+  function getCodeToScan(entry: string): string {
+    const reached = new Set([entry]);
+    let text = '';
+    for (const file of reached) {
+      const { code = '', system } = files.compile(file);
+      if (system === 'module') continue;
+      text += `() => {${code.slice(0, code.lastIndexOf('\n'))}\n};`;
+      for (const [, specifier = ''] of code.matchAll(/^__exportStar\(require\("(.+?)"\)/gm)) {
+        const target = files.resolveImport(specifier, file);
+        if (needsCompiling(target)) reached.add(target);
+      }
+    }
+    return text;
+  }
+
   function load(url: string, context: Context, next: Next<unknown>) {
     if (url.includes(FACADE_MARK)) return { format: 'module', source: writeFacade(url), shortCircuit: true };
     const file = toFile(url);
@@ -76,7 +90,7 @@ export function createImportHooks(files: ReportFiles) {
     if (code === undefined) return next(url, { ...context, format: 'module' });
     if (system === 'module') return { format: 'module', source: code, shortCircuit: true };
     // Node would run this text with a `require` that can do less. So the real one runs the file, and Node only scans the text for names.
-    const source = `process.getBuiltinModule('module')._load(__filename); () => {${code.slice(0, code.lastIndexOf('\n'))}\n}`;
+    const source = `process.getBuiltinModule('module')._load(__filename); ${getCodeToScan(file)}`;
     return { format: 'commonjs', source, shortCircuit: true };
   }
 

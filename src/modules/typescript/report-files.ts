@@ -24,7 +24,7 @@ export interface ReportFile {
 const DISK_MEMORY_MS = 200;
 
 /** Whether Node can run the text of a JavaScript file as CommonJS. Node asks the same of a file in a package without a `type`. */
-export function parsesAsCommonJs(file: string): boolean {
+function parsesAsCommonJs(file: string): boolean {
   try {
     return Boolean(compileFunction(readFileSync(file, 'utf8'), ['exports', 'require', 'module']));
   } catch {
@@ -38,6 +38,7 @@ export const isProjectFile = (file: string) =>
 
 export class ReportFiles {
   readonly #files = new Map<string, ReportFile>();
+  /** What each file was last compiled to, without the code. */
   readonly #emitted = new Map<string, Emitted>();
   #recent: { cache: Cache | undefined; questions: CompilerQuestions; until: number } | undefined;
 
@@ -61,6 +62,11 @@ export class ReportFiles {
   compiles(file: string): boolean {
     if (!this.get(file) || !isProjectFile(file)) return false;
     return needsCompiling(file) || !parsesAsCommonJs(file);
+  }
+
+  isCommonJs(file: string): boolean {
+    if (needsCompiling(file)) return this.compile(file).system !== 'module';
+    return /\.c?js$/.test(file) && parsesAsCommonJs(file);
   }
 
   compile(file: string, asCommonJs = false): Emitted {

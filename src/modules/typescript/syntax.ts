@@ -9,8 +9,12 @@ export interface ImportSite {
   how: 'static' | 'lazy' | 'require';
   /** The exports that it names, apart from `default`. */
   names: string[];
-  /** For an import of all exports, those that the file can be seen to read. */
+  /** For `import * as` and `export *`, the exports that the file reads by name, as in `_.sum`. */
   members?: string[];
+  /** Set if the file may use any other export too, as in `_[name]` or `export *`. */
+  usesAll?: boolean;
+  /** The variable of an `import * as` that `usesAll`. */
+  variable?: string;
   /** Set if the default import of compiled CommonJS is its `default`, as in a CommonJS project. */
   interop?: boolean;
 }
@@ -26,16 +30,15 @@ export function listNodes(ts: Compiler, root: TypeScript.Node): TypeScript.Node[
 export const parseCode = (ts: Compiler, name: string, text: string) =>
   ts.createSourceFile(name, text, ts.ScriptTarget.Latest, true);
 
-/** Lists the properties that the code reads from the variable `name`, as `name.a`, `name['a']` or `const { a } = name`. */
-function listMembersRead(ts: Compiler, name: TypeScript.ModuleExportName): string[] {
-  const isIt = (node: TypeScript.Node | undefined) =>
-    node && ts.isIdentifier(node) && node.text === name.text;
-  return listNodes(ts, name.getSourceFile()).flatMap((node) => {
-    if (ts.isPropertyAccessExpression(node) && isIt(node.expression)) return node.name.text;
-    if (ts.isStringLiteral(node) && isIt(Reflect.get(node.parent, 'expression'))) return node.text;
-    const isTakenOut = ts.isBindingElement(node) && isIt(node.parent.parent.initializer);
-    return isTakenOut ? (node.propertyName ?? node.name).getText() : [];
-  });
+/** Finds out how the code uses the variable of an `import * as`. */
+function findNamespaceUse(ts: Compiler, name: TypeScript.Identifier): Partial<ImportSite> {
+  const uses = listNodes(ts, name.getSourceFile()).filter(
+    (node) => node !== name && ts.isIdentifier(node) && node.text === name.text,
+  );
+  const members = uses.flatMap(({ parent }) =>
+    ts.isPropertyAccessExpression(parent) ? parent.name.text : [],
+  );
+  return members.length === uses.length ? { members } : { members, usesAll: true, variable: name.text };
 }
 
 /** Lists the imports of a file, apart from those that are marked `type` and those whose specifier is computed. */
@@ -51,9 +54,11 @@ export function findImports(ts: Compiler, file: TypeScript.SourceFile): ImportSi
     if (!isImport && !ts.isExportDeclaration(node)) return [];
     if ((isImport ? node.importClause : node)?.isTypeOnly) return [];
     const clause = isImport ? node.importClause?.namedBindings : node.exportClause;
-    if (!clause) return site(node.moduleSpecifier, 'static', isImport ? {} : { members: [] });
-    if ('name' in clause)
-      return site(node.moduleSpecifier, 'static', { members: listMembersRead(ts, clause.name) });
+    if (!clause && isImport) return site(node.moduleSpecifier, 'static');
+    if (!clause || ts.isNamespaceExport(clause))
+      return site(node.moduleSpecifier, 'static', { members: [], usesAll: true });
+    if (ts.isNamespaceImport(clause))
+      return site(node.moduleSpecifier, 'static', findNamespaceUse(ts, clause.name));
     const names = clause.elements.map(({ propertyName, name }) => (propertyName ?? name).text);
     return site(node.moduleSpecifier, 'static', { names: names.filter((name) => name !== 'default') });
   });
@@ -123,6 +128,16 @@ function dependsOnFieldSemantics(ts: Compiler, type: TypeScript.ClassLikeDeclara
   return readsParameter || (derived && neverSet);
 }
 
+/** Whether a statement declares a name that CommonJS has already, which is a syntax error there. */
+function redeclaresCommonJsName(ts: Compiler, statement: TypeScript.Statement): boolean {
+  const isConstOrLet =
+    ts.isVariableStatement(statement) && statement.declarationList.flags & ts.NodeFlags.BlockScoped;
+  // With `declare` or `export`, the compiler writes no variable.
+  if (!isConstOrLet || statement.modifiers) return false;
+  const names = statement.declarationList.declarations.map(({ name }) => name.getText());
+  return names.some((name) => ['__dirname', '__filename', 'exports', 'module', 'require'].includes(name));
+}
+
 /** Finds what decides how a file has to be compiled. */
 export function findTraits(ts: Compiler, file: TypeScript.SourceFile) {
   const nodes = listNodes(ts, file);
@@ -141,6 +156,7 @@ export function findTraits(ts: Compiler, file: TypeScript.SourceFile) {
     fieldsDecide: nodes.filter(ts.isClassLike).some((type) => dependsOnFieldSemantics(ts, type)),
     topLevelAwait: awaits.some((node) => !ts.findAncestor(node, ts.isFunctionLike)),
     importMeta: nodes.some((node) => isImportMeta(ts, node)),
+    redeclaresCommonJs: file.statements.some((node) => redeclaresCommonJsName(ts, node)),
     needsCommonJs: file.statements.some((node) => setsExports.test(node.getText())),
   };
 }

@@ -7,8 +7,16 @@ import type TypeScript from 'typescript-5';
 import { shortPath } from '../../system/paths.js';
 import { isTypeScript, needsCompiling } from '../host.js';
 import type { Compiler, Disk } from './compiler.js';
+import { FACADE_MARK } from './facade.js';
 import { getCommonJsTransformer } from './fallback/commonjs-form.js';
-import { findImports, isUndeclared, listImportsToFollow, parseCode, type SourceTraits } from './syntax.js';
+import {
+  findImports,
+  isUndeclared,
+  listImportsToFollow,
+  listNodes,
+  parseCode,
+  type SourceTraits,
+} from './syntax.js';
 
 /** What tsc and Node make of a file. In `node-commonjs`, an `import()` stays what it is. */
 export type ModuleSystem = 'module' | 'commonjs' | 'node-commonjs';
@@ -40,7 +48,7 @@ const COMMONJS_VALUES: Record<string, string> = {
 };
 
 /** Our hooks would take `./templates` for templates.ts, and would give the URL of a facade. */
-const RESOLVE_ASSETS = String.raw`import.meta.resolve = ((resolve) => (name) => /^\.(?!.*\.[cm]?jsx?$)/.test(name) ? new globalThis.URL(name, import.meta.url).href : resolve(name).split('#facade=')[0])(import.meta.resolve);`;
+const RESOLVE_ASSETS = String.raw`import.meta.resolve = ((resolve) => (name) => /^\.(?!.*\.[cm]?jsx?$)/.test(name) ? new globalThis.URL(name, import.meta.url).href : resolve(name).split('${FACADE_MARK}')[0])(import.meta.resolve);`;
 
 /** Many files import the same ones, which are parsed once for as long as memory allows. */
 const parsedFiles = new Map<string, WeakRef<TypeScript.SourceFile>>();
@@ -134,18 +142,36 @@ function unwrapNamespaces(code: string, source: string): string {
   );
 }
 
+function refuseSyntaxErrors(
+  ts: Compiler,
+  program: TypeScript.Program,
+  root: TypeScript.SourceFile,
+  file: string,
+): void {
+  function refuse(position: number, reason: string): never {
+    const { line, character } = root.getLineAndCharacterOfPosition(position);
+    throw new SyntaxError(`${shortPath(file)}:${line + 1}:${character + 1}: ${reason}`);
+  }
+  const [mistake] = program.getSyntacticDiagnostics(root);
+  if (mistake) refuse(mistake.start, ts.flattenDiagnosticMessageText(mistake.messageText, ' '));
+  // The parser leaves this mistake to the type checker, which does not run.
+  for (const node of root.statements.filter(ts.isClassDeclaration)) {
+    const isDefault = ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Default;
+    if (!node.name && !isDefault)
+      refuse(node.getStart(), 'A class needs a name, unless it is the default export.');
+  }
+}
+
 /** Returns the code with its source map, and the imports that are left once those of types are gone. */
 export function transpileFile(ts: Compiler, disk: Disk, input: Compilation) {
   const { file, source, options, system, asCommonJs } = input;
   // The extensions `.cts` and `.mts` would make the compiler choose the format of its output by itself.
   const root = parseCode(ts, file.replaceAll(sep, '/').replace(/\.[cm]([jt]s)$/, '$&.$1'), source);
   const program = createSmallProgram(ts, disk, root, input);
-  const [mistake] = program.getSyntacticDiagnostics(root);
-  if (mistake) {
-    const { line, character } = root.getLineAndCharacterOfPosition(mistake.start);
-    const reason = ts.flattenDiagnosticMessageText(mistake.messageText, ' ');
-    throw new SyntaxError(`${shortPath(file)}:${line + 1}:${character + 1}: ${reason}`);
-  }
+  refuseSyntaxErrors(ts, program, root, file);
+  // Node 22 has dropped `assert`, the older word for the attributes of an import.
+  for (const node of listNodes(ts, root).filter(ts.isImportAttributes))
+    Object.assign(node, { token: ts.SyntaxKind.WithKeyword });
   const written: string[] = [];
   const after = asCommonJs && system === 'module' ? [getCommonJsTransformer.bind(null, ts)] : [];
   program.emit(root, (_name, text) => written.push(text), undefined, false, { after });
@@ -154,8 +180,6 @@ export function transpileFile(ts: Compiler, disk: Disk, input: Compilation) {
   // The name of the comment is split, or Node and bundlers would take it for this file's own.
   const comment = ['//# source', 'MappingURL='].join('');
   let code = text.slice(0, text.lastIndexOf(comment)).replace(/^#!.*/, '');
-  // Node 22 has dropped the older word for the attributes of an import.
-  code = code.replace(/(?<=["'] )assert(?= \{ type: )/g, 'with');
   if (system !== 'module' && !options.esModuleInterop) code = unwrapNamespaces(code, source);
   const output = parseCode(ts, 'output.js', code);
 

@@ -12,6 +12,7 @@ import type { Emitted } from '../emit.js';
 import { CANNOT_LOAD, CANNOT_RESOLVE } from '../link-failure.js';
 import type { ReportFiles } from '../report-files.js';
 import { installRequireHooks, runCode } from '../require-hooks.js';
+import type { ImportSite } from '../syntax.js';
 import { SharedReportFiles } from './shared-files.js';
 
 const mayStartThread: boolean = Reflect.get(process, 'permission')?.has('worker') ?? true;
@@ -22,12 +23,16 @@ const STATIC_SPECIFIER = /(?<=^(?:import |(?:import|export) [^'"=(]* from )['"])
 /** Before 22.22.3, 24.11.1 and 25.1, any use of `registerHooks` breaks CommonJS that the app imports later. */
 export function hasSoundRegisterHooks(): boolean {
   const [major = 0, minor = 0, patch = 0] = process.versions.node.split('.').map(Number);
-  return major > 25 || minor * 100 + patch >= ({ 22: 2203, 24: 1101, 25: 100 }[major] ?? Infinity);
+  if (major === 22) return minor > 22 || (minor === 22 && patch >= 3);
+  if (major === 24) return minor > 11 || (minor === 11 && patch >= 1);
+  return major > 25 || (major === 25 && minor >= 1);
 }
 
 /** Returns false if Node cannot link the module. Nothing of it has run then. */
 function runAsEsModule(files: ReportFiles, module: NodeJS.Module, emitted: Emitted): boolean {
   function toUrl(specifier: string): string {
+    // The text of a template may look like an import.
+    if (files.listImports(module.filename, specifier).length === 0) return specifier;
     const file = files.resolveImport(specifier, module.filename);
     return file === specifier ? specifier : pathToFileURL(file).href.replaceAll("'", '%27');
   }
@@ -73,7 +78,10 @@ function runAsCommonJs(files: ReportFiles, module: NodeJS.Module): void {
 
 /** A real ES module is shared with those that import it. Node can link one as soon as all that it imports has been loaded. */
 function requireEsModule(files: ReportFiles, module: NodeJS.Module, emitted: Emitted): void {
-  const mayLink = mayStartThread && !emitted.imports.some(({ interop }) => interop);
+  // Without the hooks there are no facades, and Node would link these imports to the wrong values with no error.
+  const needsFacade = ({ specifier, interop, members }: ImportSite) =>
+    interop || (members && emitted.code && files.isCommonJs(files.resolveImport(specifier, module.filename)));
+  const mayLink = mayStartThread && !emitted.imports.some(needsFacade);
   if ((mayLink || emitted.code === undefined) && runAsEsModule(files, module, emitted)) return;
   if (mayLink) {
     for (const { specifier, how } of emitted.imports)
