@@ -149,9 +149,9 @@ export class PreparedEntry {
   /** Creates an instance from params that have been resolved. */
   instantiate(params: PlainObject, context: unknown, sync: boolean): unknown {
     const PlainClass = this.#plainClass;
-    if (PlainClass === undefined || context !== undefined) return this.#instantiateAny(params, context, sync);
+    if (PlainClass === undefined) return this.#instantiateAny(params, context, sync);
     try {
-      return new PlainClass(params);
+      return context === undefined ? new PlainClass(params) : new PlainClass(params, context);
     } catch (error) {
       throw this.#createFailedError(error);
     }
