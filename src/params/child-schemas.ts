@@ -76,6 +76,8 @@ export class ValueShape {
   readonly isObject: boolean;
   readonly isList: boolean;
   readonly #children: ChildSchema[];
+  /** A form may have thousands of names below one property. Only declared children are kept, since a caller can invent others. */
+  readonly #declared = new Map<PathStep, ValueShape>();
 
   constructor(
     readonly schemas: readonly PlainObject[],
@@ -90,7 +92,11 @@ export class ValueShape {
   }
 
   getChild(step: PathStep): ValueShape {
-    return this.getShape(selectSchemas(this.#children, step).filter(isPlainObject));
+    const known = this.#declared.get(step);
+    if (known) return known;
+    const shape = this.getShape(selectSchemas(this.#children, step).filter(isPlainObject));
+    if (this.#children.some((child) => child.step === step)) this.#declared.set(step, shape);
+    return shape;
   }
 }
 
