@@ -27,6 +27,18 @@ const DUAL = {
 const HIDDEN = {
   'node_modules/hidden/index.js': 'Object.assign(exports, { sum: (a, b) => a + b, which: "hidden" });',
 };
+/** A project that was deployed without its dev dependencies. */
+const WITHOUT_TYPES = {
+  ...HIDDEN,
+  'node_modules/@acme/db/index.js': 'exports.pool = "pool";',
+  'package.json': {
+    type: 'module',
+    devDependencies: { '@types/hidden': '1', '@types/acme__db': '1', '@types/node': '20' },
+  },
+  'src/h.ts':
+    'import { Pool as Db } from "@acme/db"; export { Db }; export { Row, which } from "hidden"; export { IncomingHttpHeaders, METHODS } from "node:http"; export { Stats, Mode } from "fs";',
+  'src/report.ts': `import { which, METHODS, Row } from './h'; let row: Row; ${gives('[which, METHODS.includes("GET")]')}`,
+};
 const COMMONJS = { 'package.json': {}, 'tsconfig.json': options({ module: 'commonjs' }) };
 const JS_REPORT = { 'reports.yaml': 'reports: { r: { module: ./src/report.js, export: R } }' };
 const installed = (version) => ({ 'node_modules/typescript/package.json': { version } });
@@ -118,6 +130,9 @@ export const LAYOUTS = {
   'the same from JSON': [/does not provide an export named 'rate'/, { 'src/d.json': { n: 1 }, 'src/report.ts': `import { rate } from './d.json'; ${gives('100 * rate')}` }],
   'names of CommonJS that Node cannot see': [[3, 7, 'hidden', 11, 'hidden', true], { ...HIDDEN, 'src/all.ts': 'import * as all from "hidden"; const { which } = all; export const got = [all.sum(3, 4), which];', 'src/again.ts': 'export { which } from "hidden";', 'src/late.ts': 'export const late = async () => (await import("hidden")).sum(5, 6);', 'src/report.ts': `import whole, { sum } from 'hidden'; import { got } from './all'; import { late } from './late'; import { which } from './again'; ${gives('[sum(1, 2), ...got, await late(), which, whole === require("hidden")]')}` }],
   'a computed name in a namespace of such CommonJS': [[3, true, 'hidden'], { ...HIDDEN, 'src/report.ts': `import * as _ from 'hidden'; const name = 'sum'; ${gives('[_[name](1, 2), Object.keys(_).includes(name), { ...(await import("hidden")) }.which]')}` }],
+  'such a name behind a require, in a module that is imported later': [['hidden', 'hidden', true], { ...HIDDEN, 'src/inner.ts': 'export { which } from "hidden"; export const state = {};', 'src/h.ts': 'export * from "./inner";', 'src/report.ts': gives('[require("./h").which, (await import("./h")).which, require("./h").state === (await import("./inner")).state]') }],
+  'such a name in JavaScript, in a CommonJS project': ['hidden', { ...COMMONJS, ...HIDDEN, 'src/middle.js': 'export { which } from "hidden";', 'src/report.ts': importing('./middle.js') }],
+  'JSON behind a require, with and without its attribute': [[1, 1, true], { 'src/d.json': { n: 1 }, 'src/a.ts': 'import d from "./d.json" with { type: "json" }; export const { n } = d;', 'src/b.ts': 'export { n } from "./d.json"; export const state = {};', 'src/report.ts': gives('[require("./a").n, require("./b").n, require("./b").state === (await import("./b")).state]') }],
   'such a namespace behind a require': ['hidden', { ...HIDDEN, 'src/all.ts': 'import * as _ from "hidden"; export const which = _.which;', 'src/report.ts': gives('require("./all").which') }],
   'an import() of such CommonJS, from CommonJS': ['hidden', { ...HIDDEN, 'package.json': {}, 'tsconfig.json': options({ module: 'nodenext' }), 'src/report.ts': gives('(await import("hidden")).which') }],
   'a computed import() of such CommonJS, and of JSON': [['hidden', 1], { ...HIDDEN, 'src/en.json': { n: 1 }, 'src/report.ts': `const [name, json] = ['hidden', './en.json']; ${gives('[(await import(name)).which, (await import(json)).n]')}` }],
@@ -161,6 +176,12 @@ export const LAYOUTS = {
   'the metadata of types from a barrel': [['String', 'Array', 'Number', 'Date'], { ...metadataOf('import { Status, Ids, Money } from "./index";', 'Status', 'Ids', 'Money', 'Date'), 'src/index.ts': 'export * from "./types";', 'src/types.ts': 'import { Cents } from "./cents"; export enum Status { Open = "open" } export type Ids = string[]; export type Money = Cents;', 'src/cents.ts': 'export type Cents = number;' }],
   'a type that a package adds to its own module': ['hidden', { ...HIDDEN, 'node_modules/@types/hidden/index.d.ts': '/// <reference path="./more.d.ts" />\nexport const which: string;', 'node_modules/@types/hidden/more.d.ts': 'export {}; declare module "./index" { interface Row {} }', 'src/h.ts': 'export { Row, which } from "hidden";', 'src/report.ts': importing('./h') }],
   'a type of a built-in module that is exported again': ['h', { 'node_modules/@types/node/index.d.ts': 'declare module "node:http" { export interface Headers {} }', 'src/h.ts': `export { Headers } from 'node:http'; ${says('h')}`, 'src/report.ts': importing('./h') }],
+  'types that are exported again, where @types is not installed': [['hidden', true], WITHOUT_TYPES],
+  'the same behind a require': ['hidden', { ...WITHOUT_TYPES, 'src/report.ts': gives('require("./h").which') }],
+  'the same where no thread may start': [['hidden', true], { ...WITHOUT_THREADS, ...WITHOUT_TYPES }],
+  'the metadata of such types': [['Object', 'Object', 'Server'], { ...WITHOUT_TYPES, ...metadataOf('import { Result } from "hidden"; import { IncomingHttpHeaders, Server } from "node:http";', 'Result', 'IncomingHttpHeaders', 'Server') }],
+  'a value that does not exist, in such a project': [/does not provide an export named 'rate'/, { ...WITHOUT_TYPES, 'src/report.ts': `import { rate } from 'hidden'; export { rate }; ${gives('100 * rate')}` }],
+  'a name that does not exist, exported again from a package that never had types': [/does not provide an export named 'rate'/, { ...HIDDEN, 'src/h.ts': 'export { rate } from "hidden";', 'src/report.ts': `import { rate } from './h'; ${gives('100 * rate')}` }],
   'no thread may start': [[3, 'import', 'object', 'src', 'deep'], { ...WITHOUT_THREADS, ...HIDDEN, ...TWO_WAYS, 'node_modules/old/index.js': 'exports.__esModule = true; exports.default = "text";', 'src/deep.ts': says('deep'), 'src/report.ts': `import { sum } from 'hidden'; import { which } from 'ways'; import old from 'old'; import { createRequire } from 'node:module'; const require = createRequire(import.meta.url); const __dirname = import.meta.dirname; ${gives('[sum(1, 2), which, typeof old, require("node:path").basename(__dirname), (await import("./deep.js")).which]')}` }],
   'the same with a name that does not exist': [/does not provide an export named 'rate'/, { ...WITHOUT_THREADS, 'src/h.ts': says('h'), 'src/report.ts': `import { rate } from './h.js'; ${gives('100 * rate')}` }],
   'the same with a JavaScript report': ['deep', { ...WITHOUT_THREADS, ...JS_REPORT, 'src/report.js': importing('./middle.js'), 'src/middle.js': 'export * from "./deep.ts";', 'src/deep.ts': `enum E { A } ${says('deep')}` }],
@@ -171,5 +192,6 @@ export const LAYOUTS = {
   'a locator in a worker thread': [{}, { ...SHARED, 'inner.mjs': program(`(await import('node:worker_threads')).parentPort.postMessage(await run());`)['run.mjs'], ...program(`const { Worker } = await import('node:worker_threads'); return new Promise((done) => new Worker('./inner.mjs', { stdout: true }).on('message', done));`) }],
   'each locator keeps to its own cache': [[2, 2, 0], { ...Object.fromEntries(['a', 'b', 'c'].flatMap((dir) => Object.entries(filesOfLayout(SHARED)).map(([name, text]) => [`${dir}/${name}`, text]))), ...program(`await Promise.all([run('r', { cwd: 'a' }), run('r', { cwd: 'b' }), run('r', { cwd: 'c', cache: false })]); return ['a', 'b', 'c'].map((dir) => fs.readdirSync(dir, { recursive: true }).filter((name) => /report-locator.modules./.test(name)).length);`) }],
   'a broken import is tried again once it is mended': [[true, true, true, 'mended'], { 'src/report.ts': importing('./middle'), 'src/middle.ts': 'export * from "./h";', ...program(`const seen = []; for (const text of ['export const which: = 1;', 'import "./gone"; export let which;', 'throw new Error("x"); export let which;', 'export const which = "mended";']) { fs.writeFileSync('src/h.ts', text); const result = await run(); seen.push(result.includes('failed to load') || result); } return seen;`) }],
+  'CommonJS that throws while it loads fails its report, and the process lives': [Array(5).fill('no driver'), { 'reports.yaml': `reports: { ${[0, 1, 2, 3, 4].map((i) => `r${i}: ./src/r${i}.ts`)} }`, ...Object.fromEntries(['import "db0";', 'import db from "db1"; db();', 'import { pool } from "db2"; pool();', 'import "./db3.cjs";', 'await import("db4");'].flatMap((head, i) => [[`src/r${i}.ts`, `${head} enum E { A } ${gives('1')}`], [i === 3 ? 'src/db3.cts' : `node_modules/db${i}/index.js`, 'throw new Error("no driver");']])), ...program(`const seen = []; for (const i of [0, 1, 2, 3, 4]) seen.push((await run('r' + i)).split('failed to load: ')[1]); await new Promise(setImmediate); return seen;`) }],
   'an imported name in the debugger': ['h', { 'src/h.ts': says('h'), 'src/report.ts': `import { which } from './h'; export class R { generate() { debugger; return which; } }`, ...program(`const session = new (await import('node:inspector')).Session(); let seen; session.connect(); session.post('Debugger.enable'); session.on('Debugger.paused', ({ params: { callFrames: [{ callFrameId }] } }) => session.post('Debugger.evaluateOnCallFrame', { callFrameId, expression: 'which' }, (_, { result }) => { seen = result.value; })); await run(); return seen;`) }],
 };

@@ -8,7 +8,7 @@ import { listAncestors, shortPath } from '../../system/paths.js';
 import { type AppFormat, isDeclarationFile, isTypeScript, needsCompiling } from '../host.js';
 import { type Compiler, CompilerQuestions, type Disk } from './compiler.js';
 import { widenNamespaces } from './facade.js';
-import { findImports, findTraits, type ImportSite, parseCode } from './syntax.js';
+import { findImports, findTraits, type ImportSite, listPossibleTypes, parseCode } from './syntax.js';
 import { type Compilation, getResolverOptions, type ModuleSystem, transpileFile } from './transpile.js';
 import { findProjects, type Project, readNearestJson } from './tsconfig.js';
 
@@ -30,16 +30,32 @@ type ResolveRequest = { file: string; specifier: string; conditions?: string[] }
 export const isNodeModuleKind = (ts: Compiler, kind: TypeScript.ModuleKind | undefined) =>
   kind !== undefined && kind >= ts.ModuleKind.Node16 && kind <= ts.ModuleKind.NodeNext;
 
+const findInstalledVersion = (disk: Disk, file: string, name: string) =>
+  readNearestJson(disk, file, `node_modules/${name}/package.json`)?.version;
+
+/** Returns the version of a package that a package.json above `file` asks for. */
+function findDeclaredVersion(disk: Disk, file: string, name: string) {
+  const findIn = (dir: string) => {
+    const { devDependencies, dependencies } = readNearestJson(disk, join(dir, 'any'), 'package.json') ?? {};
+    return Object(devDependencies)[name] ?? Object(dependencies)[name];
+  };
+  return listAncestors(dirname(file)).map(findIn).find(Boolean);
+}
+
 /** Returns the major version of the project's own TypeScript, or NaN. Where that is not installed, a package.json may name it. */
 function findCompilerVersion(disk: Disk, { configFile }: Project): number {
-  const findDeclared = (dir: string) => {
-    const { devDependencies, dependencies } = readNearestJson(disk, join(dir, 'any'), 'package.json') ?? {};
-    return Object(devDependencies).typescript ?? Object(dependencies).typescript;
-  };
   const version =
-    readNearestJson(disk, configFile, 'node_modules/typescript/package.json')?.version ??
-    listAncestors(dirname(configFile)).map(findDeclared).find(Boolean);
+    findInstalledVersion(disk, configFile, 'typescript') ??
+    findDeclaredVersion(disk, configFile, 'typescript');
   return Number(/^[~^]?(\d+)/.exec(version)?.[1]);
+}
+
+/** Whether the project asks for the `@types` package of an import and does not have it, as after `npm ci --omit=dev`. */
+function lacksTypesPackage(disk: Disk, file: string, specifier: string): boolean {
+  // The types of `@scope/name/path` are in `@types/scope__name`.
+  const [owner] = specifier.replace(/^@(.+?)\//, '$1__').split('/');
+  const name = `@types/${isBuiltin(specifier) ? 'node' : owner}`;
+  return Boolean(findDeclaredVersion(disk, file, name)) && !findInstalledVersion(disk, file, name);
 }
 
 /** Fills in the options whose defaults changed with TypeScript 6. An option that cannot be known stays undefined. */
@@ -149,6 +165,13 @@ function emitInOwnProject(ts: Compiler, disk: Disk, request: EmitRequest): Emitt
   // Where nobody has asked for an ES module, a default import gives what its type says, as it does under a bundler.
   const asWritten = { ...first, options: owner?.options ?? first.options };
   const interop = system === 'module' && getModuleSystem(ts, disk, asWritten, appFormat) !== system;
+  const candidates = system === 'module' && isTypeScript(file) ? listPossibleTypes(ts, parsed) : [];
+  function markPossibleTypes(site: ImportSite): ImportSite {
+    const possibleTypes = site.names.filter((name) => candidates.includes(name));
+    return possibleTypes.length > 0 && lacksTypesPackage(disk, file, site.specifier)
+      ? { ...site, possibleTypes }
+      : site;
+  }
   function emitIn(project: Project | undefined): Emitted {
     // Two projects that differ only in their module system are two builds of one meaning.
     const options = {
@@ -159,7 +182,7 @@ function emitInOwnProject(ts: Compiler, disk: Disk, request: EmitRequest): Emitt
     refuseAmbiguous({ ...first, options, system }, project);
     const find = (specifier: string) => resolveInProject(ts, disk, project, { file, specifier });
     const files = new Map(imports.map(({ specifier }) => [specifier, find(specifier)]));
-    const sites = imports.map((site) => ({ ...site, interop }));
+    const sites = imports.map((site) => markPossibleTypes({ ...site, interop }));
     return { ...widenNamespaces(code, sites, files), system, files };
   }
   const emitted = emitIn(owner);

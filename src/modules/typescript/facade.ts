@@ -2,13 +2,21 @@
 // `import { sum } from 'lodash'` is common. Such an import leads to a facade: a small ES module that exports those names.
 
 import { readFileSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { isPlainObject } from '../../util/values.js';
 import { needsRequire } from '../host.js';
+import { toDataUrl } from './link-failure.js';
 import type { ImportSite } from './syntax.js';
 
 /** In the URL of a facade, this stands between the real URL and what the importer wants. */
 export const FACADE_MARK = '#facade=';
+
+/**
+ * When CommonJS throws while an ES module imports it, Node 20 also reports an unhandled rejection, which ends the process
+ * (nodejs/node#51603). So there, each such import needs a facade, which runs the file before Node does.
+ */
+export const COMMONJS_REJECTS_TWICE = Number.parseInt(process.versions.node, 10) < 22;
 
 /** The export of a facade that stands for the whole namespace, with the names that Node cannot see. */
 const WHOLE = '*';
@@ -39,6 +47,10 @@ export function widenNamespaces(
 export const getFacadeUrl = (url: string, sites: readonly ImportSite[]) =>
   url + FACADE_MARK + encodeURIComponent(JSON.stringify(sites));
 
+/** Lists the names that a module must export for `sites`. */
+export const listRequiredNames = (sites: readonly ImportSite[]) =>
+  sites.flatMap(({ names, possibleTypes }) => names.filter((name) => !possibleTypes?.includes(name)));
+
 function listJsonKeys(file: string): string[] {
   const data = JSON.parse(readFileSync(file, 'utf8').trim());
   return isPlainObject(data) ? Object.keys(data) : [];
@@ -47,7 +59,7 @@ function listJsonKeys(file: string): string[] {
 export function writeFacade(facadeUrl: string): string {
   const [url = '', wanted = ''] = facadeUrl.split(FACADE_MARK);
   const sites: ImportSite[] = JSON.parse(decodeURIComponent(wanted));
-  const file = fileURLToPath(url);
+  const file = isBuiltin(url) ? url : fileURLToPath(url);
   const isJson = file.endsWith('.json');
   const names = sites.flatMap((site) => site.names);
   const members = sites.flatMap((site) =>
@@ -67,10 +79,12 @@ export function writeFacade(facadeUrl: string): string {
     'const listKeys = () => [...Object.keys(real), ...Object.keys(Object(real.default))].sort();',
     'const makeWhole = () => new Proxy(Object.fromEntries(listKeys().map((name) => [name])), {',
     '  get: (_, name) => (name === "then" ? undefined : read(name)) });',
-    `for (const name of ${text(names)}) if (!(name in real || name in Object(real.default)))`,
+    `for (const name of ${text(listRequiredNames(sites))}) if (!(name in real || name in Object(real.default)))`,
     `  throw new SyntaxError(${text(`The requested module '${file}' does not provide an export named '`)} + name + "'");`,
     ...exported.map((name, i) => `const v${i} = read(${text(name)}); export { v${i} as ${text(name)} };`),
   ];
+  if (COMMONJS_REJECTS_TWICE && !needsRequire(file))
+    lines.unshift(`import ${text(toDataUrl(`process.getBuiltinModule('module')._load(${text(file)});`))};`);
   // Where Node sees some names, `export *` passes those on, as it does after tsc. Only where it sees none is that an error.
   if (passesAllOn && !isJson) {
     const problem = `Node sees no exports in the CommonJS module '${file}', so "export *" or "import * as" would lose them. Name the exports that you need, or use the default import.`;

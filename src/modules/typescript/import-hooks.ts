@@ -4,11 +4,14 @@
 import type { LoadHookContext, ResolveFnOutput as Resolution, ResolveHookContext } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { needsCompiling, needsRequire } from '../host.js';
-import { FACADE_MARK, getFacadeUrl, writeFacade } from './facade.js';
+import { COMMONJS_REJECTS_TWICE, FACADE_MARK, getFacadeUrl, writeFacade } from './facade.js';
 import type { ReportFiles } from './report-files.js';
 import type { ImportSite } from './syntax.js';
 
 type Context = Partial<ResolveHookContext & LoadHookContext>;
+
+/** An import in the file `importer`. It `hasAttribute` if it says `with { type: … }`. */
+type ImportRequest = { specifier: string; importer: string; hasAttribute: boolean };
 
 /** In a loader thread, the next hook returns a promise. */
 type Next<Result> = (request: string, context: Context) => Result | Promise<Result>;
@@ -18,30 +21,36 @@ const toFile = (url = '') => (url.startsWith('file:') ? fileURLToPath(url) : '')
 /** `registerHooks` shows its hooks each `require` too, which require-hooks.ts looks after. */
 const isRequire = ({ conditions = [] }: Context) => [...conditions].includes('require');
 
-export function createImportHooks(files: ReportFiles) {
-  /** Notes that a report leads to what has been found, and puts a facade before it if the import needs one. */
-  function follow(found: Resolution, specifier: string, importer: string, context: Context): Resolution {
-    const file = toFile(found.url);
-    if (!file) return found;
-    const ownUrl = files.add(file, files.get(importer)?.cache);
-    const url = ownUrl.includes('?') ? ownUrl : found.url;
-    // JavaScript gets no more than it needs to link, because the app may share it. So does JSON that has its attribute.
-    const hasAttribute = context.importAttributes?.type !== undefined;
-    const wantsFacade = ({ how, names, members, interop }: ImportSite) =>
-      interop ||
-      names.length > 0 ||
-      (needsCompiling(importer) && (members || (how === 'lazy' && !hasAttribute)));
-    const written = files.listImports(importer, specifier);
-    // An import that is not written in the file is an `import()` of a computed name.
-    const computed: ImportSite = { specifier, how: 'lazy', names: [] };
-    const sites = (written.length > 0 ? written : [computed]).filter(wantsFacade);
-    const needsFacade = needsRequire(file)
-      ? sites.length > 0 || !hasAttribute
-      : sites.length > 0 && found.format !== 'module' && files.isCommonJs(file);
-    if (!needsFacade) return { ...found, url, shortCircuit: true };
-    return { url: getFacadeUrl(url, sites), format: 'module', importAttributes: {}, shortCircuit: true };
-  }
+const toFacade = (url: string, sites: ImportSite[]): Resolution => ({
+  url: getFacadeUrl(url, sites),
+  format: 'module',
+  importAttributes: {},
+  shortCircuit: true,
+});
 
+/** Notes that a report leads to what has been found, and puts a facade before it if the import needs one. */
+export function followImport(files: ReportFiles, found: Resolution, request: ImportRequest): Resolution {
+  const { specifier, importer, hasAttribute } = request;
+  const file = toFile(found.url);
+  const written = files.listImports(importer, specifier);
+  if (!file) return written.some((site) => site.possibleTypes) ? toFacade(found.url, written) : found;
+  const ownUrl = files.add(file, files.get(importer)?.cache);
+  const url = ownUrl.includes('?') ? ownUrl : found.url;
+  // JavaScript gets no more than it needs to link, because the app may share it. So does JSON that has its attribute.
+  const wantsFacade = ({ how, names, members, interop }: ImportSite) =>
+    interop ||
+    names.length > 0 ||
+    (needsCompiling(importer) && (members || (!hasAttribute && (how === 'lazy' || COMMONJS_REJECTS_TWICE))));
+  // An import that is not written in the file is an `import()` of a computed name.
+  const computed: ImportSite = { specifier, how: 'lazy', names: [] };
+  const sites = (written.length > 0 ? written : [computed]).filter(wantsFacade);
+  const needsFacade = needsRequire(file)
+    ? sites.length > 0 || !hasAttribute
+    : sites.length > 0 && found.format !== 'module' && files.isCommonJs(file);
+  return needsFacade ? toFacade(url, sites) : { ...found, url, shortCircuit: true };
+}
+
+export function createImportHooks(files: ReportFiles) {
   function resolve(specifier: string, context: Context, next: Next<Resolution>) {
     // The import of a facade has been resolved already.
     if (context.parentURL?.includes(FACADE_MARK)) return { url: specifier, shortCircuit: true };
@@ -52,7 +61,8 @@ export function createImportHooks(files: ReportFiles) {
     if (!known && needsCompiling(target) && files.get(target)) return { url: specifier, shortCircuit: true };
     if (!known) return next(specifier, context);
 
-    const finish = (found: Resolution) => follow(found, specifier, importer, context);
+    const hasAttribute = context.importAttributes?.type !== undefined;
+    const finish = (found: Resolution) => followImport(files, found, { specifier, importer, hasAttribute });
     const [, path = specifier, query = ''] = /^(\..*?|file:.*?)(\?.*)$/.exec(specifier) ?? [];
     const toUrl = (file: string) => files.add(file, known.cache) + query;
     const recover = (error: unknown) => finish({ url: toUrl(files.findAfterNode(path, importer, error)) });

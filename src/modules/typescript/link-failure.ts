@@ -14,7 +14,7 @@ export const CANNOT_LOAD =
 export const CANNOT_RESOLVE =
   /^ERR_(?:MODULE_NOT_FOUND|UNSUPPORTED_DIR_IMPORT|INVALID_MODULE_SPECIFIER|PACKAGE_IMPORT_NOT_DEFINED)$/;
 
-const toDataUrl = (code: string) => `data:text/javascript,${encodeURIComponent(code)}`;
+export const toDataUrl = (code: string) => `data:text/javascript,${encodeURIComponent(code)}`;
 
 const LINKED_MARKER = 'linked';
 

@@ -9,6 +9,8 @@ export interface ImportSite {
   how: 'static' | 'lazy' | 'require';
   /** The exports that it names, apart from `default`. */
   names: string[];
+  /** Those of `names` that may be types, and so need not exist. */
+  possibleTypes?: string[];
   /** For `import * as` and `export *`, the exports that the file reads by name, as in `_.sum`. */
   members?: string[];
   /** Set if the file may use any other export too, as in `_[name]` or `export *`. */
@@ -62,6 +64,20 @@ export function findImports(ts: Compiler, file: TypeScript.SourceFile): ImportSi
     const names = clause.elements.map(({ propertyName, name }) => (propertyName ?? name).text);
     return site(node.moduleSpecifier, 'static', { names: names.filter((name) => name !== 'default') });
   });
+}
+
+/** Lists the imported names that a file only exports again or uses as types. Their declarations alone say what they are. */
+export function listPossibleTypes(ts: Compiler, file: TypeScript.SourceFile): string[] {
+  const nodes = listNodes(ts, file);
+  const isSpecifier = (node: TypeScript.Node) => ts.isImportSpecifier(node) || ts.isExportSpecifier(node);
+  const values = nodes
+    .filter(ts.isIdentifier)
+    .filter((node) => !isSpecifier(node.parent) && !ts.isPartOfTypeNode(node));
+  const valueNames = new Set(values.map(({ text }) => text));
+  return nodes
+    .filter(isSpecifier)
+    .filter(({ name }) => !valueNames.has(name.text))
+    .map(({ propertyName, name }) => (propertyName ?? name).text);
 }
 
 /** Whether JavaScript mentions the variable `name`, and does not declare it for the whole file. */

@@ -9,16 +9,18 @@ import { MessageChannel } from 'node:worker_threads';
 import { readPackageType } from '../../../system/disk.js';
 import { findAppFormat, findOwnFile, requireFrom } from '../../host.js';
 import type { Emitted } from '../emit.js';
-import { CANNOT_LOAD, CANNOT_RESOLVE } from '../link-failure.js';
+import { FACADE_MARK, listRequiredNames, writeFacade } from '../facade.js';
+import { followImport } from '../import-hooks.js';
+import { CANNOT_LOAD, CANNOT_RESOLVE, toDataUrl } from '../link-failure.js';
 import type { ReportFiles } from '../report-files.js';
 import { installRequireHooks, runCode } from '../require-hooks.js';
-import type { ImportSite } from '../syntax.js';
 import { SharedReportFiles } from './shared-files.js';
 
 const mayStartThread: boolean = Reflect.get(process, 'permission')?.has('worker') ?? true;
 
-/** Matches the specifier of an import in the compiler's output, where each starts a line. */
-const STATIC_SPECIFIER = /(?<=^(?:import |(?:import|export) [^'"=(]* from )['"])[^'"]+/gm;
+/** Matches the specifier and the attributes of an import in the compiler's output, where each starts a line. */
+const STATIC_SPECIFIER =
+  /(?<=^(?:import |(?:import|export) [^'"=(]* from ))['"]([^'"]+)['"](?: with \{.*?\})?/gm;
 
 /** Before 22.22.3, 24.11.1 and 25.1, any use of `registerHooks` breaks CommonJS that the app imports later. */
 export function hasSoundRegisterHooks(): boolean {
@@ -28,26 +30,37 @@ export function hasSoundRegisterHooks(): boolean {
   return major > 25 || (major === 25 && minor >= 1);
 }
 
+/** Returns the URL that the hooks would give for an import. Nothing would load the URL of a facade, so this one holds its code. */
+function resolveWithoutHooks(files: ReportFiles, specifier: string, importer: string): string {
+  const file = files.resolveImport(specifier, importer);
+  const found = { url: file === specifier ? specifier : pathToFileURL(file).href };
+  const { url } = followImport(files, found, { specifier, importer, hasAttribute: false });
+  return url.includes(FACADE_MARK) ? toDataUrl(writeFacade(url)) : url;
+}
+
 /** Returns false if Node cannot link the module. Nothing of it has run then. */
 function runAsEsModule(files: ReportFiles, module: NodeJS.Module, emitted: Emitted): boolean {
-  function toUrl(specifier: string): string {
-    // The text of a template may look like an import.
-    if (files.listImports(module.filename, specifier).length === 0) return specifier;
-    const file = files.resolveImport(specifier, module.filename);
-    return file === specifier ? specifier : pathToFileURL(file).href.replaceAll("'", '%27');
-  }
+  const { filename } = module;
+  // The text of a template may look like an import.
+  const toUrl = (text: string, specifier: string) =>
+    files.listImports(filename, specifier).length > 0
+      ? JSON.stringify(resolveWithoutHooks(files, specifier, filename))
+      : text;
   try {
     runCode(module, emitted.code?.replace(STATIC_SPECIFIER, toUrl), 'module');
     return true;
   } catch (error) {
     const { code, message } = Object(error);
-    const lacksName = /^Named export|provide an export/.test(message);
-    // Without a thread, a file that an `import` has failed on stays half loaded.
-    const hasFailedBefore = !mayStartThread && /not yet fully loaded/.test(message);
-    if (CANNOT_LOAD.test(code) || CANNOT_RESOLVE.test(code) || lacksName || hasFailedBefore) return false;
+    // JavaScript runs as it is written, so it has no facades.
+    const lacksName =
+      emitted.code === undefined && /^Named export|provide an export|not yet fully loaded/.test(message);
+    if (CANNOT_LOAD.test(code) || CANNOT_RESOLVE.test(code) || lacksName) return false;
     throw error;
   }
 }
+
+/** Whether `runAsCommonJs` has run the file. Node cannot link an ES module to such a file. */
+const ranAsCommonJs = (file: string) => '__import' in Object(requireFrom(process.execPath).cache[file]);
 
 /** Runs an ES module in the form of CommonJS, with imports that give what they would give in an ES module. */
 function runAsCommonJs(files: ReportFiles, module: NodeJS.Module): void {
@@ -57,10 +70,10 @@ function runAsCommonJs(files: ReportFiles, module: NodeJS.Module): void {
     const file = files.resolveImport(specifier, filename);
     const exports = require(file);
     const sites = files.listImports(filename, specifier);
-    const names = sites.flatMap((site) => site.names);
+    const names = listRequiredNames(sites);
     const missing = require.cache[file]?.loaded && names.find((name) => !(name in Object(exports)));
     if (missing) throw new SyntaxError(`The module '${file}' does not provide an export named '${missing}'`);
-    if (isModuleNamespaceObject(exports) || '__import' in Object(require.cache[file])) return exports;
+    if (isModuleNamespaceObject(exports) || ranAsCommonJs(file)) return exports;
     return exports?.__esModule && !sites[0]?.interop
       ? { __proto__: exports, ...exports, default: exports }
       : exports;
@@ -78,15 +91,13 @@ function runAsCommonJs(files: ReportFiles, module: NodeJS.Module): void {
 
 /** A real ES module is shared with those that import it. Node can link one as soon as all that it imports has been loaded. */
 function requireEsModule(files: ReportFiles, module: NodeJS.Module, emitted: Emitted): void {
-  // Without the hooks there are no facades, and Node would link these imports to the wrong values with no error.
-  const needsFacade = ({ specifier, interop, members }: ImportSite) =>
-    interop || (members && emitted.code && files.isCommonJs(files.resolveImport(specifier, module.filename)));
-  const mayLink = mayStartThread && !emitted.imports.some(needsFacade);
-  if ((mayLink || emitted.code === undefined) && runAsEsModule(files, module, emitted)) return;
-  if (mayLink) {
-    for (const { specifier, how } of emitted.imports)
-      if (how === 'static') module.require(files.resolveImport(specifier, module.filename));
-    if (runAsEsModule(files, module, emitted)) return;
+  if (emitted.code === undefined && runAsEsModule(files, module, emitted)) return;
+  if (mayStartThread) {
+    const imported = emitted.imports
+      .filter(({ how }) => how === 'static')
+      .map(({ specifier }) => files.resolveImport(specifier, module.filename));
+    for (const file of imported) module.require(file);
+    if (!imported.some(ranAsCommonJs) && runAsEsModule(files, module, emitted)) return;
   }
   runAsCommonJs(files, module);
 }
