@@ -65,18 +65,6 @@ function fetchBuiltinsDirectly(chunkName) {
   };
 }
 
-/** Node's loader thread gets a small file of its own, because it would have to load the shared chunks a second time. */
-function bundleLoaderThread() {
-  return build({
-    input: 'src/modules/typescript/fallback/thread.ts',
-    platform: 'node',
-    transform: { target: 'node20.19' },
-    plugins: [fetchBuiltinsDirectly('thread')],
-    treeshake: { moduleSideEffects: false },
-    output: { file: 'dist/loader-thread.js', sourcemap: true, codeSplitting: false },
-  });
-}
-
 /** Returns the files of node_modules that were copied into the bundle. */
 export async function bundle(format) {
   const { dir, input, copiedIn } = TARGETS[format];
@@ -106,9 +94,6 @@ export async function bundle(format) {
       minifyInternalExports: false,
     },
   });
-  if (format === 'esm') {
-    chmodSync('dist/bin.js', 0o755);
-    await bundleLoaderThread();
-  }
+  if (format === 'esm') chmodSync('dist/bin.js', 0o755);
   return output.flatMap((chunk) => chunk.moduleIds ?? []).filter((id) => id.includes('node_modules'));
 }

@@ -2,7 +2,7 @@ import type { ResolvedEntry } from '../config/resolved-entry.js';
 import { getEntryColumns } from '../core/call-options.js';
 import { getFileNameTemplate } from '../core/file-name.js';
 import { createPositionalValidators } from '../core/prepared-entry.js';
-import { loadBaseClass, resolveCheckedExport } from '../core/resolve-export.js';
+import { loadBaseClasses, resolveCheckedExport } from '../core/resolve-export.js';
 import type { LocatorError } from '../errors/locator-error.js';
 import { createError, getProblems, rethrowUnlessLocatorError } from '../errors/problem.js';
 import type { LoadedSnapshot } from '../loaded/catalog.js';
@@ -122,7 +122,10 @@ export async function checkCatalog(
     ),
     ...mismatches.filter((one) => !withError.has(getPlaceId(one))),
   ];
-  const ofBase = await loadBaseClass(catalog, shared.baseOption).then(() => [], rethrowUnlessLocatorError);
+  const ofBase = await loadBaseClasses(undefined, catalog, shared.baseOption).then(
+    () => [],
+    rethrowUnlessLocatorError,
+  );
   const general = only ? [] : [ofBase, catalog.discoverErrors].flat();
   const distinct = new Map<string, LocatorError>();
   for (const problem of [...general, ...kept].flatMap(getProblems)) {

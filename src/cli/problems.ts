@@ -44,8 +44,6 @@ function findThrowSite(cause: unknown): string | undefined {
   const isOurs = (file: string) =>
     ['dist', 'src'].some((folder) => file.startsWith(packageRoot + folder + sep));
   for (const [, location = '', line] of frames) {
-    // A URL with a fragment is a facade that we wrote, whose lines are not those of the file.
-    if (/^file:.*#/.test(location)) continue;
     const file = location.startsWith('file:') ? fileURLToPath(location) : location;
     if (!isOurs(file)) return `${shortPath(file)}:${line}`;
   }

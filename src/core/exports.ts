@@ -14,6 +14,8 @@ export interface ModuleExports {
 
 export interface ImportedModule {
   exports: ModuleExports;
+  /** Set if we transpiled the module, so that it has its own copy of what it imports. Returns that copy of `other`. */
+  transpiledViewOf?: ((other: ImportedModule) => Promise<ModuleExports>) | undefined;
 }
 
 /** An export, with the object that a dotted path found it on. */
@@ -72,7 +74,7 @@ function toModuleExports(holder: unknown, implicitDefault = false): ModuleExport
   return { names: [...names], get, implicitDefault };
 }
 
-/** Reads a `module.exports`, as `require` returns it. It may have been compiled from an ES module. */
+/** Reads a `module.exports`, as `require` and our linker return it. It may have been compiled from an ES module. */
 export function fromCommonJs(exports: unknown): ModuleExports {
   const wasEsm =
     hasMembers(exports) && (exports.__esModule || Reflect.get(exports, Symbol.toStringTag) === 'Module');

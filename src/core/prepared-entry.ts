@@ -195,11 +195,11 @@ export class PreparedEntry {
   }
 
   #checkFactoryResult(result: unknown): unknown {
-    const { name, site, resultBase } = this.exported;
+    const { name, site, resultBases } = this.exported;
     if (result === undefined || result === null) {
       throw createError('EXPORT_INVALID', `the factory ${quote(name)} returned ${result}.`, site);
     }
-    const mismatch = explainWrongBase(result, resultBase);
+    const mismatch = explainWrongBase(result, resultBases);
     if (mismatch) throw createError('EXPORT_INVALID', `what ${quote(name)} returned ${mismatch}`, site);
     return result;
   }

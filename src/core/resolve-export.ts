@@ -7,7 +7,13 @@ import { describeValue, escapeControls, getMessage, quote, truncate } from '../e
 import { asStandardSchema } from '../params/standard-schema.js';
 import { isObject, isPlainObject } from '../util/values.js';
 import type { Catalog, Entry } from './catalog.js';
-import { isClass, type ResolvedExport, type SelectedExport, selectExport } from './exports.js';
+import {
+  type ImportedModule,
+  isClass,
+  type ResolvedExport,
+  type SelectedExport,
+  selectExport,
+} from './exports.js';
 import type { BaseClass } from './types.js';
 
 type ModuleSource = Pick<Catalog, 'importModule' | 'env'>;
@@ -75,27 +81,43 @@ export function getStatic({ usage, value }: ResolvedExport, name: 'schema' | 'pa
 /** Returns the Standard Schema that the class has as `static params`, if it has one. */
 export const getStaticParams = (exported: ResolvedExport) => asStandardSchema(getStatic(exported, 'params'));
 
-/** Loads the class that every report must extend, if there is one. The `base` option wins over the config's `base`. */
-export async function loadBaseClass(
+/**
+ * Loads the class that every report must extend. The `base` option wins over the config's `base`.
+ * The list is empty if there is no base class. It has two items if `module` was transpiled: the base as the runtime
+ * loaded it, and the transpiler's copy of it. A report may extend either.
+ */
+export async function loadBaseClasses(
+  module: ImportedModule | undefined,
   catalog: ModuleSource & Pick<Catalog, 'base'>,
   baseOption: BaseClass | undefined,
-): Promise<BaseClass | undefined> {
-  if (baseOption || !catalog.base) return baseOption;
-  const { name, value, usage, site } = await resolveExport(catalog.base, catalog);
+): Promise<BaseClass[]> {
+  if (baseOption) return [baseOption];
+  if (!catalog.base) return [];
+  const { name, value, usage, site, module: baseModule } = await resolveExport(catalog.base, catalog);
   if (usage !== 'new') throw createError('EXPORT_INVALID', `export ${quote(name)} is not a class.`, site);
-  return value as BaseClass;
+  if (!module?.transpiledViewOf) return [value as BaseClass];
+  const wanted = { specifier: catalog.base.module ?? '', name, allowsObject: false };
+  return [value, selectExport(await module.transpiledViewOf(baseModule), wanted, site).value] as BaseClass[];
+}
+
+/** Whether an instance, or the prototype of a class, belongs to the base class. */
+export function extendsBase(instance: unknown, bases: readonly BaseClass[]): boolean {
+  return bases.some((base) => instance instanceof base || instance === base.prototype);
 }
 
 /** Whether `instance` inherits from a class that has the base's name. */
-export function extendsNamesake(instance: unknown, base: BaseClass): boolean {
+export function extendsNamesake(instance: unknown, bases: readonly BaseClass[]): boolean {
   if (!isObject(instance)) return false;
-  return instance.constructor?.name === base.name || extendsNamesake(Object.getPrototypeOf(instance), base);
+  return (
+    instance.constructor?.name === bases[0]?.name || extendsNamesake(Object.getPrototypeOf(instance), bases)
+  );
 }
 
 /** Says why an instance or a prototype does not belong to the base class. Returns undefined if it does. */
-export function explainWrongBase(instance: unknown, base: BaseClass | undefined): string | undefined {
-  if (!base || instance instanceof base || instance === base.prototype) return undefined;
-  if (!extendsNamesake(instance, base))
+export function explainWrongBase(instance: unknown, bases: readonly BaseClass[]): string | undefined {
+  const [base] = bases;
+  if (!base || extendsBase(instance, bases)) return undefined;
+  if (!extendsNamesake(instance, bases))
     return `does not extend ${base.name}, the base class of every report.`;
   return (
     `extends another class named ${base.name}, so the base's module was probably loaded twice. ` +
@@ -124,8 +146,8 @@ function warnOfIgnoredSchema(exported: ResolvedExport): void {
 }
 
 export interface CheckedExport extends ResolvedExport {
-  /** What the result of a factory must be an instance of. It is undefined for a class, which has been checked already. */
-  resultBase: BaseClass | undefined;
+  /** What the result of a factory must be an instance of. It is empty for a class, which has been checked already. */
+  resultBases: readonly BaseClass[];
 }
 
 /** Resolves the export of an entry, and requires the class of a report to extend the base class. */
@@ -136,11 +158,11 @@ export async function resolveCheckedExport(
 ): Promise<CheckedExport> {
   const exported = await resolveExport(entry, catalog);
   warnOfIgnoredSchema(exported);
-  const base = entry.kind === 'report' ? await loadBaseClass(catalog, baseOption) : undefined;
-  if (exported.usage !== 'new') return { ...exported, resultBase: base };
+  const bases = entry.kind === 'report' ? await loadBaseClasses(exported.module, catalog, baseOption) : [];
+  if (exported.usage !== 'new') return { ...exported, resultBases: bases };
 
-  const mismatch = explainWrongBase((exported.value as BaseClass).prototype, base);
-  if (!mismatch) return { ...exported, resultBase: undefined };
+  const mismatch = explainWrongBase((exported.value as BaseClass).prototype, bases);
+  if (!mismatch) return { ...exported, resultBases: [] };
   const advice = isClass(exported.value) ? '' : ' If it returns a report, set "factory: true".';
   throw createError('EXPORT_INVALID', `export ${quote(exported.name)} ${mismatch}${advice}`, exported.site);
 }

@@ -3,11 +3,11 @@ import type { Discovered } from '../config/compose.js';
 import { readRawEntry } from '../config/raw-entry.js';
 import { ResolvedEntry } from '../config/resolved-entry.js';
 import { isReportBase, Report } from '../core/report.js';
-import { explainWrongBase, extendsNamesake } from '../core/resolve-export.js';
+import { explainWrongBase, extendsBase, extendsNamesake } from '../core/resolve-export.js';
 import type { BaseClass } from '../core/types.js';
 import type { LocatorError } from '../errors/locator-error.js';
 import { createError, rethrowUnlessLocatorError } from '../errors/problem.js';
-import type { ModuleLoader } from '../modules/loader.js';
+import type { LoadedModule, ModuleLoader } from '../modules/loader.js';
 import type { Environment } from '../params/variables.js';
 import { type Located, locate, type Source } from '../parse/source.js';
 import { mapConcurrently } from '../util/promises.js';
@@ -21,6 +21,7 @@ import { selectDiscoverFiles } from './globs.js';
 interface Candidate {
   value: { name: string; prototype: object };
   name: string;
+  module: LoadedModule;
   specifier: Located<string>;
 }
 
@@ -43,7 +44,7 @@ export async function discoverReports(
   sources: readonly Source[],
   env: Environment,
   loader: ModuleLoader,
-  loadBase: () => Promise<BaseClass | undefined>,
+  loadBases: (module: LoadedModule) => Promise<BaseClass[]>,
 ): Promise<Discovered> {
   const errors: LocatorError[] = [];
   const recordError = (error: unknown): never[] => {
@@ -58,19 +59,20 @@ export async function discoverReports(
       loader,
       env,
     );
-    const base = (await loadBase()) ?? Report;
+    const configured = await loadBases(module);
+    const bases = configured.length > 0 ? configured : [Report];
     return module.exports.names.flatMap((name) => {
       const value = module.exports.get(name);
       if (typeof value !== 'function' || !value.prototype) return [];
       const { prototype } = value;
-      if (prototype === base.prototype || isReportBase(prototype)) return [];
-      if (prototype instanceof base) {
-        const isAbstract = isReportBase(base.prototype) && !('generate' in prototype);
-        return isAbstract ? [] : { value, name, specifier };
+      if (bases.some((base) => base.prototype === prototype) || isReportBase(prototype)) return [];
+      if (extendsBase(prototype, bases)) {
+        const isAbstract = bases.some((base) => isReportBase(base.prototype)) && !('generate' in prototype);
+        return isAbstract ? [] : { value, name, module, specifier };
       }
       // A subclass of a second copy of the base would otherwise be skipped silently.
       const mismatch =
-        extendsNamesake(Object.getPrototypeOf(prototype), base) && explainWrongBase(prototype, base);
+        extendsNamesake(Object.getPrototypeOf(prototype), bases) && explainWrongBase(prototype, bases);
       if (mismatch)
         throw createError('EXPORT_INVALID', `${value.name} ${mismatch}`, { at: locate(specifier), env });
       return [];
@@ -87,10 +89,18 @@ export async function discoverReports(
   );
   const candidates = outcomes.flatMap((outcome) => (Array.isArray(outcome) ? outcome : recordError(outcome)));
 
+  const transpiled = new Set(
+    candidates.flatMap(({ module, value }) => (module.transpiledViewOf ? value.name : [])),
+  );
   const byClass = new Map<unknown, Candidate>();
   for (const candidate of candidates) {
-    const rival = byClass.get(candidate.value);
-    if (!rival || rankCandidate(candidate) < rankCandidate(rival)) byClass.set(candidate.value, candidate);
+    // An index that we compiled re-exports our copy of a class that may have loaded natively too.
+    const mayHaveTwoCopies = transpiled.has(candidate.value.name);
+    const identity = mayHaveTwoCopies
+      ? (await loader.asTranspiled(candidate.module)).get(candidate.name)
+      : candidate.value;
+    const rival = byClass.get(identity);
+    if (!rival || rankCandidate(candidate) < rankCandidate(rival)) byClass.set(identity, candidate);
   }
 
   const rawEntries = [...byClass.values()].map((candidate) => {

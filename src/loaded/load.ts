@@ -5,10 +5,10 @@ import { getTopField, readConfigFile, readIncludes } from '../config/include.js'
 import { ResolvedEntry } from '../config/resolved-entry.js';
 import type { Config } from '../config/types.js';
 import { CORE_OPTION_TYPES, checkOptions, type OptionTypes } from '../core/options.js';
-import { loadBaseClass } from '../core/resolve-export.js';
+import { loadBaseClasses } from '../core/resolve-export.js';
 import { createError } from '../errors/problem.js';
 import { quote } from '../errors/wording.js';
-import { ModuleLoader } from '../modules/loader.js';
+import { type LoadedModule, ModuleLoader } from '../modules/loader.js';
 import { Environment } from '../params/variables.js';
 import type { SourceFiles } from '../parse/files.js';
 import { locate, sourceFromObject } from '../parse/source.js';
@@ -80,9 +80,9 @@ export async function loadCatalog(
   const raw = options.base ? undefined : readBaseEntry(sources);
   const base = raw && new ResolvedEntry(raw, env);
   const importModule = (entry: ResolvedEntry) => importEntryModule(entry, loader, env);
-  const loadBase = () => loadBaseClass({ base, env, importModule }, options.base);
+  const bases = (module: LoadedModule) => loadBaseClasses(module, { base, env, importModule }, options.base);
   const discovered = sources.some((source) => getTopField(source, 'discover'))
-    ? await (await import('./discover.js')).discoverReports(sources, env, loader, loadBase)
+    ? await (await import('./discover.js')).discoverReports(sources, env, loader, bases)
     : { entries: [], errors: [] };
   const composed = composeConfig(sources, discovered, env);
   cache?.makeRoomFor(composed.reports.size + composed.services.size + sources.length);

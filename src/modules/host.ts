@@ -4,7 +4,6 @@
 import * as nodeModule from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { fromNamespace } from '../core/exports.js';
 import { statIfExists } from '../system/disk.js';
 import { isInNodeModules, listAncestors, realPath } from '../system/paths.js';
 
@@ -13,19 +12,9 @@ export function requireFrom(file: string | URL): NodeJS.Require {
   return Reflect.get(nodeModule, 'createRequire')(file);
 }
 
-/** Returns the path of a file in our own dist/, also from a bundle. `near` stands in where a bundle has no URL. */
-export function findOwnFile(name: string, near: string): string {
-  const manifest = requireFrom(import.meta.url ?? near).resolve('report-locator/package.json');
-  return join(dirname(manifest), 'dist', name);
-}
-
 export function importUrl(url: string): Promise<unknown> {
   return import(/* webpackIgnore: true */ /* @vite-ignore */ url);
 }
-
-/** Reads what `import()` returned for `file`, which may be CommonJS. */
-export const readNamespace = (namespace: unknown, file: string) =>
-  fromNamespace(namespace, (exports) => requireFrom(file).cache[file]?.exports === exports);
 
 let importWorks: Promise<boolean> | undefined;
 
@@ -43,8 +32,6 @@ export function canImport(): Promise<boolean> {
 
 export const isTypeScript = (file: string) => /\.[cm]?tsx?$/.test(file);
 
-export const needsCompiling = (file: string) => isTypeScript(file) || file.endsWith('.jsx');
-
 export const isDeclarationFile = (file: string) => /\.d\.[cm]?ts$/.test(file);
 
 /** Whether `import()` refuses a file that `require` loads: JSON, or a native addon. */
@@ -52,23 +39,14 @@ export const needsRequire = (file: string) => /\.(?:json|node)$/.test(file);
 
 export const getNodeFlags = () => `${process.execArgv.join(' ')} ${process.env.NODE_OPTIONS ?? ''}`;
 
-/** Whether the runtime, Jest or a loader such as tsx gives an imported TypeScript file its meaning. */
-export function hostImportsTypeScript(file: string): boolean {
-  const isJest = !requireFrom(file).extensions['.js'];
-  const loaders = /(?:--import|loader)[= ]+\S*\b(?:tsx|ts-node|swc-node|oxc-node|esbuild-register|jiti)\b/;
-  return Boolean(process.versions.bun || process.versions.deno) || isJest || loaders.test(getNodeFlags());
-}
-
-/**
- * The format in which the app loads its own TypeScript, if it has any, where no package.json decides. A report must use
- * the same, or it would get a second copy of the app's modules.
- */
-export type AppFormat = 'module' | 'commonjs' | undefined;
-
-export function findAppFormat(file: string): AppFormat {
-  if (requireFrom(file).extensions['.ts']) return 'commonjs';
-  const isStripped = isTypeScript(process.argv[1] ?? '') && Reflect.get(process.features, 'typescript');
-  return isStripped ? 'module' : undefined;
+/** Whether `import()` would run TypeScript with Node's own type stripping, which ignores the tsconfig. */
+export function nodeStripsTypes(file: string): boolean {
+  const { bun, deno } = process.versions;
+  if (!Reflect.get(process.features, 'typescript') || bun || deno || process.env.JEST_WORKER_ID) return false;
+  const hasLoader = /(?:--import|--require|-r|loader)[= ]+\S*(?:tsx|ts-node|swc|oxc|esbuild|jiti)/.test(
+    getNodeFlags(),
+  );
+  return !hasLoader && !requireFrom(file).extensions['.ts'];
 }
 
 /** Lists the folders in which the tsconfig of `file` may be. The app's tsconfig does not speak for its packages. */

@@ -13,13 +13,11 @@ import { Allowlist } from './allow.js';
 import {
   canImport,
   findMainScript,
-  hostImportsTypeScript,
   importUrl,
   isTypeScript,
   listTsconfigFolders,
-  needsCompiling,
   needsRequire,
-  readNamespace,
+  nodeStripsTypes,
   requireFrom,
 } from './host.js';
 import {
@@ -81,10 +79,8 @@ export class ModuleLoader {
     const { modules = {} } = this.options;
     const listed = [request.specifier, written].find((name) => Object.hasOwn(modules, name));
     const resolved = listed === undefined ? await this.#resolve(request, site) : undefined;
-    const load = async () => ({
-      ...resolved,
-      exports: resolved ? await this.#import(resolved) : fromNamespace(await modules[listed as string]?.()),
-    });
+    const load = async () =>
+      resolved ? this.#import(resolved) : { exports: fromNamespace(await modules[listed as string]?.()) };
     try {
       return await memoizeAsync(this.#loaded, resolved?.url ?? `listed:${listed}`, () =>
         rejectIfStuck(load, () => new Error(STUCK_IMPORT_REASON)),
@@ -93,6 +89,13 @@ export class ModuleLoader {
       throw moduleFailedError(request.specifier, error, site);
     }
   }
+
+  /** Returns the exports of `module` as transpiled modules see them. */
+  asTranspiled = async (module: LoadedModule): Promise<ModuleExports> => {
+    if (module.transpiledViewOf || !module.file || !isTypeScript(module.file)) return module.exports;
+    const { importCompiled } = await import('./typescript/linker.js');
+    return importCompiled(realPath(module.file), this.cache).then(fromCommonJs, () => module.exports);
+  };
 
   async #resolve(request: ModuleRequest, site: ErrorSite): Promise<ResolvedModule> {
     const id = JSON.stringify(request);
@@ -148,21 +151,31 @@ export class ModuleLoader {
     return file === undefined ? undefined : moduleAtFile(file);
   }
 
-  async #import({ url, file: path }: ResolvedModule): Promise<ModuleExports> {
+  async #import(resolved: ResolvedModule): Promise<LoadedModule> {
+    const { url } = resolved;
     const { importModule } = this.options;
-    const file = path && realPath(path);
-    if (!importModule && !(await canImport()))
-      return fromCommonJs(requireFrom(file ?? process.execPath)(file ?? url));
-    if (!file) return fromNamespace(await (importModule ?? importUrl)(url));
-    if (importModule || !needsCompiling(file) || hostImportsTypeScript(file)) {
-      try {
-        return readNamespace(await (importModule ?? importUrl)(url), file);
-      } catch (error) {
-        if (needsRequire(file)) return fromCommonJs(requireFrom(file)(file));
-        const { runtimeCannotLoad } = await import('./typescript/link-failure.js');
-        if (!(await runtimeCannotLoad(url, file, error))) throw error;
-      }
+    const file = resolved.file && realPath(resolved.file);
+    const transpiled = async (source: string): Promise<LoadedModule> => {
+      const exports = await (await import('./typescript/linker.js')).importCompiled(source, this.cache);
+      return { ...resolved, exports: fromCommonJs(exports), transpiledViewOf: this.asTranspiled };
+    };
+    if (!importModule && !(await canImport())) {
+      return { ...resolved, exports: fromCommonJs(requireFrom(file ?? process.execPath)(file ?? url)) };
     }
-    return (await import('./typescript/import.js')).importWithHooks(file, this.cache);
+    if (file && !importModule && isTypeScript(file) && nodeStripsTypes(file)) {
+      if (await (await import('./typescript/native.js')).nodeWouldMisread(file, this.cache))
+        return transpiled(file);
+    }
+    try {
+      const namespace = await (importModule ?? importUrl)(url);
+      const isCommonJs = (exports: object) =>
+        file !== undefined && requireFrom(file).cache[file]?.exports === exports;
+      return { ...resolved, exports: fromNamespace(namespace, isCommonJs) };
+    } catch (error) {
+      if (file && needsRequire(file)) return { ...resolved, exports: fromCommonJs(requireFrom(file)(file)) };
+      if (!file || !(await (await import('./typescript/native.js')).runtimeCannotLoad(url, file, error)))
+        throw error;
+      return transpiled(file);
+    }
   }
 }

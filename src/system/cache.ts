@@ -53,8 +53,8 @@ export class Cache {
   #capacity = Infinity;
 
   constructor(
-    readonly dir: string,
-    readonly owner: string,
+    private readonly dir: string,
+    owner: string,
   ) {
     this.#prefix = `${sha256(owner).toString('hex', 0, 4)}-`;
   }

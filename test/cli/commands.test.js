@@ -35,17 +35,6 @@ describe('run', () => {
     expect(await project(FILES).cli('run', 'a', ...args)).toEqual({ code: 0, stdout, stderr: '' });
   });
 
-  test('the import of a name that does not exist blames no line of the imported file', async () => {
-    const app = project({
-      'reports.yaml': 'reports: { a: ./a.ts }',
-      'a.ts': 'import { rate } from "./rates.json"; export default () => ({ generate: () => rate });',
-      'rates.json': { tax: 19 },
-    });
-    const { stderr } = await app.cli('run', 'a');
-    expect(stderr).toContain("does not provide an export named 'rate'");
-    expect(stderr).not.toContain('thrown at');
-  });
-
   test('-o takes its format from the extension, and -c works on either side', async () => {
     const app = project({ ...FILES, 'other.yaml': 'reports: { b: { module: rows, params: { n: 1 } } }' });
     expect((await app.cli('run', 'b', '-c', 'other.yaml', '-o', 'out/b.csv')).stdout).toBe('');

@@ -1,5 +1,4 @@
-import { readdirSync, rmSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { readdirSync, rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { project } from '../support/project.js';
 import { filesOfLayout, LAYOUTS } from '../support/typescript-layouts.js';
@@ -25,19 +24,18 @@ test('the cache spares the compiler, and notices an edited base tsconfig and a f
       'base.json': base('first', 'second'),
       'second/a.ts': says('second'),
       'third/a.ts': says('third'),
-      'src/report.ts': `import { which } from '@/a'; export class R { generate() { return which; } }`,
+      'src/report.ts': `import { which } from '@/a';
+        export class R { generate() { return [which, Object.keys(require.cache).some((file) => file.endsWith('typescript.cjs'))]; } }`,
     }),
   );
-  // Each answer of the compiler is written to the cache, under a new inode.
-  const folder = app.path('node_modules/.cache/report-locator/modules');
-  const listWritten = () => readdirSync(folder).map((name) => statSync(join(folder, name)).ino);
-  expect(await run(app)).toBe('second');
-  const written = listWritten();
-  expect([await run(app), listWritten()]).toEqual(['second', written]);
+  expect([await run(app), await run(app)]).toEqual([
+    ['second', true],
+    ['second', false],
+  ]);
   app.write({ 'first/a.ts': says('first') });
-  expect(await run(app)).toBe('first');
+  expect(await run(app)).toEqual(['first', true]);
   app.write({ 'base.json': base('third') });
-  expect(await run(app)).toBe('third');
+  expect(await run(app)).toEqual(['third', true]);
 });
 
 test('an app that outlives a build is told to restart', async () => {

@@ -9,9 +9,6 @@ export const TARBALL = inject('tarball');
 /** `current`, `22` and `24` → the program. */
 export const NODES = inject('nodes');
 
-/** The same, and a release whose `registerHooks` is faulty. */
-export const NODES_FOR_HOOKS = inject('nodesForHooks');
-
 /** The URL of the tests' PostgreSQL server, without the name of a database. */
 export const POSTGRES = inject('postgres');
 

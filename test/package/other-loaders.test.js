@@ -1,7 +1,8 @@
 // TypeScript reports in a process that has another loader: OpenTelemetry's, ts-node, tsx, or Node's own type stripping.
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { host, must, NODES_FOR_HOOKS as NODES, ourVersion } from './install.js';
+import { exec } from '../support/project.js';
+import { host, must, NODES, ourVersion } from './install.js';
 
 const PRINT = `createLocator().then((locator) => locator.generate('r'))`;
 
@@ -61,18 +62,21 @@ describe.each(Object.keys(NODES))('on Node %s', (node) => {
     );
   });
 
+  async function expectWarningOfSecondCopy(dir, ...flags) {
+    const { stdout, stderr } = await exec(NODES[node], [...flags, 'main.ts'], { cwd: join(app.dir, dir) });
+    expect(stdout).toBe('unset3\n');
+    expect(stderr).toMatch(/cannot run report\.ts as tsc would, so it gets its own copy/);
+  }
+
   test.each([
     ['ts-node', 'required', '--require', 'ts-node/register/transpile-only'],
     ["tsx's hook for require", 'required', '--require', 'tsx/cjs'],
     ['tsx, which cannot link the report,', 'module', '--import', 'tsx'],
-  ])('an app under %s shares its modules', async (_, dir, ...flags) => {
-    expect(await run(dir, ...flags, 'main.ts')).toBe('acme3\n');
-  });
+  ])('an app under %s is told that it does not share its modules', (_, dir, ...flags) =>
+    expectWarningOfSecondCopy(dir, ...flags),
+  );
 
-  test.skipIf(node === 'current').each(['module', 'typeless'])(
-    'so does one that Node runs itself: %s',
-    async (dir) => {
-      expect(await run(dir, 'main.ts')).toBe('acme3\n');
-    },
+  test.skipIf(node === 'current').each(['module', 'typeless'])('so is one that Node runs itself: %s', (dir) =>
+    expectWarningOfSecondCopy(dir),
   );
 });

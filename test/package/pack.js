@@ -8,14 +8,11 @@ import { startPostgres } from './postgres.js';
 
 const run = (command, ...args) => String(execFileSync(command, args)).trim();
 
-/** A release whose `registerHooks` breaks the app's later imports, so that the locator has to do without it. */
-const FAULTY_NODE = '24.10';
-
-/** The program that `NODE_22`, `NODE_24` or `NODE_24_10` names, or else conda-forge's build, installed in `dir`. */
-function nodeOf(release, dir) {
-  const variable = `NODE_${release.replace('.', '_')}`;
+/** The program that `NODE_22` or `NODE_24` names, or else conda-forge's build, installed in `dir`. */
+function nodeOf(major, dir) {
+  const variable = `NODE_${major}`;
   if (process.env[variable]) return process.env[variable];
-  const prefix = join(dir, `node${release}`);
+  const prefix = join(dir, `node${major}`);
   try {
     run(
       'micromamba',
@@ -27,11 +24,11 @@ function nodeOf(release, dir) {
       '--override-channels',
       '-c',
       'conda-forge',
-      `nodejs=${release}`,
+      `nodejs=${major}`,
     );
   } catch (cause) {
     const advice = `Set ${variable} to its path, or install micromamba, which fetches it from conda-forge.`;
-    throw new Error(`These tests need Node ${release}. ${advice}`, { cause });
+    throw new Error(`These tests need Node ${major}. ${advice}`, { cause });
   }
   return join(prefix, 'bin/node');
 }
@@ -42,15 +39,13 @@ export default async function pack(project) {
   project.provide('tarball', join(dir, packed.split('\n').pop()));
 
   const nodes = { current: process.execPath };
-  for (const release of ['22', '24', FAULTY_NODE]) {
-    nodes[release] = nodeOf(release, dir);
-    const version = run(nodes[release], '--version');
-    if (!version.startsWith(`v${release}.`))
-      throw new Error(`${nodes[release]} is Node ${version}, not ${release}.`);
+  for (const major of [22, 24]) {
+    nodes[major] = nodeOf(major, dir);
+    const version = run(nodes[major], '--version');
+    if (!version.startsWith(`v${major}.`))
+      throw new Error(`${nodes[major]} is Node ${version}, not ${major}.`);
   }
-  const { [FAULTY_NODE]: _, ...sound } = nodes;
-  project.provide('nodes', sound);
-  project.provide('nodesForHooks', nodes);
+  project.provide('nodes', nodes);
   const postgres = await startPostgres();
   project.provide('postgres', postgres.url);
   return () => {

@@ -1,6 +1,8 @@
-// Runs each probe twice: compiled by the project's own tsc, and through the locator. Both must give the same.
+// Runs each probe twice: compiled by the project's own tsc, and through the locator. Both must give the same,
+// apart from the differences that the manual lists.
+import { isDeepStrictEqual } from 'node:util';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { host, must, NODES_FOR_HOOKS, ourVersion } from './install.js';
+import { host, must, NODES, ourVersion } from './install.js';
 import { PROBES } from './probes.js';
 
 const NAMES = Object.keys(PROBES);
@@ -18,6 +20,37 @@ const FAILING = [
   'missing named import from ESM package',
   'missing default import',
   'cycle reads const early',
+];
+
+/** The probes on which our linker differs. Each is covered by docs/modules.md. */
+const DIFFERING = [
+  'namespace key order',
+  'namespace key order, in CommonJS',
+  'undefined export in namespace',
+  'namespace is read-only',
+  'cycle reads const early',
+  'cycle calls hoisted function that uses a builtin',
+  'export * conflict',
+  'export * conflict, in CommonJS',
+  'this in an imported function',
+  'names of default exports',
+  'typeof module and exports',
+  'import.meta',
+  'siblings that await overlap',
+  'an await that waits for a sibling',
+  'a module that threw runs once',
+  'import() with a query',
+  'import() of a JS file URL with a query',
+  'import() of JSON',
+  'import * as of CommonJS package',
+  'import * as of an instance with #private, in CommonJS',
+  'import * as of a class is that class, in CommonJS',
+  'frozen CommonJS with default',
+  'export beside module.exports.x, in CommonJS',
+  'exports.x read in CommonJS',
+  '.cts with export = and require.cache',
+  'TypeORM finds entities by glob, in CommonJS',
+  'stack line and column',
 ];
 
 const printEach = (generate) => `import { createLocator } from 'report-locator';
@@ -56,13 +89,17 @@ describe.each([
   beforeAll(() => app.run('tsc -b probe*'));
 
   async function results(node, ...args) {
-    const lines = (await must(app.dir, NODES_FOR_HOOKS[node], ...args)).split('\n');
+    const lines = (await must(app.dir, NODES[node], ...args)).split('\n');
     return Object.fromEntries(NAMES.map((name, index) => [name, JSON.parse(lines[index])]));
   }
 
-  test.each(Object.keys(NODES_FOR_HOOKS))('the locator agrees on Node %s', async (node) => {
+  test.each(Object.keys(NODES))('the locator agrees on Node %s', async (node) => {
     const expected = await results(node, '--enable-source-maps', 'compiled.js');
     expect(NAMES.filter((name) => expected[name] === 'fails')).toEqual(failing);
-    expect(await results(node, 'located.js')).toEqual(expected);
+    const located = await results(node, 'located.js');
+    const differing = NAMES.filter((name) => !isDeepStrictEqual(located[name], expected[name]));
+    expect(differing).toEqual(
+      DIFFERING.filter((name) => located[name] !== 'fails' || !failing.includes(name)),
+    );
   });
 });

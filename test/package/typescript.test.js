@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { exec } from '../support/project.js';
 import { filesOfLayout, LAYOUTS } from '../support/typescript-layouts.js';
-import { host, must, NODES_FOR_HOOKS as NODES, ourVersion } from './install.js';
+import { host, must, NODES, ourVersion } from './install.js';
 
 const gives = (expression) => `export class R { async generate() { return ${expression}; } }`;
 const BASE = 'class Base { constructor() { Object.assign(this, { year: 2025 }); } }';

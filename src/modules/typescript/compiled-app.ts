@@ -24,6 +24,7 @@ function listSourceNames(path: string): string[] {
 /** Answers for one version of the config. */
 export class CompiledApp {
   readonly #rootDirs = new Map<string, string[]>();
+  readonly #projects = new Map<string, OutputProject[]>();
   readonly #questions: CompilerQuestions;
 
   /** `main` is the JavaScript file that the process was started with. The CLI and other tools have none. */
@@ -69,9 +70,11 @@ export class CompiledApp {
     const folders = listTsconfigFolders(file);
     const [nearest] = folders;
     if (nearest === undefined) return [];
-    return this.#questions.ask('projects', nearest, folders.join(), (ts, disk) =>
-      listOutputProjects(ts, disk, folders),
-    );
+    const ask = () =>
+      this.#questions.ask('projects', nearest, folders.join(), (ts, disk) =>
+        listOutputProjects(ts, disk, folders),
+      );
+    return getOrCompute(this.#projects, nearest, ask);
   }
 
   #findIn(
@@ -106,8 +109,8 @@ export class CompiledApp {
       const { name } = JSON.parse(readFileSync(join(root as string, 'package.json'), 'utf8'));
       const importer = this.main ?? source;
       const { resolveAsNodeDoes } = await import('./node-resolution.js');
-      const file = resolveAsNodeDoes(name, importer, readPackageType(dirname(importer)) !== 'module')?.file;
-      return file && realPath(file);
+      const found = resolveAsNodeDoes(name, importer, readPackageType(dirname(importer)) !== 'module');
+      return found instanceof Error ? undefined : found.file && realPath(found.file);
     } catch {
       return undefined;
     }

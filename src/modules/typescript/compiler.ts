@@ -5,13 +5,12 @@
 
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { sep } from 'node:path';
+import { dirname, join, sep } from 'node:path';
 import type TypeScript from 'typescript-5';
 import type { Cache } from '../../system/cache.js';
 import { listFolder, statIfExists } from '../../system/disk.js';
 import { isInNodeModules, realPath } from '../../system/paths.js';
-import { getOrCompute } from '../../util/values.js';
-import { findOwnFile, requireFrom } from '../host.js';
+import { requireFrom } from '../host.js';
 
 export type Compiler = typeof TypeScript;
 
@@ -37,11 +36,11 @@ const OBSERVERS = {
 
 type Observation = [observer: keyof typeof OBSERVERS, path: string, result: string];
 
-type StoredAnswer = { answer: unknown; observations: Observation[] };
-
-/** Loads the compiler in a way that bundlers do not follow. */
-export const loadCompiler = (near: string): Compiler =>
-  requireFrom(import.meta.url ?? near)(findOwnFile('typescript.cjs', near));
+/** Loads the compiler in a way that bundlers do not follow. `near` stands in where a bundle has no URL. */
+export function loadCompiler(near: string): Compiler {
+  const require = requireFrom(import.meta.url ?? near);
+  return require(join(dirname(require.resolve('report-locator/package.json')), 'dist/typescript.cjs'));
+}
 
 /** The compiler looks for packages in node_modules, which Yarn PnP does not have. */
 function followPnp(path: string): string {
@@ -55,10 +54,9 @@ function followPnp(path: string): string {
   }
 }
 
-/** Puts the questions of one import. It asks each, and looks at each path, only once, so it must not be kept for the next import. */
+/** Puts the questions of one import. It looks at each path only once, so it must not be kept for the next import. */
 export class CompilerQuestions {
   readonly #observed = new Map<string, string>();
-  readonly #answers = new Map<string, unknown>();
 
   constructor(private readonly cache: Cache | undefined) {}
 
@@ -70,13 +68,11 @@ export class CompilerQuestions {
     question: (ts: Compiler, disk: Disk) => Answer,
   ): Answer {
     const name = `${topic} ${file}`;
-    return getOrCompute(this.#answers, name + input, () =>
-      this.#answer(name, file, input, question),
-    ) as Answer;
-  }
-
-  #answer(name: string, file: string, input: string, question: (ts: Compiler, disk: Disk) => unknown) {
-    const stored = this.cache?.get<StoredAnswer>('modules', name, name + input);
+    const stored = this.cache?.get<{ answer: Answer; observations: Observation[] }>(
+      'modules',
+      name,
+      name + input,
+    );
     if (stored?.observations.every(([observer, path, result]) => this.#observe(observer, path) === result))
       return stored.answer;
 
@@ -100,6 +96,8 @@ export class CompilerQuestions {
   }
 
   #observe(observer: Observation[0], path: string): string {
-    return getOrCompute(this.#observed, `${observer} ${path}`, () => OBSERVERS[observer](followPnp(path)));
+    const id = `${observer} ${path}`;
+    if (!this.#observed.has(id)) this.#observed.set(id, OBSERVERS[observer](followPnp(path)));
+    return this.#observed.get(id) as string;
   }
 }

@@ -11,19 +11,29 @@ import {
   resolveWithPnp,
 } from '../resolve.js';
 
-/** A package that offers itself only to the other of `import` and `require` is found too, as it is by bundlers. */
-export function resolveAsNodeDoes(specifier: string, importer: string, isRequired: boolean) {
+/**
+ * Returns the module, or the error for one that is not found. Unless `isExact`, a package that offers itself only to the
+ * other of `import` and `require` is found too, as it is by bundlers.
+ */
+export function resolveAsNodeDoes(
+  specifier: string,
+  importer: string,
+  isRequired: boolean,
+  isExact = false,
+): ResolvedModule | Error {
   function asImport(): ResolvedModule {
     if (process.versions.pnp) return resolveWithPnp(specifier, importer);
     return moduleAtUrl(moduleResolve(specifier, pathToFileURL(importer), getImportConditions()));
   }
   const asRequire = () => resolveRequire(specifier, dirname(importer));
-  for (const attempt of isRequired ? [asRequire, asImport] : [asImport, asRequire]) {
+  const [first, second] = isRequired ? [asRequire, asImport] : [asImport, asRequire];
+  let failure: Error | undefined;
+  for (const attempt of isExact ? [first] : [first, second]) {
     try {
       return attempt();
-    } catch {
-      // The other way may find it.
+    } catch (error) {
+      failure ??= error as Error;
     }
   }
-  return undefined;
+  return failure as Error;
 }

@@ -3,25 +3,28 @@
 import type TypeScript from 'typescript-5';
 import type { Compiler } from './compiler.js';
 
-/** One import. It is `lazy` in an `import()`. */
+/**
+ * One import. It is `assigned` in `import a = require('a')`. The `specifier` of a `computed` one is its fixed parts around
+ * a `*`.
+ */
 export interface ImportSite {
   specifier: string;
-  how: 'static' | 'lazy' | 'require';
-  /** The exports that it names, apart from `default`. */
-  names: string[];
-  /** Those of `names` that may be types, and so need not exist. */
-  possibleTypes?: string[];
-  /** For `import * as` and `export *`, the exports that the file reads by name, as in `_.sum`. */
-  members?: string[];
-  /** Set if the file may use any other export too, as in `_[name]` or `export *`. */
-  usesAll?: boolean;
-  /** The variable of an `import * as` that `usesAll`. */
-  variable?: string;
-  /** Set if the default import of compiled CommonJS is its `default`, as in a CommonJS project. */
-  interop?: boolean;
+  how: 'static' | 'assigned' | 'lazy' | 'computed' | 'require';
 }
 
-export type SourceTraits = ReturnType<typeof findTraits>;
+/** What makes a file's meaning depend on who compiles it. */
+export interface SourceTraits {
+  decorators: boolean;
+  parameterDecorators: boolean;
+  /** It has class fields, which a compiler either defines or assigns. */
+  fields: boolean;
+  /** That would change their values: it has a field that the base sets, or one that reads a parameter property. */
+  fieldsDecide: boolean;
+  /** It is an ES module, yet uses `require`, `__dirname` or `__filename`. */
+  commonJsNames: boolean;
+  /** The specifiers that it first imports below a statement, which CommonJS runs before them. An `await` rules that out. */
+  importsBelowCode: string[];
+}
 
 export function listNodes(ts: Compiler, root: TypeScript.Node): TypeScript.Node[] {
   const nodes = [root];
@@ -32,89 +35,81 @@ export function listNodes(ts: Compiler, root: TypeScript.Node): TypeScript.Node[
 export const parseCode = (ts: Compiler, name: string, text: string) =>
   ts.createSourceFile(name, text, ts.ScriptTarget.Latest, true);
 
-/** Finds out how the code uses the variable of an `import * as`. */
-function findNamespaceUse(ts: Compiler, name: TypeScript.Identifier): Partial<ImportSite> {
-  const uses = listNodes(ts, name.getSourceFile()).filter(
-    (node) => node !== name && ts.isIdentifier(node) && node.text === name.text,
-  );
-  const members = uses.flatMap(({ parent }) =>
-    ts.isPropertyAccessExpression(parent) ? parent.name.text : [],
-  );
-  return members.length === uses.length ? { members } : { members, usesAll: true, variable: name.text };
-}
-
-/** Lists the imports of a file, apart from those that are marked `type` and those whose specifier is computed. */
-export function findImports(ts: Compiler, file: TypeScript.SourceFile): ImportSite[] {
-  const site = (argument: TypeScript.Node | undefined, how: ImportSite['how'], rest = {}) =>
-    argument && ts.isStringLiteralLike(argument) ? { specifier: argument.text, how, names: [], ...rest } : [];
-  return listNodes(ts, file).flatMap((node): ImportSite | never[] => {
-    if (ts.isExternalModuleReference(node)) return site(node.expression, 'require');
-    const callee = ts.isCallExpression(node) && node.expression.getText();
-    if (callee === 'import' || callee === 'require')
-      return site((node as TypeScript.CallExpression).arguments[0], callee === 'import' ? 'lazy' : callee);
-    const isImport = ts.isImportDeclaration(node);
-    if (!isImport && !ts.isExportDeclaration(node)) return [];
-    if ((isImport ? node.importClause : node)?.isTypeOnly) return [];
-    const clause = isImport ? node.importClause?.namedBindings : node.exportClause;
-    if (!clause && isImport) return site(node.moduleSpecifier, 'static');
-    if (!clause || ts.isNamespaceExport(clause))
-      return site(node.moduleSpecifier, 'static', { members: [], usesAll: true });
-    if (ts.isNamespaceImport(clause))
-      return site(node.moduleSpecifier, 'static', findNamespaceUse(ts, clause.name));
-    const names = clause.elements.map(({ propertyName, name }) => (propertyName ?? name).text);
-    return site(node.moduleSpecifier, 'static', { names: names.filter((name) => name !== 'default') });
+/** Lists the imports of a file, apart from those that are marked `type`. */
+export function findImports(ts: Compiler, root: TypeScript.Node): ImportSite[] {
+  function findArgument(node: TypeScript.Node): [TypeScript.Expression | undefined, ImportSite['how']] | [] {
+    if (ts.isImportDeclaration(node))
+      return node.importClause?.isTypeOnly ? [] : [node.moduleSpecifier, 'static'];
+    if (ts.isExportDeclaration(node)) return node.isTypeOnly ? [] : [node.moduleSpecifier, 'static'];
+    if (ts.isExternalModuleReference(node)) return [node.expression, 'assigned'];
+    if (!ts.isCallExpression(node)) return [];
+    if (node.expression.kind === ts.SyntaxKind.ImportKeyword) return [node.arguments[0], 'lazy'];
+    return node.expression.getText() === 'require' ? [node.arguments[0], 'require'] : [];
+  }
+  return listNodes(ts, root).flatMap((node): ImportSite[] => {
+    const [argument, how] = findArgument(node);
+    if (!argument || !how) return [];
+    if (ts.isStringLiteralLike(argument)) return [{ specifier: argument.text, how }];
+    const specifier = ts.isTemplateExpression(argument)
+      ? `${argument.head.text}*${argument.templateSpans.at(-1)?.literal.text}`
+      : '*';
+    return how === 'lazy' ? [{ specifier, how: 'computed' }] : [];
   });
 }
 
-/** Lists the imported names that a file only exports again or uses as types. Their declarations alone say what they are. */
-export function listPossibleTypes(ts: Compiler, file: TypeScript.SourceFile): string[] {
-  const nodes = listNodes(ts, file);
-  const isSpecifier = (node: TypeScript.Node) => ts.isImportSpecifier(node) || ts.isExportSpecifier(node);
-  const values = nodes
-    .filter(ts.isIdentifier)
-    .filter((node) => !isSpecifier(node.parent) && !ts.isPartOfTypeNode(node));
-  const valueNames = new Set(values.map(({ text }) => text));
-  return nodes
-    .filter(isSpecifier)
-    .filter(({ name }) => !valueNames.has(name.text))
-    .map(({ propertyName, name }) => (propertyName ?? name).text);
+/** Returns the specifier of a statement that imports a module, or exports from one. */
+export function getSpecifier(ts: Compiler, statement: TypeScript.Statement): string | undefined {
+  const isImport = ts.isImportDeclaration(statement) || ts.isImportEqualsDeclaration(statement);
+  return isImport || ts.isExportDeclaration(statement) ? findImports(ts, statement)[0]?.specifier : undefined;
 }
 
-/** Whether JavaScript mentions the variable `name`, and does not declare it for the whole file. */
-export function isUndeclared(ts: Compiler, file: TypeScript.SourceFile, name: string): boolean {
-  const uses = listNodes(ts, file).filter((node) => ts.isIdentifier(node) && node.text === name);
-  const owners = uses.flatMap((node) => (Reflect.get(node.parent, 'name') === node ? node.parent : []));
-  const isProperty = (node: TypeScript.Node) =>
-    ts.isPropertyAccessExpression(node) || ts.isObjectLiteralElement(node) || ts.isClassElement(node);
-  return (
-    uses.length > 0 &&
-    owners.every((node) => isProperty(node) || ts.findAncestor(node.parent, ts.isFunctionLike))
+function listImportsBelowCode(ts: Compiler, { statements }: TypeScript.SourceFile): string[] {
+  const runsCode = (node: TypeScript.Statement) =>
+    ts.isExpressionStatement(node)
+      ? !ts.isStringLiteral(node.expression)
+      : !ts.isImportDeclaration(node) &&
+        !ts.isImportEqualsDeclaration(node) &&
+        !ts.isExportDeclaration(node) &&
+        !ts.isFunctionDeclaration(node) &&
+        !ts.isInterfaceDeclaration(node) &&
+        !ts.isTypeAliasDeclaration(node);
+  const start = statements.findIndex(runsCode);
+  if (start < 0) return [];
+  const specifiers = statements.map((statement) => getSpecifier(ts, statement));
+  return specifiers.flatMap((one, index) =>
+    one && index > start && specifiers.indexOf(one) === index ? one : [],
   );
 }
 
 /**
- * Lists the imports that the compiler must follow, to tell whether a name that is exported again is a type, and for decorator
- * `metadata` what each type stands for. In the `root`, which is being compiled, an `export *` needs no answer.
+ * Lists the imports that the compiler must follow, to tell what a type in decorator metadata stands for. Beyond the file that
+ * is being compiled, the `root`, only aliases and re-exports lead further.
  */
-export function listImportsToFollow(
-  ts: Compiler,
-  file: TypeScript.SourceFile,
-  why: { root: boolean; metadata: boolean },
-) {
+export function listImportsToFollow(ts: Compiler, file: TypeScript.SourceFile, isRoot: boolean): string[] {
   const listWords = (root: TypeScript.Node) =>
     listNodes(ts, root).flatMap((node) =>
       ts.isIdentifier(node) || ts.isStringLiteral(node) ? node.text : [],
     );
-  const passesOn = (node: TypeScript.Node) =>
-    (ts.isExportDeclaration(node) && !(why.root && (node.isTypeOnly || !node.exportClause))) ||
-    (ts.isExportAssignment(node) && ts.isIdentifier(node.expression)) ||
-    (why.metadata && (why.root ? ts.isTypeReferenceNode(node) : ts.isTypeAliasDeclaration(node)));
+  const leadsFurther = (node: TypeScript.Node) =>
+    ts.isExportDeclaration(node) || ts.isExportAssignment(node) || ts.isTypeAliasDeclaration(node);
+  const leads = isRoot
+    ? listNodes(ts, file).filter(ts.isTypeReferenceNode)
+    : file.statements.filter(leadsFurther);
   // Names and specifiers share one set. A name that happens to be a specifier too only costs time.
-  const words = new Set(
-    (why.root ? listNodes(ts, file) : file.statements).filter(passesOn).flatMap(listWords),
-  );
+  const words = new Set(leads.flatMap(listWords));
   const imports = file.statements.filter(ts.isImportDeclaration).map(listWords);
   return [...words, ...imports.filter((parts) => parts.some((word) => words.has(word))).flat()];
+}
+
+/** Whether `node` awaits outside a function. */
+export function awaitsAtTopLevel(ts: Compiler, node: TypeScript.Node): boolean {
+  if (node.kind === ts.SyntaxKind.AwaitKeyword || ts.isAwaitExpression(node)) return true;
+  if (
+    ts.isVariableDeclarationList(node) &&
+    (node.flags & ts.NodeFlags.BlockScoped) === ts.NodeFlags.AwaitUsing
+  )
+    return true;
+  return !ts.isFunctionLike(node) && Boolean(ts.forEachChild(node, (child) => awaitsAtTopLevel(ts, child)));
 }
 
 function listFields(ts: Compiler, type: TypeScript.ClassLikeDeclaration): TypeScript.PropertyDeclaration[] {
@@ -144,38 +139,22 @@ function dependsOnFieldSemantics(ts: Compiler, type: TypeScript.ClassLikeDeclara
   return readsParameter || (derived && neverSet);
 }
 
-/** Whether a statement declares a name that CommonJS has already, which is a syntax error there. */
-function redeclaresCommonJsName(ts: Compiler, statement: TypeScript.Statement): boolean {
-  const isConstOrLet =
-    ts.isVariableStatement(statement) && statement.declarationList.flags & ts.NodeFlags.BlockScoped;
-  // With `declare` or `export`, the compiler writes no variable.
-  if (!isConstOrLet || statement.modifiers) return false;
-  const names = statement.declarationList.declarations.map(({ name }) => name.getText());
-  return names.some((name) => ['__dirname', '__filename', 'exports', 'module', 'require'].includes(name));
-}
-
-/** Finds what decides how a file has to be compiled. */
-export function findTraits(ts: Compiler, file: TypeScript.SourceFile) {
+export function findTraits(ts: Compiler, file: TypeScript.SourceFile): SourceTraits {
   const nodes = listNodes(ts, file);
   const decorators = nodes.filter(ts.isDecorator);
-  const awaits = nodes.filter(
-    (node) => ts.isAwaitExpression(node) || node.kind === ts.SyntaxKind.AwaitKeyword,
-  );
-  const setsExports = isUndeclared(ts, file, 'exports')
-    ? /^(?:export\s*=|module\.exports\b|exports[.[])/
-    : /^export\s*=/;
+  const classes = nodes.filter(ts.isClassLike);
+  const isFree = (name: string) => {
+    const uses = nodes.filter((node) => ts.isIdentifier(node) && node.text === name);
+    // Where it is the `name` of its parent, it is being declared, or is a property.
+    const naming = uses.filter((node) => Reflect.get(node.parent, 'name') === node);
+    return uses.length > naming.length && !naming.some(({ parent }) => ts.isVariableDeclaration(parent));
+  };
   return {
     decorators: decorators.length > 0,
     parameterDecorators: decorators.some(({ parent }) => ts.isParameter(parent)),
-    jsx: nodes.some((node) => ts.isJsxOpeningLikeElement(node) || ts.isJsxFragment(node)),
-    /** Its fields get other values if they are assigned rather than defined: the base sets one, or one reads a parameter property. */
-    fieldsDecide: nodes.filter(ts.isClassLike).some((type) => dependsOnFieldSemantics(ts, type)),
-    topLevelAwait: awaits.some((node) => !ts.findAncestor(node, ts.isFunctionLike)),
-    importMeta: nodes.some((node) => isImportMeta(ts, node)),
-    redeclaresCommonJs: file.statements.some((node) => redeclaresCommonJsName(ts, node)),
-    needsCommonJs: file.statements.some((node) => setsExports.test(node.getText())),
+    fields: classes.some((type) => listFields(ts, type).length > 0),
+    fieldsDecide: classes.some((type) => dependsOnFieldSemantics(ts, type)),
+    commonJsNames: ts.isExternalModule(file) && ['require', '__dirname', '__filename'].some(isFree),
+    importsBelowCode: awaitsAtTopLevel(ts, file) ? [] : listImportsBelowCode(ts, file),
   };
 }
-
-export const isImportMeta = (ts: Compiler, node: TypeScript.Node) =>
-  ts.isMetaProperty(node) && node.keywordToken === ts.SyntaxKind.ImportKeyword;

@@ -1,0 +1,398 @@
+// Runs the files that the runtime cannot load. emit.ts compiles each to the System format:
+//
+//   System.register(['./helper.js'], (exportValue, context) => ({
+//     setters: [(namespace) => { helper = namespace; }],      // one for each import
+//     execute() { exportValue('answer', helper.answer); },    // the body of the module
+//   }));
+//
+// As with ES modules, all files of a graph are declared first, and then executed with their imports before them. The one
+// exception is a late import, which stands below other code in CommonJS: the body pauses there while the import runs.
+// Packages and JavaScript files are left to Node, so the app and its reports share them. No hook is added to Node's loader.
+
+import { isBuiltin } from 'node:module';
+import { dirname, isAbsolute } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { emitWarning } from '../../errors/warning.js';
+import type { Cache } from '../../system/cache.js';
+import { realPath, shortPath } from '../../system/paths.js';
+import { isPlainObject } from '../../util/values.js';
+import { isTypeScript, nodeStripsTypes, requireFrom } from '../host.js';
+import { findModuleFile, getImportConditions, moduleAtFile, type ResolvedModule } from '../resolve.js';
+import { CompilerQuestions } from './compiler.js';
+import { type Emitted, emitJavaScript, isRelativeSpecifier, resolveLater } from './emit.js';
+import { FileScope } from './file-scope.js';
+import {
+  type Imported,
+  type ImportRequest,
+  type ImportStyle,
+  importWithNode,
+  viewCommonJs,
+} from './foreign.js';
+import { type Binding, bindProperty, Namespace } from './namespace.js';
+import { failedToRequireTypeScript, runtimeCannotLoad } from './native.js';
+import { resolveAsNodeDoes } from './node-resolution.js';
+
+type Setter = (namespace: unknown) => void;
+
+interface Declaration {
+  setters: Setter[];
+  /** It is a generator if the file has late imports, and async if it awaits. */
+  execute(): undefined | Promise<void> | Generator<undefined, undefined>;
+}
+
+/** An import of a compiled module. `target` is set if we compile the imported file too. */
+interface Link extends ImportRequest {
+  setter: Setter;
+  target: CompiledModule | undefined;
+  /** Whether the imported module has the export `name`. It is undefined until that module has been loaded. */
+  provides?: (name: string) => boolean;
+}
+
+/** There is one copy of each compiled file in the process, for all locators. */
+const compiledModules = new Map<string, CompiledModule>();
+
+const needsCompiling = (file: string) => isTypeScript(file) || file.endsWith('.jsx');
+
+class CompiledModule {
+  readonly #namespace: Namespace;
+  readonly #scope: FileScope;
+  readonly #emitted: Emitted;
+  readonly #links: Link[] = [];
+  #execute: Declaration['execute'] = () => undefined;
+  readonly #body = this.#runBody();
+  /** How many late imports the body has reached. */
+  #pauses = 0;
+  #execution: Promise<void> | undefined;
+  /** A module is `waiting` for its imports, before its body or at a late import. */
+  #state: 'waiting' | 'running' | 'done' = 'waiting';
+
+  private constructor(
+    private readonly file: string,
+    private readonly cache: Cache | undefined,
+    questions: CompilerQuestions,
+  ) {
+    this.#emitted = emitJavaScript(file, questions);
+    this.#scope = new FileScope(file, this.#emitted.names.used);
+    this.#namespace = new Namespace(this.#emitted.names);
+  }
+
+  /** Returns the module of a file, and declares it and all that it imports if that has not been done. */
+  static declare(file: string, cache: Cache | undefined): CompiledModule {
+    const questions = new CompilerQuestions(cache);
+    const added: string[] = [];
+    function visit(path: string): CompiledModule {
+      const known = compiledModules.get(path);
+      if (known) return known;
+      const module = new CompiledModule(path, cache, questions);
+      compiledModules.set(path, module);
+      added.push(path);
+      module.#declare(visit);
+      return module;
+    }
+    try {
+      return visit(realPath(file));
+    } catch (error) {
+      for (const path of added) compiledModules.delete(path);
+      throw error;
+    }
+  }
+
+  /** Returns the namespace, or the `module.exports` if the file has used that instead. */
+  get exports(): unknown {
+    const { exports } = this.#scope.module;
+    const isUnused = isPlainObject(exports) && Reflect.ownKeys(exports).length === 0;
+    return isUnused ? this.#namespace.object : exports;
+  }
+
+  /** Executes the imports and then the module. `seen` breaks cycles. */
+  async evaluate(seen = new Set<CompiledModule>()): Promise<void> {
+    if (this.#state === 'done' || seen.has(this)) return;
+    seen.add(this);
+    try {
+      for (const link of this.#state === 'waiting' ? this.#links : []) {
+        this.#runUpTo(link);
+        const { target, style } = link;
+        await target?.evaluate(seen);
+        this.#connect(link, target ? { view: target.#viewAs(style) } : await this.#importForeign(link));
+      }
+      await this.#run();
+    } catch (error) {
+      // The next import reads the file again, in case it has been fixed.
+      if (compiledModules.get(this.file) === this) compiledModules.delete(this.file);
+      throw error;
+    }
+  }
+
+  #evaluateSync(seen = new Set<CompiledModule>()): void {
+    if (this.#state !== 'waiting' || seen.has(this)) return;
+    seen.add(this);
+    for (const link of this.#links) {
+      this.#runUpTo(link);
+      const { target, style, resolved } = link;
+      if (target) target.#evaluateSync(seen);
+      const view = target ? target.#viewAs(style) : viewCommonJs(this.#requireForeign(resolved), style);
+      this.#connect(link, { view });
+    }
+    if (!this.#run()) return;
+    throw new Error(
+      `${shortPath(this.file)} awaits at its top level, so it cannot be required. Import it instead.`,
+    );
+  }
+
+  /** Runs the part of the body that stands above a late import. */
+  #runUpTo({ specifier }: Link): void {
+    const pause = this.#emitted.lateImports.indexOf(specifier) + 1;
+    if (pause > this.#pauses) this.#run(pause);
+  }
+
+  *#runBody(): Generator<undefined, Promise<void> | undefined> {
+    if (this.#emitted.system === 'module') this.#refuseMissingNames();
+    const result = this.#execute();
+    return result && Symbol.iterator in result ? yield* result : result;
+  }
+
+  /** Runs the body, once, to its end or to the pause with that number. It returns a promise if the body awaits. */
+  #run(pause = Infinity): Promise<void> | undefined {
+    if (this.#state !== 'waiting') return this.#execution;
+    this.#state = 'running';
+    const finish = () => {
+      this.#state = 'done';
+      this.#execution = undefined;
+    };
+    try {
+      let step = this.#body.next();
+      while (!step.done && ++this.#pauses < pause) step = this.#body.next();
+      if (!step.done) {
+        this.#state = 'waiting';
+        return undefined;
+      }
+      this.#execution = step.value?.then(finish);
+    } catch (error) {
+      compiledModules.delete(this.file);
+      this.#execution = Promise.reject(error);
+      this.#execution.catch(() => undefined);
+      throw error;
+    }
+    if (!this.#execution) finish();
+    return this.#execution;
+  }
+
+  #declare(visit: (file: string) => CompiledModule): void {
+    const { file } = this;
+    const resolveToUrl = (specifier: string) => this.#resolveForMeta(specifier);
+    const meta = {
+      url: pathToFileURL(file).href,
+      filename: file,
+      dirname: dirname(file),
+      env: process.env,
+      resolve: resolveToUrl,
+    };
+    const context = {
+      id: meta.url,
+      meta,
+      import: (specifier: unknown) => this.#importLazily(String(specifier)),
+    };
+    const register = (specifiers: string[], declare: (...args: unknown[]) => Declaration) => {
+      const { setters, execute } = declare(this.#export, context);
+      this.#execute = execute;
+      for (const [index, specifier] of specifiers.entries()) {
+        const resolved = this.#resolve(specifier, this.#emitted.system !== 'module');
+        const target =
+          resolved.file !== undefined && needsCompiling(resolved.file)
+            ? visit(realPath(resolved.file))
+            : undefined;
+        const style = this.#getStyle(specifier);
+        const link = { specifier, setter: setters[index] as Setter, resolved, style, target };
+        this.#links.push(link);
+        if (target) this.#subscribe(link, target);
+      }
+    };
+    this.#scope.run(this.#emitted.code, { System: { register }, require: this.#createRequire() });
+  }
+
+  /** The code passes an object for re-exports, which `#receive` looks after. */
+  readonly #export = (name: string | object, value?: unknown) => {
+    if (typeof name === 'string') this.#namespace.set(name, value);
+    return value;
+  };
+
+  /** Hands a compiled module to the code before either has run, as a cycle needs it. */
+  #subscribe({ specifier, setter, style }: Link, target: CompiledModule): void {
+    const view = target.#viewAs(style);
+    setter(view);
+    // The `default` of CommonJS may be the whole module, which `#connect` sees to.
+    const hasOwnDefault = view === target.#namespace.object;
+    target.#namespace.onExport((name, binding) => {
+      if (name !== 'default' || hasOwnDefault) this.#receive(specifier, name, binding);
+    });
+  }
+
+  /** Hands a module to the code once it has been loaded, with the exports that `#subscribe` has not brought. */
+  #connect(link: Link, { view, names = [] }: Imported): void {
+    const { specifier, target } = link;
+    const holder = Object(view);
+    const provides = (name: string) => name in holder || names.includes(name) || holder[name] !== undefined;
+    link.setter(view);
+    link.provides = provides;
+    if (target && target.exports === target.#namespace.object) {
+      if (view !== target.exports) this.#receive(specifier, 'default', bindProperty(view, 'default'));
+      return;
+    }
+    const { used, reexported, stars } = this.#emitted.names;
+    // CommonJS reads no name before it uses it, and passes one on without asking whether it exists.
+    const isEsModule = this.#emitted.system === 'module';
+    const named = [...(isEsModule ? used : []), ...reexported].filter((one) => one.specifier === specifier);
+    const wanted = named.map(({ name }) => name).filter((name) => !isEsModule || provides(name));
+    if (stars.includes(specifier)) {
+      for (const name in holder) wanted.push(name);
+      wanted.push(...names);
+    }
+    for (const name of wanted) this.#receive(specifier, name, bindProperty(view, name));
+  }
+
+  /** Takes note of an export of the module that `specifier` leads to. */
+  #receive(specifier: string, name: string, binding: Binding): void {
+    this.#namespace.reexport(specifier, name, binding);
+    this.#scope.showInDebugger(specifier, name, binding);
+  }
+
+  #refuseMissingNames(): void {
+    for (const { specifier, name, line } of this.#emitted.names.used) {
+      const { provides, target } = this.#links.find((link) => link.specifier === specifier) ?? {};
+      const mayComeLater = () => (target ? target.#mayGainExports() : false);
+      if (!provides || provides(name) || mayComeLater()) continue;
+      const place = `${shortPath(this.file)}:${line}`;
+      throw new SyntaxError(`${place}: '${specifier}' does not provide an export named '${name}'.`);
+    }
+  }
+
+  /** In an import cycle, a module may have yet to set `module.exports`, or to load a package whose names it exports again. */
+  #mayGainExports(seen = new Set<CompiledModule>()): boolean {
+    if (seen.has(this)) return false;
+    seen.add(this);
+    const { own, reexported, stars } = this.#emitted.names;
+    const sources = [...stars, ...reexported.map(({ specifier }) => specifier)];
+    if (this.#state !== 'done' && own.length + sources.length === 0) return true;
+    return this.#links
+      .filter(({ specifier }) => sources.includes(specifier))
+      .some(({ target, provides }) => (target ? target.#mayGainExports(seen) : !provides));
+  }
+
+  #getStyle(specifier: string): ImportStyle {
+    if (this.#emitted.imports.some((one) => one.specifier === specifier && one.how === 'assigned'))
+      return 'assigned';
+    return this.#emitted.unwrapsDefault ? 'required' : 'imported';
+  }
+
+  #viewAs(style: ImportStyle): unknown {
+    const { exports } = this;
+    const isEsModule = exports === this.#namespace.object && this.#emitted.system === 'module';
+    return isEsModule ? exports : viewCommonJs(exports, style);
+  }
+
+  async #importLazily(specifier: string): Promise<unknown> {
+    const { system, unwrapsDefault } = this.#emitted;
+    const style = unwrapsDefault && system !== 'node-commonjs' ? 'required' : 'imported';
+    const resolved = this.#resolve(specifier, system === 'commonjs');
+    return (await this.#importForeign({ specifier, resolved, style })).view;
+  }
+
+  /** Imports a module that is not yet linked to this one. Node loads it if it can. */
+  async #importForeign(request: ImportRequest): Promise<Imported> {
+    const { url, file } = request.resolved;
+    if (file === undefined) return importWithNode(request, this.#scope);
+    if (!needsCompiling(file)) {
+      try {
+        return await importWithNode(request, this.#scope);
+      } catch (error) {
+        // A JavaScript file may import TypeScript in turn.
+        if (
+          !(await runtimeCannotLoad(url, file, error, true)) &&
+          !failedToRequireTypeScript(file, error, this.cache)
+        )
+          throw error;
+      }
+    }
+    const module = CompiledModule.declare(file, this.cache);
+    await module.evaluate();
+    return { view: module.#viewAs(request.style) };
+  }
+
+  /** Returns a `require` that finds and loads TypeScript too. */
+  #createRequire(): NodeJS.Require {
+    const native = requireFrom(this.file);
+    const require = (specifier: string) => this.#requireForeign(this.#resolve(specifier, true));
+    const resolve = (specifier: string, options?: NodeJS.RequireResolveOptions) =>
+      (options ? undefined : this.#resolve(specifier, true).file) ?? native.resolve(specifier, options);
+    return Object.assign(require, native, { resolve: Object.assign(resolve, native.resolve) });
+  }
+
+  #requireForeign({ url, file }: ResolvedModule): unknown {
+    if (file === undefined) return requireFrom(this.file)(url);
+    try {
+      if (!needsCompiling(file)) return requireFrom(this.file)(file);
+    } catch (error) {
+      if (!failedToRequireTypeScript(file, error, this.cache)) throw error;
+    }
+    const module = CompiledModule.declare(file, this.cache);
+    module.#evaluateSync();
+    return module.exports;
+  }
+
+  /** A path that is no module, such as that of a template, is resolved whether it exists or not. */
+  #resolveForMeta(specifier: string): string {
+    const isAsset = isRelativeSpecifier(specifier) && !/\.[cm]?jsx?$/.test(specifier);
+    try {
+      if (!isAsset) return this.#resolve(specifier, false).url;
+    } catch (error) {
+      if (!isRelativeSpecifier(specifier)) throw error;
+    }
+    return new URL(specifier, pathToFileURL(this.file)).href;
+  }
+
+  #resolve(specifier: string, isRequired: boolean): ResolvedModule {
+    if (isBuiltin(specifier) || specifier.startsWith('data:')) return { url: specifier };
+    const { file: importer, cache } = this;
+    const askLater = (name: string, conditions?: string[]) =>
+      resolveLater(importer, name, new CompilerQuestions(cache), conditions);
+    const path = specifier.startsWith('file:') ? fileURLToPath(specifier) : specifier;
+    const { files } = this.#emitted;
+    const inProject = isAbsolute(path)
+      ? findModuleFile(path)
+      : files.has(path)
+        ? files.get(path)
+        : askLater(path);
+    if (inProject) return moduleAtFile(inProject);
+    const found = resolveAsNodeDoes(specifier, importer, isRequired);
+    if (!(found instanceof Error)) return found;
+    // `imports` and `exports` may name a file that tsc has yet to write.
+    const source = askLater(path, [...getImportConditions()]);
+    if (source) return moduleAtFile(source);
+    throw found;
+  }
+}
+
+let hasWarned = false;
+
+/** An app that runs from TypeScript has loaded modules that we are about to load again. */
+function warnOfSecondCopy(file: string): void {
+  if (hasWarned || !isTypeScript(process.argv[1] ?? '')) return;
+  hasWarned = true;
+  const [runner, advice] = nodeStripsTypes(file)
+    ? ['Node', 'run that with tsx, or compile it']
+    : ["The app's loader", 'compile that, or use a built catalogue'];
+  emitWarning(
+    `${runner} cannot run ${shortPath(file)} as tsc would, so it gets its own copy of each TypeScript module that it ` +
+      `imports. To share them with the app, ${advice}.`,
+  );
+}
+
+/** Compiles and runs a file and what it imports, and returns its exports. */
+export async function importCompiled(file: string, cache: Cache | undefined): Promise<unknown> {
+  warnOfSecondCopy(file);
+  // Without this, a stack trace would show the lines of the compiled code.
+  process.setSourceMapsEnabled?.(true);
+  const module = CompiledModule.declare(file, cache);
+  await module.evaluate();
+  return module.exports;
+}
