@@ -82,9 +82,14 @@ for (const [index, [own, options]] of Object.values(PROBES).entries()) {
 }
 
 describe.each([
-  ['typescript@5', FAILING],
-  [ourVersion('typescript'), [...FAILING, 'import * as of an instance with #private, in CommonJS']],
-])('with %s', (typescript, failing) => {
+  ['typescript@5', FAILING, DIFFERING],
+  // TypeScript 7 always wraps an `import * as` of CommonJS, much as we do.
+  [
+    ourVersion('typescript'),
+    [...FAILING, 'import * as of an instance with #private, in CommonJS'],
+    DIFFERING.filter((name) => !/^import \* as of an? /.test(name)),
+  ],
+])('with %s', (typescript, failing, differing) => {
   const app = host([typescript, ourVersion('zod'), ...PACKAGES], FILES);
   beforeAll(() => app.run('tsc -b probe*'));
 
@@ -93,13 +98,10 @@ describe.each([
     return Object.fromEntries(NAMES.map((name, index) => [name, JSON.parse(lines[index])]));
   }
 
-  test.each(Object.keys(NODES))('the locator agrees on Node %s', async (node) => {
+  test.each(Object.keys(NODES))('only the known probes differ on Node %s', async (node) => {
     const expected = await results(node, '--enable-source-maps', 'compiled.js');
     expect(NAMES.filter((name) => expected[name] === 'fails')).toEqual(failing);
     const located = await results(node, 'located.js');
-    const differing = NAMES.filter((name) => !isDeepStrictEqual(located[name], expected[name]));
-    expect(differing).toEqual(
-      DIFFERING.filter((name) => located[name] !== 'fails' || !failing.includes(name)),
-    );
+    expect(NAMES.filter((name) => !isDeepStrictEqual(located[name], expected[name]))).toEqual(differing);
   });
 });

@@ -8,9 +8,17 @@ import { listAncestors, shortPath } from '../../system/paths.js';
 import { isDeclarationFile, isTypeScript } from '../host.js';
 import type { Compiler, CompilerQuestions, Disk } from './compiler.js';
 import type { ModuleNames } from './names.js';
-import { findImports, findTraits, type ImportSite, parseCode, type SourceTraits } from './syntax.js';
-import { getResolverOptions, transpileFile } from './transpile.js';
-import { findProjects, type Project, readNearestJson } from './tsconfig.js';
+import { spellOutImports } from './spell-out.js';
+import {
+  findImports,
+  findTraits,
+  type ImportSite,
+  listLateImports,
+  parseCode,
+  type SourceTraits,
+} from './syntax.js';
+import { transpileFile } from './transpile.js';
+import { findProjects, getResolverOptions, type Project, readNearestJson } from './tsconfig.js';
 
 /** What tsc and Node make of a file. In `node-commonjs`, an `import()` stays what it is. */
 export type ModuleSystem = 'module' | 'commonjs' | 'node-commonjs';
@@ -148,6 +156,7 @@ function emitInProject(
   file: string,
   source: string,
   project: Project | undefined,
+  givenLateImports?: string[],
 ): Emitted {
   const defines = definesFields(ts, disk, project);
   const options = {
@@ -156,12 +165,15 @@ function emitInProject(
     useDefineForClassFields: defines ?? true,
   };
   const system = getModuleSystem(ts, disk, file, project, options.module);
-  // Where only a default makes the file an ES module, nobody has asked for Node's way with default imports.
+  // A tsconfig without `module` means ES modules since TypeScript 6, but not Node's rule that a default import of CommonJS
+  // is its whole `module.exports`. So this goes by what the tsconfig itself says.
   const unwrapsDefault = getModuleSystem(ts, disk, file, project, project?.options.module) !== 'module';
-  const parsed = parseCode(ts, file, source);
+  const parsed = parseCode(ts, file.replaceAll(sep, '/'), source);
   const traits = findTraits(ts, parsed);
-  const lateImports = system === 'module' ? [] : traits.importsBelowCode;
-  const { code, names } = transpileFile(ts, disk, { file, source, traits, options, lateImports });
+  const lateImports = givenLateImports ?? (system === 'module' ? [] : listLateImports(ts, parsed));
+  const hasMetadata = traits.decorators && Boolean(options.emitDecoratorMetadata);
+  const spelledOut = spellOutImports(ts, disk, parsed, options, hasMetadata);
+  const { code, names } = transpileFile(ts, { file, source: spelledOut, options, lateImports });
   refuseAmbiguous(file, traits, project, defines !== undefined);
 
   const kept: string[] = JSON.parse(/^System\.register\((\[.*?\]), function/m.exec(code)?.[1] ?? '[]');
@@ -204,8 +216,10 @@ export function emitJavaScript(file: string, questions: CompilerQuestions): Emit
     const [project, ...others] = findProjects(ts, disk, file);
     const emitted = emitInProject(ts, disk, file, source, project);
     const getMeaning = ({ code, files }: Emitted) => JSON.stringify([code, [...files]]);
+    // Two projects that differ only in their module system are two builds of one meaning, so both get the same late imports.
     const rival = others.find(
-      (other) => getMeaning(emitInProject(ts, disk, file, source, other)) !== getMeaning(emitted),
+      (other) =>
+        getMeaning(emitInProject(ts, disk, file, source, other, emitted.lateImports)) !== getMeaning(emitted),
     );
     if (!project || !rival) return emitted;
     const names = `${shortPath(project.configFile)} and ${shortPath(rival.configFile)}`;

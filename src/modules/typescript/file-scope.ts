@@ -51,14 +51,8 @@ export class FileScope {
   showInDebugger(specifier: string, name: string, binding: Binding): void {
     for (const [index, variable] of this.#variables.entries()) {
       if (variable.specifier !== specifier || variable.name !== name) continue;
-      const update = () => {
-        try {
-          this.#assigners[index]?.(binding.read());
-        } catch {
-          // A getter of CommonJS may throw. The code will meet that error itself, if it ever reads the name.
-        }
-      };
-      binding.watchers.push(update);
+      const update = () => this.#assigners[index]?.(binding.peek());
+      binding.watchers?.push(update);
       update();
     }
   }

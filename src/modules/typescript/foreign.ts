@@ -3,9 +3,11 @@
 import { isBuiltin } from 'node:module';
 import { isModuleNamespaceObject } from 'node:util/types';
 import { realPath } from '../../system/paths.js';
+import type { PlainObject } from '../../util/values.js';
 import { getNodeFlags, importUrl, needsRequire, requireFrom } from '../host.js';
 import type { ResolvedModule } from '../resolve.js';
 import type { FileScope } from './file-scope.js';
+import type { Binding } from './namespace.js';
 import { resolveAsNodeDoes } from './node-resolution.js';
 
 /** Whether tsc would leave an import as it is, make a `require` with a helper for `default`, or make a plain `require`. */
@@ -20,8 +22,8 @@ export interface ImportRequest {
 export interface Imported {
   /** The object whose properties the importing code reads. */
   view: unknown;
-  /** The exports that Node found in the text of CommonJS, which may set them later. */
-  names?: string[];
+  /** What Node itself would give for CommonJS. It also has the names that Node finds in the text, and that are set later. */
+  seenByNode?: PlainObject;
 }
 
 function withItselfAsDefault(exports: unknown): unknown {
@@ -37,6 +39,24 @@ export function viewCommonJs(exports: unknown, style: ImportStyle): unknown {
   return style === 'assigned' || keepsDefault || isModuleNamespaceObject(exports)
     ? exports
     : withItselfAsDefault(exports);
+}
+
+/** A proxy, as some packages export, may give a value for a name that it does not list. */
+export const hasExport = ({ view, seenByNode = {} }: Imported, name: string) =>
+  name in Object(view) || Object.hasOwn(seenByNode, name) || Object(view)[name] !== undefined;
+
+/** Lists what `export *` passes on. */
+export function listExports({ view, seenByNode = {} }: Imported): string[] {
+  const names = new Set<string>();
+  for (const holder of [Object(view), seenByNode]) for (const name in holder) names.add(name);
+  names.delete('module.exports');
+  return [...names];
+}
+
+export function bindExport({ view, seenByNode }: Imported, name: string): Binding {
+  const read = () => Object(view)[name];
+  const peek = () => Object.getOwnPropertyDescriptor(Object(view), name)?.value ?? seenByNode?.[name];
+  return { read, peek: name === 'default' ? read : peek };
 }
 
 /** Whether `specifier` names a package, and Node's `import()` in `importer` is sure to find the file that we found. */
@@ -56,7 +76,5 @@ export async function importWithNode(request: ImportRequest, importer: FileScope
   const isByName = file && nodeFindsPackage(request, importer.file);
   const namespace = await (isByName ? importer.import(specifier) : importUrl(url));
   const isCommonJs = file && requireFrom(file).cache[realPath(file)]?.loaded;
-  if (!isCommonJs) return { view: namespace };
-  const names = Object.keys(namespace as object).filter((name) => name !== 'module.exports');
-  return { view: viewRequired(), names };
+  return isCommonJs ? { view: viewRequired(), seenByNode: namespace as PlainObject } : { view: namespace };
 }

@@ -12,6 +12,7 @@
 import { isBuiltin } from 'node:module';
 import { dirname, isAbsolute } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { isModuleNamespaceObject } from 'node:util/types';
 import { emitWarning } from '../../errors/warning.js';
 import type { Cache } from '../../system/cache.js';
 import { realPath, shortPath } from '../../system/paths.js';
@@ -22,13 +23,17 @@ import { CompilerQuestions } from './compiler.js';
 import { type Emitted, emitJavaScript, isRelativeSpecifier, resolveLater } from './emit.js';
 import { FileScope } from './file-scope.js';
 import {
+  bindExport,
+  hasExport,
   type Imported,
   type ImportRequest,
   type ImportStyle,
   importWithNode,
+  listExports,
   viewCommonJs,
 } from './foreign.js';
-import { type Binding, bindProperty, Namespace } from './namespace.js';
+import type { ImportedName } from './names.js';
+import { type Binding, Namespace } from './namespace.js';
 import { failedToRequireTypeScript, runtimeCannotLoad } from './native.js';
 import { resolveAsNodeDoes } from './node-resolution.js';
 
@@ -44,8 +49,8 @@ interface Declaration {
 interface Link extends ImportRequest {
   setter: Setter;
   target: CompiledModule | undefined;
-  /** Whether the imported module has the export `name`. It is undefined until that module has been loaded. */
-  provides?: (name: string) => boolean;
+  /** It is set once the imported module has been loaded. In a cycle, that module may not have run yet. */
+  imported?: Imported;
 }
 
 /** There is one copy of each compiled file in the process, for all locators. */
@@ -60,8 +65,8 @@ class CompiledModule {
   readonly #links: Link[] = [];
   #execute: Declaration['execute'] = () => undefined;
   readonly #body = this.#runBody();
-  /** How many late imports the body has reached. */
-  #pauses = 0;
+  /** The position of the last late import that the body has reached. */
+  #reached = -1;
   #execution: Promise<void> | undefined;
   /** A module is `waiting` for its imports, before its body or at a late import. */
   #state: 'waiting' | 'running' | 'done' = 'waiting';
@@ -141,8 +146,8 @@ class CompiledModule {
 
   /** Runs the part of the body that stands above a late import. */
   #runUpTo({ specifier }: Link): void {
-    const pause = this.#emitted.lateImports.indexOf(specifier) + 1;
-    if (pause > this.#pauses) this.#run(pause);
+    const position = this.#emitted.lateImports.indexOf(specifier);
+    if (position > this.#reached) this.#run(position);
   }
 
   *#runBody(): Generator<undefined, Promise<void> | undefined> {
@@ -151,8 +156,8 @@ class CompiledModule {
     return result && Symbol.iterator in result ? yield* result : result;
   }
 
-  /** Runs the body, once, to its end or to the pause with that number. It returns a promise if the body awaits. */
-  #run(pause = Infinity): Promise<void> | undefined {
+  /** Runs the body, once, to its end or to the late import at `position`. It returns a promise if the body awaits. */
+  #run(position = Infinity): Promise<void> | undefined {
     if (this.#state !== 'waiting') return this.#execution;
     this.#state = 'running';
     const finish = () => {
@@ -161,8 +166,9 @@ class CompiledModule {
     };
     try {
       let step = this.#body.next();
-      while (!step.done && ++this.#pauses < pause) step = this.#body.next();
-      if (!step.done) {
+      for (; !step.done; step = this.#body.next()) {
+        this.#reached += 1;
+        if (this.#reached < position) continue;
         this.#state = 'waiting';
         return undefined;
       }
@@ -196,12 +202,12 @@ class CompiledModule {
       const { setters, execute } = declare(this.#export, context);
       this.#execute = execute;
       for (const [index, specifier] of specifiers.entries()) {
-        const resolved = this.#resolve(specifier, this.#emitted.system !== 'module');
+        const style = this.#getStyle(specifier);
+        const resolved = this.#resolve(specifier, this.#emitted.system !== 'module' || style === 'assigned');
         const target =
           resolved.file !== undefined && needsCompiling(resolved.file)
             ? visit(realPath(resolved.file))
             : undefined;
-        const style = this.#getStyle(specifier);
         const link = { specifier, setter: setters[index] as Setter, resolved, style, target };
         this.#links.push(link);
         if (target) this.#subscribe(link, target);
@@ -219,7 +225,8 @@ class CompiledModule {
   /** Hands a compiled module to the code before either has run, as a cycle needs it. */
   #subscribe({ specifier, setter, style }: Link, target: CompiledModule): void {
     const view = target.#viewAs(style);
-    setter(view);
+    // Code that reads a late import too early must fail, as it does after tsc, and not get `undefined`.
+    if (!this.#emitted.lateImports.includes(specifier)) setter(view);
     // The `default` of CommonJS may be the whole module, which `#connect` sees to.
     const hasOwnDefault = view === target.#namespace.object;
     target.#namespace.onExport((name, binding) => {
@@ -228,26 +235,24 @@ class CompiledModule {
   }
 
   /** Hands a module to the code once it has been loaded, with the exports that `#subscribe` has not brought. */
-  #connect(link: Link, { view, names = [] }: Imported): void {
-    const { specifier, target } = link;
-    const holder = Object(view);
-    const provides = (name: string) => name in holder || names.includes(name) || holder[name] !== undefined;
-    link.setter(view);
-    link.provides = provides;
-    if (target && target.exports === target.#namespace.object) {
-      if (view !== target.exports) this.#receive(specifier, 'default', bindProperty(view, 'default'));
-      return;
-    }
-    const { used, reexported, stars } = this.#emitted.names;
-    // CommonJS reads no name before it uses it, and passes one on without asking whether it exists.
-    const isEsModule = this.#emitted.system === 'module';
-    const named = [...(isEsModule ? used : []), ...reexported].filter((one) => one.specifier === specifier);
-    const wanted = named.map(({ name }) => name).filter((name) => !isEsModule || provides(name));
-    if (stars.includes(specifier)) {
-      for (const name in holder) wanted.push(name);
-      wanted.push(...names);
-    }
-    for (const name of wanted) this.#receive(specifier, name, bindProperty(view, name));
+  #connect(link: Link, imported: Imported): void {
+    if (link.imported) return;
+    link.imported = imported;
+    link.setter(imported.view);
+    for (const name of this.#listNamesToBind(link, imported))
+      this.#receive(link.specifier, name, bindExport(imported, name));
+  }
+
+  #listNamesToBind({ specifier, target }: Link, imported: Imported): string[] {
+    if (target && target.exports === target.#namespace.object)
+      return imported.view === target.exports ? [] : ['default'];
+    const { names, system } = this.#emitted;
+    const written = [...names.reexported, ...names.used].filter((one) => one.specifier === specifier);
+    // An ES module does not pass on a name that is missing, which may be a type. CommonJS does not ask.
+    const named = written
+      .map(({ name }) => name)
+      .filter((name) => system !== 'module' || hasExport(imported, name));
+    return names.stars.includes(specifier) ? [...named, ...listExports(imported)] : named;
   }
 
   /** Takes note of an export of the module that `specifier` leads to. */
@@ -256,30 +261,59 @@ class CompiledModule {
     this.#scope.showInDebugger(specifier, name, binding);
   }
 
+  /** Refuses an import that does not exist. One that may yet come, as CommonJS allows, is refused if the code reads it before. */
   #refuseMissingNames(): void {
-    for (const { specifier, name, line } of this.#emitted.names.used) {
-      const { provides, target } = this.#links.find((link) => link.specifier === specifier) ?? {};
-      const mayComeLater = () => (target ? target.#mayGainExports() : false);
-      if (!provides || provides(name) || mayComeLater()) continue;
-      const place = `${shortPath(this.file)}:${line}`;
-      throw new SyntaxError(`${place}: '${specifier}' does not provide an export named '${name}'.`);
+    for (const link of this.#links) {
+      const { specifier, target, imported } = link;
+      if (!imported) continue;
+      const isMissing = ({ name }: ImportedName) =>
+        !(target ? target.#namespace.has(name) : false) && !hasExport(imported, name);
+      const missing = this.#emitted.names.used.filter((one) => one.specifier === specifier && isMissing(one));
+      const [first] = missing;
+      if (!first) continue;
+      const mayComeLater = target ? target.#mayGainExports() : !isModuleNamespaceObject(imported.view);
+      if (!mayComeLater) throw this.#createMissingNameError(first);
+      const get = (view: object, name: string | symbol) => {
+        const wanted = missing.find((one) => one.name === name);
+        if (wanted && isMissing(wanted)) throw this.#createMissingNameError(wanted);
+        return Reflect.get(view, name);
+      };
+      link.setter(new Proxy(Object(imported.view), { get }));
     }
   }
 
-  /** In an import cycle, a module may have yet to set `module.exports`, or to load a package whose names it exports again. */
+  /** Blames the barrel, if that is what names an export which does not exist. */
+  #createMissingNameError(imported: ImportedName, seen = new Set<ImportedName>()): SyntaxError {
+    const { specifier, name, line } = imported;
+    const target = this.#links.find((link) => link.specifier === specifier)?.target;
+    const reexport = target
+      ? target.#emitted.names.reexported.find(({ alias }) => alias === name)
+      : undefined;
+    if (target && reexport && !seen.has(reexport))
+      return target.#createMissingNameError(reexport, seen.add(imported));
+    return new SyntaxError(
+      `${shortPath(this.file)}:${line}: '${specifier}' does not provide an export named '${name}'.`,
+    );
+  }
+
+  /** Whether this module uses `module.exports`, or in a cycle has yet to load a package whose names it exports again. */
   #mayGainExports(seen = new Set<CompiledModule>()): boolean {
     if (seen.has(this)) return false;
     seen.add(this);
     const { own, reexported, stars } = this.#emitted.names;
     const sources = [...stars, ...reexported.map(({ specifier }) => specifier)];
-    if (this.#state !== 'done' && own.length + sources.length === 0) return true;
+    const hasNoEsExports = own.length === 0 && sources.length === 0;
+    if (this.#state === 'done' ? this.exports !== this.#namespace.object : hasNoEsExports) return true;
     return this.#links
       .filter(({ specifier }) => sources.includes(specifier))
-      .some(({ target, provides }) => (target ? target.#mayGainExports(seen) : !provides));
+      .some(({ target, imported }) => (target ? target.#mayGainExports(seen) : !imported));
   }
 
   #getStyle(specifier: string): ImportStyle {
-    if (this.#emitted.imports.some((one) => one.specifier === specifier && one.how === 'assigned'))
+    const { imports, names } = this.#emitted;
+    // The format gives all imports of one module the same object, which must have a `default` if any of them needs it.
+    const needsDefault = names.used.some((one) => one.specifier === specifier && one.name === 'default');
+    if (!needsDefault && imports.some((one) => one.specifier === specifier && one.how === 'assigned'))
       return 'assigned';
     return this.#emitted.unwrapsDefault ? 'required' : 'imported';
   }

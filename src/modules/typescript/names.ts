@@ -57,10 +57,14 @@ function listUsedImports(ts: Compiler, checker: TypeScript.TypeChecker, file: Ty
     ts.isImportEqualsDeclaration(node) ||
     ts.isExportDeclaration(node) ||
     (ts.isIdentifier(node) && ts.isExportAssignment(node.parent)) ||
+    (ts.isClassElement(node) && Boolean(ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Abstract)) ||
     isAmbient(ts, node);
   const listIdentifiers = (root: TypeScript.Node) => listNodes(ts, root).filter(ts.isIdentifier);
   const imports = file.statements.filter(ts.isImportDeclaration);
   const unseen = new Set(imports.flatMap(listIdentifiers).map(({ text }) => text));
+  // An import must be a type if the file exports a value of its own under that name.
+  for (const symbol of checker.getSymbolAtLocation(file)?.exports?.values() ?? [])
+    if (symbol.valueDeclaration) unseen.delete(symbol.name);
   return listIdentifiers(file).flatMap((node) => {
     if (!unseen.has(node.text) || ts.findAncestor(node, mayNameType)) return [];
     // The compiler knows whether a variable of the same name hides the import here.

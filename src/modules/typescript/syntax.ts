@@ -22,8 +22,6 @@ export interface SourceTraits {
   fieldsDecide: boolean;
   /** It is an ES module, yet uses `require`, `__dirname` or `__filename`. */
   commonJsNames: boolean;
-  /** The specifiers that it first imports below a statement, which CommonJS runs before them. An `await` rules that out. */
-  importsBelowCode: string[];
 }
 
 export function listNodes(ts: Compiler, root: TypeScript.Node): TypeScript.Node[] {
@@ -63,7 +61,9 @@ export function getSpecifier(ts: Compiler, statement: TypeScript.Statement): str
   return isImport || ts.isExportDeclaration(statement) ? findImports(ts, statement)[0]?.specifier : undefined;
 }
 
-function listImportsBelowCode(ts: Compiler, { statements }: TypeScript.SourceFile): string[] {
+/** Lists the specifiers that a file first imports below a statement, which CommonJS runs before them. */
+export function listLateImports(ts: Compiler, file: TypeScript.SourceFile): string[] {
+  const { statements } = file;
   const runsCode = (node: TypeScript.Statement) =>
     ts.isExpressionStatement(node)
       ? !ts.isStringLiteral(node.expression)
@@ -74,31 +74,30 @@ function listImportsBelowCode(ts: Compiler, { statements }: TypeScript.SourceFil
         !ts.isInterfaceDeclaration(node) &&
         !ts.isTypeAliasDeclaration(node);
   const start = statements.findIndex(runsCode);
-  if (start < 0) return [];
   const specifiers = statements.map((statement) => getSpecifier(ts, statement));
-  return specifiers.flatMap((one, index) =>
-    one && index > start && specifiers.indexOf(one) === index ? one : [],
-  );
+  const isLate = (index: number) =>
+    start >= 0 && index > start && specifiers[index] && specifiers.indexOf(specifiers[index]) === index;
+  const late = statements.filter((_, index) => isLate(index));
+  // Neither of these files could run as CommonJS. They were written for a tool that runs all imports first.
+  if (late.some((statement) => isUsedAbove(ts, statement)) || awaitsAtTopLevel(ts, file)) return [];
+  return late.map((statement) => getSpecifier(ts, statement) as string);
 }
 
-/**
- * Lists the imports that the compiler must follow, to tell what a type in decorator metadata stands for. Beyond the file that
- * is being compiled, the `root`, only aliases and re-exports lead further.
- */
-export function listImportsToFollow(ts: Compiler, file: TypeScript.SourceFile, isRoot: boolean): string[] {
-  const listWords = (root: TypeScript.Node) =>
-    listNodes(ts, root).flatMap((node) =>
-      ts.isIdentifier(node) || ts.isStringLiteral(node) ? node.text : [],
-    );
-  const leadsFurther = (node: TypeScript.Node) =>
-    ts.isExportDeclaration(node) || ts.isExportAssignment(node) || ts.isTypeAliasDeclaration(node);
-  const leads = isRoot
-    ? listNodes(ts, file).filter(ts.isTypeReferenceNode)
-    : file.statements.filter(leadsFurther);
-  // Names and specifiers share one set. A name that happens to be a specifier too only costs time.
-  const words = new Set(leads.flatMap(listWords));
-  const imports = file.statements.filter(ts.isImportDeclaration).map(listWords);
-  return [...words, ...imports.filter((parts) => parts.some((word) => words.has(word))).flat()];
+/** Whether code outside any function uses a name of an import above that import. */
+function isUsedAbove(ts: Compiler, statement: TypeScript.Statement): boolean {
+  const listIdentifiers = (root: TypeScript.Node) => listNodes(ts, root).filter(ts.isIdentifier);
+  const names = ts.isExportDeclaration(statement) ? [] : listIdentifiers(statement).map(({ text }) => text);
+  const isIdle = (node: TypeScript.Node) => ts.isFunctionLike(node) || ts.isPartOfTypeNode(node);
+  // Where it is the `name` of its parent, it is being declared, or is a property.
+  const isRead = (node: TypeScript.Node) =>
+    Reflect.get(node.parent, 'name') !== node || ts.isShorthandPropertyAssignment(node.parent);
+  return listIdentifiers(statement.getSourceFile()).some(
+    (node) =>
+      node.end <= statement.pos &&
+      names.includes(node.text) &&
+      isRead(node) &&
+      !ts.findAncestor(node, isIdle),
+  );
 }
 
 /** Whether `node` awaits outside a function. */
@@ -155,6 +154,5 @@ export function findTraits(ts: Compiler, file: TypeScript.SourceFile): SourceTra
     fields: classes.some((type) => listFields(ts, type).length > 0),
     fieldsDecide: classes.some((type) => dependsOnFieldSemantics(ts, type)),
     commonJsNames: ts.isExternalModule(file) && ['require', '__dirname', '__filename'].some(isFree),
-    importsBelowCode: awaitsAtTopLevel(ts, file) ? [] : listImportsBelowCode(ts, file),
   };
 }

@@ -111,3 +111,9 @@ export function readNearestJson(disk: Disk, file: string, path: string): PlainOb
     return undefined;
   }
 }
+
+/** The mode `Bundler` accepts every spelling of an import that the stricter ones do, and finds the same file for it. */
+export function getResolverOptions(ts: Compiler, options?: TypeScript.CompilerOptions) {
+  const mode = { moduleResolution: ts.ModuleResolutionKind.Bundler, module: ts.ModuleKind.Preserve };
+  return { ...options, ...mode, resolveJsonModule: true, traceResolution: false };
+}
