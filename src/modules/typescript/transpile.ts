@@ -50,7 +50,7 @@ function getEmitOptions(ts: Compiler, { file, options }: Compilation): TypeScrip
 }
 
 /** Makes a program of the one file, as `ts.transpileModule` does. That function would keep its checker to itself. */
-function createProgram(ts: Compiler, name: string, input: Compilation) {
+function createProgramOfFile(ts: Compiler, name: string, input: Compilation) {
   const options = getEmitOptions(ts, input);
   return ts.createProgram([name], options, {
     ...ts.createCompilerHost(options),
@@ -85,7 +85,7 @@ export function transpileFile(ts: Compiler, input: Compilation) {
   const { file, lateImports } = input;
   // The extensions `.cts` and `.mts` would make the compiler choose the format of its output, so a.mts becomes a.mts.ts.
   const rootName = file.replaceAll(sep, '/').replace(/\.[cm]([jt]s)$/, '$&.$1');
-  const program = createProgram(ts, rootName, input);
+  const program = createProgramOfFile(ts, rootName, input);
   const root = program.getSourceFile(rootName) as TypeScript.SourceFile;
   refuseSyntaxErrors(ts, program, root, file);
   const written = { text: '', map: '{}' };
