@@ -10,6 +10,7 @@ import type TypeScript from 'typescript-5';
 import type { Cache } from '../../system/cache.js';
 import { listFolder, statIfExists } from '../../system/disk.js';
 import { isInNodeModules, realPath } from '../../system/paths.js';
+import { getOrCompute } from '../../util/values.js';
 import { requireFrom } from '../host.js';
 
 export type Compiler = typeof TypeScript;
@@ -96,8 +97,6 @@ export class CompilerQuestions {
   }
 
   #observe(observer: Observation[0], path: string): string {
-    const id = `${observer} ${path}`;
-    if (!this.#observed.has(id)) this.#observed.set(id, OBSERVERS[observer](followPnp(path)));
-    return this.#observed.get(id) as string;
+    return getOrCompute(this.#observed, `${observer} ${path}`, () => OBSERVERS[observer](followPnp(path)));
   }
 }

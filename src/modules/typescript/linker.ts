@@ -109,6 +109,11 @@ class CompiledModule {
     return isUnused ? this.#namespace.object : exports;
   }
 
+  /** Whether the file has put its exports into `module.exports`, and not into its namespace. */
+  get #usesModuleExports(): boolean {
+    return this.exports !== this.#namespace.object;
+  }
+
   /** Executes the imports and then the module. `seen` breaks cycles. */
   async evaluate(seen = new Set<CompiledModule>()): Promise<void> {
     if (this.#state === 'done' || seen.has(this)) return;
@@ -244,8 +249,7 @@ class CompiledModule {
   }
 
   #listNamesToBind({ specifier, target }: Link, imported: Imported): string[] {
-    if (target && target.exports === target.#namespace.object)
-      return imported.view === target.exports ? [] : ['default'];
+    if (target && !target.#usesModuleExports) return imported.view === target.exports ? [] : ['default'];
     const { names, system } = this.#emitted;
     const written = [...names.reexported, ...names.used].filter((one) => one.specifier === specifier);
     // An ES module does not pass on a name that is missing, which may be a type. CommonJS does not ask.
@@ -303,7 +307,7 @@ class CompiledModule {
     const { own, reexported, stars } = this.#emitted.names;
     const sources = [...stars, ...reexported.map(({ specifier }) => specifier)];
     const hasNoEsExports = own.length === 0 && sources.length === 0;
-    if (this.#state === 'done' ? this.exports !== this.#namespace.object : hasNoEsExports) return true;
+    if (this.#state === 'done' ? this.#usesModuleExports : hasNoEsExports) return true;
     return this.#links
       .filter(({ specifier }) => sources.includes(specifier))
       .some(({ target, imported }) => (target ? target.#mayGainExports(seen) : !imported));
@@ -319,9 +323,8 @@ class CompiledModule {
   }
 
   #viewAs(style: ImportStyle): unknown {
-    const { exports } = this;
-    const isEsModule = exports === this.#namespace.object && this.#emitted.system === 'module';
-    return isEsModule ? exports : viewCommonJs(exports, style);
+    const isEsModule = !this.#usesModuleExports && this.#emitted.system === 'module';
+    return isEsModule ? this.#namespace.object : viewCommonJs(this.exports, style);
   }
 
   async #importLazily(specifier: string): Promise<unknown> {

@@ -3,7 +3,7 @@
 
 import type TypeScript from 'typescript-5';
 import type { Compiler } from './compiler.js';
-import { listNodes } from './syntax.js';
+import { listIdentifiers } from './syntax.js';
 
 /** The `name` and the `alias` of `import { name as alias } from 'specifier'`, or of such an `export`. */
 export interface ImportedName {
@@ -59,13 +59,12 @@ function listUsedImports(ts: Compiler, checker: TypeScript.TypeChecker, file: Ty
     (ts.isIdentifier(node) && ts.isExportAssignment(node.parent)) ||
     (ts.isClassElement(node) && Boolean(ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Abstract)) ||
     isAmbient(ts, node);
-  const listIdentifiers = (root: TypeScript.Node) => listNodes(ts, root).filter(ts.isIdentifier);
   const imports = file.statements.filter(ts.isImportDeclaration);
-  const unseen = new Set(imports.flatMap(listIdentifiers).map(({ text }) => text));
+  const unseen = new Set(imports.flatMap((node) => listIdentifiers(ts, node)).map(({ text }) => text));
   // An import must be a type if the file exports a value of its own under that name.
   for (const symbol of checker.getSymbolAtLocation(file)?.exports?.values() ?? [])
     if (symbol.valueDeclaration) unseen.delete(symbol.name);
-  return listIdentifiers(file).flatMap((node) => {
+  return listIdentifiers(ts, file).flatMap((node) => {
     if (!unseen.has(node.text) || ts.findAncestor(node, mayNameType)) return [];
     // The compiler knows whether a variable of the same name hides the import here.
     const symbol =

@@ -9,7 +9,7 @@
 import { dirname } from 'node:path';
 import type TypeScript from 'typescript-5';
 import type { Compiler, Disk } from './compiler.js';
-import { listNodes, parseCode } from './syntax.js';
+import { listIdentifiers, listNodes, parseCode } from './syntax.js';
 import { getResolverOptions } from './tsconfig.js';
 
 /** Stands in for the compiler's lib.d.ts. Without it, an alias of `string[]` or of `(typeof ROLES)[number]` would be unknown. */
@@ -27,7 +27,7 @@ function listQuestions(ts: Compiler, file: TypeScript.SourceFile, hasMetadata: b
     ts.isClassElement(node) || ts.isBlock(node) || ts.isTypeReferenceNode(node);
   function isQuestion(node: TypeScript.Node): boolean {
     if (ts.isEnumMember(node))
-      return Boolean(node.initializer && listNodes(ts, node.initializer).some(ts.isIdentifier));
+      return Boolean(node.initializer && listIdentifiers(ts, node.initializer).length > 0);
     return (
       hasMetadata &&
       ts.isTypeReferenceNode(node) &&

@@ -30,6 +30,9 @@ export function listNodes(ts: Compiler, root: TypeScript.Node): TypeScript.Node[
   return nodes;
 }
 
+export const listIdentifiers = (ts: Compiler, root: TypeScript.Node) =>
+  listNodes(ts, root).filter(ts.isIdentifier);
+
 export const parseCode = (ts: Compiler, name: string, text: string) =>
   ts.createSourceFile(name, text, ts.ScriptTarget.Latest, true);
 
@@ -74,10 +77,12 @@ export function listLateImports(ts: Compiler, file: TypeScript.SourceFile): stri
         !ts.isInterfaceDeclaration(node) &&
         !ts.isTypeAliasDeclaration(node);
   const start = statements.findIndex(runsCode);
+  if (start < 0) return [];
   const specifiers = statements.map((statement) => getSpecifier(ts, statement));
   const isLate = (index: number) =>
-    start >= 0 && index > start && specifiers[index] && specifiers.indexOf(specifiers[index]) === index;
+    index > start && specifiers[index] && specifiers.indexOf(specifiers[index]) === index;
   const late = statements.filter((_, index) => isLate(index));
+  if (late.length === 0) return [];
   // Neither of these files could run as CommonJS. They were written for a tool that runs all imports first.
   if (late.some((statement) => isUsedAbove(ts, statement)) || awaitsAtTopLevel(ts, file)) return [];
   return late.map((statement) => getSpecifier(ts, statement) as string);
@@ -85,13 +90,14 @@ export function listLateImports(ts: Compiler, file: TypeScript.SourceFile): stri
 
 /** Whether code outside any function uses a name of an import above that import. */
 function isUsedAbove(ts: Compiler, statement: TypeScript.Statement): boolean {
-  const listIdentifiers = (root: TypeScript.Node) => listNodes(ts, root).filter(ts.isIdentifier);
-  const names = ts.isExportDeclaration(statement) ? [] : listIdentifiers(statement).map(({ text }) => text);
+  const names = ts.isExportDeclaration(statement)
+    ? []
+    : listIdentifiers(ts, statement).map(({ text }) => text);
   const isIdle = (node: TypeScript.Node) => ts.isFunctionLike(node) || ts.isPartOfTypeNode(node);
   // Where it is the `name` of its parent, it is being declared, or is a property.
   const isRead = (node: TypeScript.Node) =>
     Reflect.get(node.parent, 'name') !== node || ts.isShorthandPropertyAssignment(node.parent);
-  return listIdentifiers(statement.getSourceFile()).some(
+  return listIdentifiers(ts, statement.getSourceFile()).some(
     (node) =>
       node.end <= statement.pos &&
       names.includes(node.text) &&

@@ -210,9 +210,10 @@ export function getSystemFormatTransformers(
   file: string,
   lateImports: readonly string[],
 ): TypeScript.CustomTransformers {
+  const pauses = lateImports.length > 0;
   return {
     before: [
-      pauseAtImports(ts, lateImports),
+      ...(pauses ? [pauseAtImports(ts, lateImports)] : []),
       keepExportEquals(ts),
       markTopLevelAwait(ts),
       keepBlockScope(ts),
@@ -222,7 +223,7 @@ export function getSystemFormatTransformers(
     after: [
       defineHelpers(ts),
       ...(file.endsWith('x') ? [linkJsxRuntime(ts)] : []),
-      ...(lateImports.length > 0 ? [allowPauses(ts)] : []),
+      ...(pauses ? [allowPauses(ts)] : []),
     ],
   };
 }
