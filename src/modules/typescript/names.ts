@@ -75,11 +75,15 @@ function listUsedImports(ts: Compiler, checker: TypeScript.TypeChecker, file: Ty
   });
 }
 
+/** Returns what an import or an export stands for. Any other symbol stands for itself. */
+export const followAlias = (ts: Compiler, checker: TypeScript.TypeChecker, symbol: TypeScript.Symbol) =>
+  symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
+
 /** Whether a symbol may exist when the file runs. An alias, as in `export default Sales`, may unless it leads to a type. */
 function mayBeValue(ts: Compiler, checker: TypeScript.TypeChecker, symbol: TypeScript.Symbol): boolean {
   const node = findDeclaration(ts, symbol);
   if (!node || ts.isTypeOnlyImportOrExportDeclaration(node) || isAmbient(ts, node)) return false;
-  const { flags } = symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
+  const { flags } = followAlias(ts, checker, symbol);
   return Boolean((flags | symbol.flags) & ts.SymbolFlags.Value);
 }
 

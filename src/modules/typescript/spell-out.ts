@@ -9,6 +9,7 @@
 import { dirname } from 'node:path';
 import type TypeScript from 'typescript-5';
 import type { Compiler, Disk } from './compiler.js';
+import { followAlias } from './names.js';
 import { listIdentifiers, listNodes, parseCode } from './syntax.js';
 import { getResolverOptions } from './tsconfig.js';
 
@@ -96,7 +97,7 @@ function createSmallProgram(
 /** Returns a type that needs no import and has the same metadata. A class stays, since its metadata is the class itself. */
 function spellType(ts: Compiler, checker: TypeScript.TypeChecker, node: TypeScript.TypeReferenceNode) {
   const named = checker.getSymbolAtLocation(node.typeName);
-  const symbol = named && named.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(named) : named;
+  const symbol = named && followAlias(ts, checker, named);
   if (!symbol?.declarations?.length) return undefined;
   const type = checker.getDeclaredTypeOfSymbol(symbol);
   const primitives = {

@@ -33,6 +33,9 @@ export function listNodes(ts: Compiler, root: TypeScript.Node): TypeScript.Node[
 export const listIdentifiers = (ts: Compiler, root: TypeScript.Node) =>
   listNodes(ts, root).filter(ts.isIdentifier);
 
+/** Such an identifier is being declared, or is a property. */
+const isNameOfParent = (node: TypeScript.Node) => Reflect.get(node.parent, 'name') === node;
+
 export const parseCode = (ts: Compiler, name: string, text: string) =>
   ts.createSourceFile(name, text, ts.ScriptTarget.Latest, true);
 
@@ -94,9 +97,8 @@ function isUsedAbove(ts: Compiler, statement: TypeScript.Statement): boolean {
     ? []
     : listIdentifiers(ts, statement).map(({ text }) => text);
   const isIdle = (node: TypeScript.Node) => ts.isFunctionLike(node) || ts.isPartOfTypeNode(node);
-  // Where it is the `name` of its parent, it is being declared, or is a property.
   const isRead = (node: TypeScript.Node) =>
-    Reflect.get(node.parent, 'name') !== node || ts.isShorthandPropertyAssignment(node.parent);
+    !isNameOfParent(node) || ts.isShorthandPropertyAssignment(node.parent);
   return listIdentifiers(ts, statement.getSourceFile()).some(
     (node) =>
       node.end <= statement.pos &&
@@ -150,8 +152,7 @@ export function findTraits(ts: Compiler, file: TypeScript.SourceFile): SourceTra
   const classes = nodes.filter(ts.isClassLike);
   const isFree = (name: string) => {
     const uses = nodes.filter((node) => ts.isIdentifier(node) && node.text === name);
-    // Where it is the `name` of its parent, it is being declared, or is a property.
-    const naming = uses.filter((node) => Reflect.get(node.parent, 'name') === node);
+    const naming = uses.filter(isNameOfParent);
     return uses.length > naming.length && !naming.some(({ parent }) => ts.isVariableDeclaration(parent));
   };
   return {
