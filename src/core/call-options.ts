@@ -4,6 +4,7 @@ import { createError } from '../errors/problem.js';
 import { emitWarning } from '../errors/warning.js';
 import { formatBullets, isNearlySame, quote } from '../errors/wording.js';
 import { findTypeMistake, hasKey, layColumnsOver } from '../output/headings.js';
+import { readOption } from '../output/options.js';
 import type { Column, RenderOptions } from '../output/types.js';
 import { flattenSchema } from '../params/flatten-schema.js';
 import { GATHERING_STEPS, gatherErrors, type Validator } from '../params/validator.js';
@@ -86,9 +87,11 @@ export function getDisplayOptions(
 ): RenderOptions {
   const { input: _input, coerce: _coerce, context: _context, ...options } = given ?? {};
   for (const name of ['timeZone', 'locale'] as const) {
-    if (catalog.defaultOptions[name]) options[name] ??= catalog.defaultOptions[name];
+    if (catalog.defaultOptions[name])
+      options[name] = readOption(options, name) ?? catalog.defaultOptions[name];
   }
-  if (entry.columns) options.columns = chooseColumns(options.columns, getEntryColumns(entry, catalog.env));
+  if (entry.columns)
+    options.columns = chooseColumns(readOption(options, 'columns'), getEntryColumns(entry, catalog.env));
   return options;
 }
 
@@ -110,7 +113,5 @@ export function getEntryColumns(entry: Entry, env: Environment): Column[] {
 
 /** A call that picks some of the entry's columns keeps their labels and types. A malformed option is refused later. */
 function chooseColumns(ofCall: RenderOptions['columns'], ofEntry: Column[]): readonly Column[] {
-  return Array.isArray(ofCall) && ofCall.every(hasKey)
-    ? layColumnsOver(ofCall, ofEntry)
-    : (ofCall ?? ofEntry);
+  return ofCall?.every(hasKey) ? layColumnsOver(ofCall, ofEntry) : (ofCall ?? ofEntry);
 }

@@ -84,6 +84,12 @@ export function getFileNameTemplate(entry: Entry, env: Environment): string {
   );
 }
 
-/** Returns the name of a download, without its extension. */
-export const nameDownload = (values: FileNameValues, env: Environment) =>
-  fillPlaceholders(getFileNameTemplate(values.entry, env), values).replace(UNSAFE_IN_NAME, percentEncode);
+/** File systems take 255 bytes, and the longest extension that we add needs eight of them. */
+const MAX_NAME_BYTES = 247;
+
+/** Returns the name of a download, without its extension. A name that no system would take is cut. */
+export function nameDownload(values: FileNameValues, env: Environment): string {
+  const template = getFileNameTemplate(values.entry, env);
+  const name = fillPlaceholders(template, values).replace(UNSAFE_IN_NAME, percentEncode);
+  return name.slice(0, new TextEncoder().encodeInto(name, new Uint8Array(MAX_NAME_BYTES)).read);
+}

@@ -70,10 +70,9 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
     this.#runAsCall(() => this.preloadKeys(typeof keys === 'string' ? [keys] : keys && [...keys]));
 
   generate = async (key: string, params?: unknown, options?: GenerateOptions) =>
-    this.#run({ method: 'generate', key, params, options }, (call, { output, input }) => {
-      call.resources.passToCaller(output, input);
-      return output;
-    });
+    this.#run({ method: 'generate', key, params, options }, ({ resources }, { output, input }) =>
+      resources.isEmpty ? output : resources.passToCaller(output, input).then(() => output),
+    );
 
   display = async (key: string, params?: unknown, options?: DisplayOptions) =>
     this.#run({ method: 'display', key, params, options }, async (call, report) =>

@@ -92,6 +92,7 @@ export async function runReport<Result>(
         : givenInput;
 
       // 4. Generate.
+      if (request.method === 'generate') resources.watchUse(input);
       const output = await call.step(() => resources.own(report.generate(...withContext(input, context))));
 
       // 5. Write. The `display` of `Report` itself is left out, because it would gather all rows into one string.

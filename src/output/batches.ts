@@ -1,5 +1,6 @@
 import { createDeferred } from '../util/promises.js';
 import { END_OF_ITEMS, type Reader } from './reader.js';
+import { refuseIfTooLong } from './values.js';
 
 /** A format that can be written row by row. */
 export interface RowWriter<Row = unknown> {
@@ -16,8 +17,9 @@ const MAX_BATCH_CHARACTERS = 64 * 1024;
 const MAX_BATCH_WAIT_MS = 25;
 
 export function writeAtOnce<Row>(rows: readonly Row[], writer: RowWriter<Row>): Reader<string | Uint8Array> {
-  const text =
-    writer.head + rows.map((row, index) => writer.row(row, index)).join('') + writer.tail(rows.length);
+  const text = refuseIfTooLong(
+    () => writer.head + rows.map((row, index) => writer.row(row, index)).join('') + writer.tail(rows.length),
+  );
   return writer.pack?.([text].values()) ?? [text].values();
 }
 

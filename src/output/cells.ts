@@ -1,5 +1,6 @@
 import { createError } from '../errors/problem.js';
-import { describeValue } from '../errors/wording.js';
+import { emitWarning } from '../errors/warning.js';
+import { describeValue, quote } from '../errors/wording.js';
 import { isObject } from '../util/values.js';
 import { type Clock, DAY_MS, getStartOfDay, type Instant, memoize, toIsoDay, toIsoTime } from './clock.js';
 import type { ColumnType } from './types.js';
@@ -56,9 +57,18 @@ function asText(value: unknown): string {
   return typeof value === 'bigint' ? String(value) : (isObject(value) && getOwnText(value)) || '';
 }
 
+/** Finds the time of an object such as Firestore's `Timestamp`, a Luxon value or a `Temporal.ZonedDateTime`. */
+function findTimeByConvention(value: unknown): number | undefined {
+  const { toDate, toJSDate, epochMilliseconds } = Object(value);
+  if (typeof epochMilliseconds === 'number') return new Date(epochMilliseconds).getTime();
+  // A method that takes an argument wants to be told the zone, which we would have to guess.
+  const convert = [toJSDate, toDate].find((method) => typeof method === 'function' && method.length === 0);
+  return asDate(convert?.call(value))?.getTime();
+}
+
 function toNumberCell(value: unknown): Cell {
   if (typeof value === 'number') return Number.isFinite(value) ? value : undefined;
-  const text = asText(value);
+  const text = ArrayBuffer.isView(value) ? '' : asText(value);
   return DECIMAL_TEXT.test(text) ? { kind: 'decimal', text } : undefined;
 }
 
@@ -76,30 +86,36 @@ function findDay(time: number, clock: Clock): number {
   return new Date(0).setUTCFullYear(date.getFullYear(), date.getMonth(), date.getDate());
 }
 
+/** Text that says midnight, in whichever zone, is a DATE that has passed through JSON or a library. */
+const DAY_AT_MIDNIGHT = /^(\d{4}-\d\d-\d\d)(?:[T ]00:00(?::00(?:\.0+)?)?(?:Z|[-+][\d:]{2,5})(?:\[.+\])?)?$/i;
+
 function createDayReader(clock: Clock): (value: unknown) => Cell {
-  const fromText = memoize(parseDay);
+  const fromText = memoize((text: string) => parseDay(DAY_AT_MIDNIGHT.exec(text)?.[1] ?? ''));
   const fromTime = memoize((time: number): Day => {
     const day = findDay(time, clock);
     return { kind: 'day', text: toIsoDay(day), time: day };
   });
+  const readInstant = createInstantReader();
   return (value) => {
-    const time = asDate(value)?.getTime();
-    if (time === undefined) return fromText(asText(value));
-    return Number.isNaN(time) ? undefined : fromTime(time);
+    const written = asDate(value) ? undefined : fromText(asText(value));
+    if (written) return written;
+    const instant = readInstant(value);
+    return instant && fromTime(instant.time);
   };
 }
 
 const toInstant = (time: number, finerDigits = ''): Instant | undefined =>
   Number.isNaN(time) ? undefined : { kind: 'instant', time, finerDigits };
 
-function createInstantReader(): (value: unknown) => Cell {
+function createInstantReader(): (value: unknown) => Instant | undefined {
   const findRealDay = memoize(parseDay);
   return (value) => {
     const date = asDate(value);
     if (date) return toInstant(date.getTime());
     const [, day, hourAndMinute, second = ':00', decimals = '', offsetHours = '+00', offsetMinutes = '00'] =
       TIME_WITH_OFFSET.exec(asText(value)) ?? [];
-    if (!day || !findRealDay(day)) return undefined;
+    if (!day) return toInstant(findTimeByConvention(value) ?? Number.NaN);
+    if (!findRealDay(day)) return undefined;
     const time = Date.parse(`${day}T${hourAndMinute}${second}${offsetHours}:${offsetMinutes}`);
     return toInstant(
       time + Number(decimals.slice(0, 3).padEnd(3, '0')),
@@ -108,7 +124,7 @@ function createInstantReader(): (value: unknown) => Cell {
   };
 }
 
-function toUntypedCell(value: unknown, getPlace: GetPlace): Cell {
+export function toUntypedCell(value: unknown, getPlace: GetPlace): Cell {
   if (typeof value === 'number' || typeof value === 'boolean') return value;
   if (typeof value === 'bigint') return toNumberCell(value);
   const date = asDate(value);
@@ -134,20 +150,49 @@ const STRICT_TYPES = {
 
 export const COLUMN_TYPES: readonly string[] = ['text', ...Object.keys(STRICT_TYPES)];
 
-/** Returns the function that makes the cells of one column, from any value but null and undefined. */
+/** The part of a column that decides what its cells are. */
+export interface CellType {
+  key: string;
+  type?: ColumnType | undefined;
+  /** Set for a `Dataset`'s own column. Its type may come from a grid or a driver, which takes more than we do. */
+  isLenient?: boolean | undefined;
+}
+
+const BYTES_ADVICE =
+  'Its text is not its value: an Arrow decimal lacks its scale, and a BIT is a byte. Convert it, or cast it in the query.';
+
+/**
+ * Returns the function that makes the cells of one column, from any value but null and undefined. For a value that does
+ * not fit a lenient column, it gives undefined.
+ */
 export function createCellReader(
-  type: ColumnType | undefined,
+  { key, type, isLenient }: CellType,
   clock: Clock,
 ): (value: unknown, getPlace: GetPlace) => Cell {
   if (type === undefined) return toUntypedCell;
   if (type === 'text') return toCellText;
   const { takes, createReader } = STRICT_TYPES[type];
   const read = createReader(clock);
+  let hasWarned = false;
+
+  function advise(value: unknown): string {
+    const inner = isObject(value) ? Reflect.get(value, 'value') : undefined;
+    return read(inner) === undefined
+      ? `Give ${takes}, or null for an empty cell.`
+      : `Its field "value" fits, so give the column the key ${quote(`${key}.value`)}.`;
+  }
+
   return (value, getPlace) => {
     const cell = read(value);
     if (cell !== undefined) return cell;
     refusePromise(value, getPlace);
+    const isBytesAsNumber = read === toNumberCell && ArrayBuffer.isView(value);
+    if (hasWarned && !isBytesAsNumber) return undefined;
     const reason = `${getPlace()} is ${describeValue(value)}, which does not fit the type ${type}.`;
-    throw createError('OUTPUT_INVALID', `${reason} Give ${takes}, or null for an empty cell.`);
+    if (isBytesAsNumber) throw createError('OUTPUT_INVALID', `${reason} ${BYTES_ADVICE}`);
+    if (!isLenient) throw createError('OUTPUT_INVALID', `${reason} ${advise(value)}`);
+    emitWarning(`${reason} Such values are written as if the column had no type. ${advise(value)}`);
+    hasWarned = true;
+    return undefined;
   };
 }

@@ -50,6 +50,9 @@ function createOffsetFinder(timeZone: string): (time: number) => number {
   };
 }
 
+/** A zone's offset could take a time beyond the range of `Date`, whose ends some programs use for "never". */
+const isAtEndOfTime = (time: number) => Math.abs(time) > 8.64e15 - 2 * DAY_MS;
+
 /** The clock on the wall in one time zone. Without a zone, it shows UTC. */
 export class Clock {
   readonly #getOffset: (time: number) => number;
@@ -61,12 +64,12 @@ export class Clock {
 
   /** Returns the time at which a clock in UTC shows what this clock shows at `time`. */
   toWallTime(time: number): number {
-    return time + this.#getOffset(time);
+    return isAtEndOfTime(time) ? time : time + this.#getOffset(time);
   }
 
   /** Writes `2026-11-01 14:30:00`, with decimals if there are any. Without a zone, it writes ISO text in UTC. */
   write(instant: Instant): string {
-    if (this.timeZone === undefined) return toIsoTime(instant);
+    if (this.timeZone === undefined || isAtEndOfTime(instant.time)) return toIsoTime(instant);
     const wallTime = this.toWallTime(instant.time);
     const day = Math.floor(wallTime / DAY_MS);
     const milliseconds = wallTime - day * DAY_MS;

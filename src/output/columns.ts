@@ -2,8 +2,8 @@ import { createError } from '../errors/problem.js';
 import { emitWarning } from '../errors/warning.js';
 import { findClosest, quote } from '../errors/wording.js';
 import { isThenable } from '../util/promises.js';
-import { isContainer, type PlainObject } from '../util/values.js';
-import { type Cell, createCellReader, toJsonValue } from './cells.js';
+import { getOrCompute, isContainer, type PlainObject, setOwnProperty } from '../util/values.js';
+import { type Cell, createCellReader, toJsonValue, toUntypedCell } from './cells.js';
 import { type Heading, resolveHeadings } from './headings.js';
 import type { OutputSettings } from './options.js';
 import { asRow } from './rows.js';
@@ -49,12 +49,20 @@ function readValue(row: object, { key, steps, position }: ColumnReader): unknown
   return depth === steps.length ? value : undefined;
 }
 
-/** Returns a copy of `row` that has `value` at the end of the steps. A getter of its class stays out, as in all JSON. */
-function copyWithValue(row: object, [step = '', ...rest]: readonly string[], value: unknown): object {
+/**
+ * Returns a copy of `row` that has `value` at the end of the steps. An object that is among the `copies` is ours already,
+ * and is changed in place. A getter of the row's class stays out, as in all JSON.
+ */
+function withValue(row: object, steps: readonly string[], value: unknown, copies: Set<object>): object {
+  const [step = '', ...rest] = steps;
   if (!Object.hasOwn(row, step)) return row;
+  let copy = row;
+  if (!copies.has(row)) copy = Array.isArray(row) ? [...row] : { ...row };
+  copies.add(copy);
   const inner =
-    rest.length > 0 ? copyWithValue(asNestedRow(Reflect.get(row, step)) ?? {}, rest, value) : value;
-  return Array.isArray(row) ? Object.assign([...row], { [step]: inner }) : { ...row, [step]: inner };
+    rest.length > 0 ? withValue(asNestedRow(Reflect.get(row, step)) ?? {}, rest, value, copies) : value;
+  setOwnProperty(copy as PlainObject, step, inner);
+  return copy;
 }
 
 /** Whether `item` is an object with fields, rather than a list or a value such as a decimal. */
@@ -63,21 +71,15 @@ function isObjectRow(item: unknown): boolean {
   return row !== undefined && !Array.isArray(row) && getOwnText(item as object) === undefined;
 }
 
-/** Keys with dots are compared step by step, or any two fields of one parent would seem alike. */
-function looksLike(key: string, field: string): boolean {
-  const fieldSteps = field.split('.');
-  return key
-    .split('.')
-    .every((step, i) => step === fieldSteps[i] || findClosest(step, [fieldSteps[i] ?? '']));
-}
-
 /** The columns that are chosen or that a dataset names, or else the fields of its rows. */
 export class Columns {
   readonly #readers: ColumnReader[] = [];
   readonly #areNamed: boolean;
   readonly #keys = new Set<string>();
-  /** Each named column that no row has had so far, with the fields that it could have meant. */
-  readonly #unseen = new Map<string, Set<string>>();
+  /** The named columns that no row has had so far, each with the steps of its key. */
+  readonly #unseen = new Map<string, string[]>();
+  /** The fields that such a column could have meant, by the start of its key, such as "customer" for "customer.nmae". */
+  readonly #fieldsByParent = new Map<string, Set<string>>();
   #hasSeenObjectRow = false;
   /** Set until a list from an iterator has shown whether it is one row, or a batch of them. */
   #mayGetBatches: boolean;
@@ -93,7 +95,7 @@ export class Columns {
     this.#areNamed = headings !== undefined;
     this.#mayGetBatches = !dataset.columns && !Array.isArray(dataset.rows);
     for (const heading of headings ?? []) this.#add(heading);
-    for (const key of this.#keys) this.#unseen.set(key, new Set());
+    for (const key of this.#keys) this.#unseen.set(key, key.split('.'));
   }
 
   get headings(): readonly Heading[] {
@@ -122,21 +124,23 @@ export class Columns {
     const row = asRow(item);
     if (!row) return item;
     this.#rowIndex = index;
+    const copies = new Set<object>();
     let result = row;
     for (const column of this.#readers) {
-      const cell = column.type && this.#toCell(row, column);
+      // A value that does not fit its column stays as it is.
+      const cell = column.type && this.#toCell(row, column, () => undefined);
       if (cell === undefined) continue;
       const { key, position, steps = [key] } = column;
       const path = Array.isArray(row) ? [String(position)] : hasField(row, key) ? [key] : steps;
-      result = copyWithValue(result, path, toJsonValue(cell));
+      result = withValue(result, path, toJsonValue(cell), copies);
     }
     return result;
   }
 
   /** Call this after the last row. */
   warnOfMisspeltKeys(): void {
-    for (const [key, fields] of this.#hasSeenObjectRow ? this.#unseen : []) {
-      const meant = [...fields].find((field) => !this.#keys.has(field) && looksLike(key, field));
+    for (const [key, steps] of this.#hasSeenObjectRow ? this.#unseen : []) {
+      const meant = this.#findMeantKey(steps);
       // A `Dataset` may name a field that its rows only sometimes have. The config may name one that has been renamed.
       if (meant === undefined && !this.settings.columns) continue;
       const advice = meant === undefined ? '' : ` Did you mean ${quote(meant)}?`;
@@ -144,7 +148,22 @@ export class Columns {
     }
   }
 
-  #add({ key, label, type, decimals, currency, position, listLength }: Heading): void {
+  /** Keys with dots are compared step by step, or any two fields of one parent would seem alike. */
+  #findMeantKey(steps: readonly string[]): string | undefined {
+    for (const [depth, step] of steps.entries()) {
+      const toKey = (name: string) => steps.with(depth, name).join('.');
+      const fields = [...(this.#fieldsByParent.get(steps.slice(0, depth).join('.')) ?? [])];
+      const meant = findClosest(
+        step,
+        fields.filter((name) => name !== step && !this.#keys.has(toKey(name))),
+      );
+      if (meant !== undefined) return toKey(meant);
+    }
+    return undefined;
+  }
+
+  #add(heading: Heading): void {
+    const { key, label, type, decimals, currency, position, listLength } = heading;
     this.#keys.add(key);
     // With each field named, all readers have one shape, which is faster to make and to read than a spread.
     this.#readers.push({
@@ -156,17 +175,17 @@ export class Columns {
       position,
       listLength,
       steps: key.includes('.') || key in Object.prototype ? key.split('.') : undefined,
-      toCell: createCellReader(type, this.settings.clock),
+      toCell: createCellReader(heading, this.settings.clock),
       getPlace: () => `row ${this.#rowIndex + 1}, column ${quote(key)}`,
     });
   }
 
-  #toCell(row: object, column: ColumnReader): Cell {
+  #toCell(row: object, column: ColumnReader, ifMisfit = toUntypedCell): Cell {
     const value = readValue(row, column);
     if (column.type === undefined && (typeof value === 'string' || typeof value === 'number')) return value;
     if (value === undefined || value === null) return undefined;
     if (isThenable(value)) ignoreRejections(row);
-    return column.toCell(value, column.getPlace);
+    return column.toCell(value, column.getPlace) ?? ifMisfit(value, column.getPlace);
   }
 
   /** Learns the fields of a row, and refuses a row that would lose some of its content. */
@@ -228,14 +247,15 @@ export class Columns {
   #lookForUnseen(row: object, index: number): void {
     this.#hasSeenObjectRow = true;
     if (this.#unseen.size === 0) return;
-    for (const [key, fields] of this.#unseen) {
-      const steps = key.split('.');
+    const parents = new Map<string, unknown>();
+    for (const [key, steps] of this.#unseen) {
       const { value: parent, depth } = followSteps(row, steps);
       if (depth === steps.length || hasField(row, key)) this.#unseen.delete(key);
-      else if (index < ROWS_TO_SUGGEST_FROM) {
-        for (const name of Object.keys(parent ?? {}))
-          fields.add([...steps.slice(0, depth), name, ...steps.slice(depth + 1)].join('.'));
-      }
+      else if (index < ROWS_TO_SUGGEST_FROM) parents.set(steps.slice(0, depth).join('.'), parent);
+    }
+    for (const [start, parent] of parents) {
+      const fields = getOrCompute(this.#fieldsByParent, start, () => new Set<string>());
+      for (const name of Object.keys(parent ?? {})) fields.add(name);
     }
   }
 }

@@ -1,6 +1,7 @@
 import { escapeControlsKeepingLayout } from '../errors/wording.js';
 import type { RowWriter } from './batches.js';
 import { type Cell, toDigits } from './cells.js';
+import { toPlainDigits } from './decimals.js';
 import type { Heading } from './headings.js';
 import type { OutputSettings } from './options.js';
 
@@ -29,6 +30,7 @@ export function createCsvWriter(headings: readonly Heading[], settings: OutputSe
   const mayBeInNumber = !isUsualDelimiter || delimiter === decimalMark;
   // A percentage is written as its fraction, to which the column's decimals do not apply.
   const leastDecimals = headings.map(({ type, decimals = 0 }) => (type === 'percent' ? 0 : decimals));
+  const hasType = headings.map(({ type }) => type !== undefined);
 
   function writeText(text: string): string {
     if (isUsualDelimiter && !MAY_NEED_ESCAPING.test(text)) return text;
@@ -38,7 +40,9 @@ export function createCsvWriter(headings: readonly Heading[], settings: OutputSe
     return NEEDS_QUOTES.test(safe) || safe.includes(delimiter) ? `"${safe}"` : safe;
   }
 
-  function writeNumber(digits: string, decimals = 0): string {
+  function writeNumber(written: string, column: number): string {
+    const digits = hasType[column] ? toPlainDigits(written) : written;
+    const decimals = leastDecimals[column] ?? 0;
     const padded = decimals > 0 ? padDecimals(digits, decimals) : digits;
     const text = decimalMark === '.' ? padded : padded.replace('.', decimalMark);
     return mayBeInNumber && text.includes(delimiter) ? `"${text}"` : text;
@@ -46,10 +50,9 @@ export function createCsvWriter(headings: readonly Heading[], settings: OutputSe
 
   function writeField(cell: Cell, column: number): string {
     if (typeof cell === 'string') return writeText(cell);
-    if (typeof cell === 'number' && Number.isFinite(cell))
-      return writeNumber(toDigits(cell), leastDecimals[column]);
+    if (typeof cell === 'number' && Number.isFinite(cell)) return writeNumber(toDigits(cell), column);
     if (typeof cell !== 'object') return writeText(String(cell ?? ''));
-    if (cell.kind === 'decimal') return writeNumber(cell.text, leastDecimals[column]);
+    if (cell.kind === 'decimal') return writeNumber(cell.text, column);
     return writeText(cell.kind === 'day' ? cell.text : clock.write(cell));
   }
 

@@ -2,18 +2,16 @@ import { createError } from '../errors/problem.js';
 import { emitWarning } from '../errors/warning.js';
 import { describeValue, didYouMean, formatList, quote } from '../errors/wording.js';
 import { hasMethod, isObject, type PlainObject } from '../util/values.js';
-import { COLUMN_TYPES } from './cells.js';
+import { type CellType, COLUMN_TYPES } from './cells.js';
 import { refuseOption } from './options.js';
-import type { Column, ColumnType } from './types.js';
+import type { Column } from './types.js';
 import { toCellText, unwritableError } from './values.js';
 
 // Works out the headings of a table, from the `columns` of a `Dataset` and those that an entry or a call has chosen.
 
 /** All that a format needs to know of a column. */
-export interface Heading {
-  key: string;
+export interface Heading extends CellType {
   label: string;
-  type?: ColumnType | undefined;
   /** For `money`, it is that of the currency unless the column says otherwise. */
   decimals?: number | undefined;
   currency?: string | undefined;
@@ -37,9 +35,12 @@ export const hasKey = (column: unknown) => ['string', 'number'].includes(typeof 
 
 /** Gives each chosen column the fields that it lacks from the column of the same key in `base`. */
 export function layColumnsOver(chosen: readonly unknown[], base: readonly unknown[]): Column[] {
-  const baseKeys = base.map((column) => String(toFields(column).key));
+  // Of two columns with one key, the first counts.
+  const positions = new Map(
+    base.map((column, index) => [String(toFields(column).key), index] as const).reverse(),
+  );
   return chosen.map(toFields).map((fields) => {
-    const position = baseKeys.indexOf(String(fields.key));
+    const position = positions.get(String(fields.key)) ?? -1;
     const given = Object.entries(fields).filter(([, value]) => value !== undefined);
     const inherited = position < 0 ? {} : toFields(base[position]);
     const place = { position, listLength: base.length };
@@ -96,10 +97,13 @@ function listDatasetColumns(columns: unknown): unknown[] {
 }
 
 /** Returns undefined if nobody has named the columns. */
-export function resolveHeadings(ofDataset: unknown, chosen: unknown): Heading[] | undefined {
+export function resolveHeadings(
+  ofDataset: unknown,
+  chosen: readonly unknown[] | undefined,
+): Heading[] | undefined {
   const own = ofDataset === undefined || ofDataset === null ? undefined : listDatasetColumns(ofDataset);
-  if (chosen === undefined) return own?.map((_, index) => toHeading(own, index));
-  if (!Array.isArray(chosen) || chosen.length === 0 || !chosen.every(hasKey)) {
+  if (chosen === undefined) return own?.map((_, index) => ({ ...toHeading(own, index), isLenient: true }));
+  if (chosen.length === 0 || !chosen.every(hasKey)) {
     const example = '["name", { key: "total", type: "number" }]';
     refuseOption('columns', `must be a list of one or more names or objects with a key, such as ${example}.`);
   }

@@ -29,7 +29,7 @@ export function planJson(dataset: Dataset<object, object>, settings: OutputSetti
 
   const columns = new Columns(dataset, settings, false);
   // The dataset's list of columns has to describe the rows as they are now. A column that is only a name stays one.
-  const described = layColumnsOver(settings.columns as unknown[], own ?? []).map((column) =>
+  const described = layColumnsOver(settings.columns, own ?? []).map((column) =>
     Object.keys(column).length > 1 ? column : Object(column).key,
   );
   return {

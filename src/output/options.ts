@@ -1,7 +1,8 @@
 import { LocatorError } from '../errors/locator-error.js';
 import { createError } from '../errors/problem.js';
+import { emitWarning } from '../errors/warning.js';
 import { describeValue, didYouMean, quote } from '../errors/wording.js';
-import { isLocale, isTimeZone } from '../util/calendar.js';
+import { isLocale, isTimeZone, resolveLocalZone } from '../util/calendar.js';
 import { Clock } from './clock.js';
 import type { Format, RenderOptions } from './types.js';
 
@@ -29,7 +30,7 @@ export function refuseOption(path: keyof RenderOptions, message: string): never 
 export interface OutputSettings {
   format: Format;
   /** The columns that the entry or the call has chosen. headings.ts checks them. */
-  columns: unknown;
+  columns: readonly unknown[] | undefined;
   locale: string | undefined;
   decimalMark: '.' | ',';
   clock: Clock;
@@ -60,14 +61,32 @@ function checkCsvOptions({ delimiter = ',', ...options }: RenderOptions): void {
   }
 }
 
+/**
+ * Returns an option, unless it counts as not given. A query that lacks it gives null, and a report's own `display` may
+ * have another use for its name, as in `columns: 3`.
+ */
+export function readOption<Name extends 'columns' | 'locale' | 'timeZone'>(
+  options: RenderOptions,
+  name: Name,
+) {
+  const value = options[name] ?? undefined;
+  const isUsable = name === 'columns' ? Array.isArray(value) : value !== '';
+  if (isUsable || value === undefined) return value;
+  emitWarning(`the option ${name} is ${describeValue(value)}, so it counts as not given.`);
+  return undefined;
+}
+
+/** Turns a name such as `en_US` or `de_DE.UTF-8` into a language tag. */
+const toLanguageTag = (locale: string | undefined) =>
+  typeof locale === 'string' ? locale.replace(/\.utf-?8$/i, '').replaceAll('_', '-') : locale;
+
 export function resolveSettings(options: RenderOptions): OutputSettings {
   const format = resolveFormat(options);
   if (format === 'csv') checkCsvOptions(options);
   const { bom = false, escapeFormulas = true } = options;
-  // A query that lacks one of these gives null.
-  const columns = options.columns ?? undefined;
-  const locale = options.locale ?? undefined;
-  const timeZone = options.timeZone ?? undefined;
+  const columns = readOption(options, 'columns');
+  const locale = toLanguageTag(readOption(options, 'locale'));
+  const timeZone = resolveLocalZone(readOption(options, 'timeZone'));
   if (locale !== undefined && !isLocale(locale))
     refuseOption('locale', `must be a known language tag such as "de-DE", but is ${describeValue(locale)}.`);
   if (timeZone !== undefined && !isTimeZone(timeZone))

@@ -1,5 +1,5 @@
 import { createError } from '../errors/problem.js';
-import { createDeferred } from '../util/promises.js';
+import { createDeferred, nextTurn } from '../util/promises.js';
 import { hasMethod } from '../util/values.js';
 
 // Reads lists, iterators, web streams and Node streams in one way. resources.ts opens and closes them.
@@ -13,6 +13,7 @@ export interface Reader<Item = unknown> {
 export interface NodeStream {
   on(event: string, listener: (value: unknown) => void): unknown;
   removeListener(event: string, listener: (value: unknown) => void): unknown;
+  listenerCount?(event: string): number;
   pause?(): unknown;
   resume?(): unknown;
   destroy?(): unknown;
@@ -100,9 +101,6 @@ const TIME_SLICE_MS = 5;
 
 const READS_PER_CLOCK_CHECK = 4;
 
-/** It is taken now because a test that fakes the timers later would never let a pause end. */
-const startRealTimer = setTimeout;
-
 /**
  * A source that never waits for I/O would hold the event loop until its last row. This returns a function that tells,
  * by a timer that should have fired by now, whether the loop is being held. Then it returns a promise to wait for.
@@ -115,7 +113,7 @@ function createPacer(): () => Promise<void> | undefined {
     if (reads++ % READS_PER_CLOCK_CHECK !== 0) return undefined;
     if (timerFired) return Date.now() - timerStart > TIME_SLICE_MS ? timerFired : undefined;
     timerStart = Date.now();
-    timerFired = new Promise<void>((resolve) => startRealTimer(resolve, 0)).then(() => {
+    timerFired = nextTurn().then(() => {
       timerFired = undefined;
     });
     return undefined;

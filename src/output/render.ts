@@ -4,7 +4,7 @@ import { type Content, toContent } from './content.js';
 import { forEachItem } from './reader.js';
 import { Resources } from './resources.js';
 import type { RenderOptions } from './types.js';
-import { asBytes } from './values.js';
+import { asBytes, refuseIfTooLong } from './values.js';
 
 /** Joins content into a string. Bytes are refused, since they have none. */
 export async function joinContent({ kind, pieces }: Content): Promise<string> {
@@ -19,7 +19,7 @@ export async function joinContent({ kind, pieces }: Content): Promise<string> {
     if (typeof piece !== 'string') throw noTextError(asBytes(piece) ? 'bytes' : describeValue(piece));
     texts.push(piece);
   });
-  return texts.join('');
+  return refuseIfTooLong(() => texts.join(''));
 }
 
 /** Writes rows or a `Dataset` as text, in which users' text stays text. A string passes through; all else is JSON. */

@@ -18,6 +18,8 @@ export interface ShownGrid {
 export const DAY_FIELDS = { year: 'numeric', month: '2-digit', day: '2-digit' } as const;
 const TIME_FIELDS = { hour: '2-digit', minute: '2-digit', second: '2-digit' } as const;
 
+const HUGE_EXPONENT = /e[-+]?0*[1-9]\d{3}/i;
+
 const NUMBER_STYLES = { number: 'decimal', money: 'currency', percent: 'percent' } as const;
 
 export const hasNumberType = ({ type }: Heading) => type !== undefined && type in NUMBER_STYLES;
@@ -45,11 +47,12 @@ export function createCellShower(heading: Heading, settings: OutputSettings): (c
 
   return (cell) => {
     // A number without a type may be a year or an id, so its digits are not grouped.
-    if (typeof cell === 'number') return numberFormat?.format(cell) ?? String(cell).replace('.', decimalMark);
+    if (typeof cell === 'number')
+      return (Number.isFinite(cell) && numberFormat?.format(cell)) || String(cell).replace('.', decimalMark);
     if (typeof cell !== 'object') return String(cell ?? '');
     if (cell.kind === 'decimal') {
-      // `Intl` takes decimal text digit by digit, but shows ∞ for what is beyond the range of a float.
-      const isInRange = Number.isFinite(Number(cell.text));
+      // `Intl` takes decimal text digit by digit, but shows ∞ beyond the range of a float, and throws for a huge exponent.
+      const isInRange = Number.isFinite(Number(cell.text)) && !HUGE_EXPONENT.test(cell.text);
       return (isInRange && numberFormat?.format(cell.text as `${number}`)) || cell.text;
     }
     if (cell.kind === 'day') return locale ? showDay(cell.time) : cell.text;

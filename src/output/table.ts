@@ -7,7 +7,13 @@ import type { ShownGrid } from './shown.js';
 /** Latin letters, and what `Intl` puts in their numbers. Each is one place wide, which is slow to ask `stringWidth`. */
 const ONLY_NARROW_CHARACTERS = /^[ -~\u00a0-\u00ac\u00ae-\u024f\u202f€]*$/;
 
-const measureWidth = (text: string) => (ONLY_NARROW_CHARACTERS.test(text) ? text.length : stringWidth(text));
+/** On Node 20, the time of `stringWidth` grows with the square of the length, so a long text is measured in parts. */
+const MEASURED_PART = /.{1,500}/gsu;
+
+function measureWidth(text: string): number {
+  if (ONLY_NARROW_CHARACTERS.test(text)) return text.length;
+  return (text.match(MEASURED_PART) ?? []).reduce((width, part) => width + stringWidth(part), 0);
+}
 
 /** Writes a table for a terminal. Cells are padded by the width that they take there, so it first reads all `rows`. */
 export async function createTableWriter(

@@ -39,8 +39,11 @@ export type Column =
 /** Rows with a title and a choice of columns. For streamed rows: `Dataset<Row, AsyncIterable<Row>>`. */
 export interface Dataset<Row extends object = object, Rows extends object = readonly Row[]> {
   title?: string | undefined;
-  /** Default: every property of any row, in order of appearance; of streamed rows, those of the first. */
-  columns?: readonly Column[] | undefined;
+  /**
+   * Default: every property of any row, in order of appearance; of streamed rows, those of the first. The columns of a
+   * grid or a driver will do, whatever their own `type` is.
+   */
+  columns?: readonly (Column | { key: string; label?: string })[] | undefined;
   /** Objects; or lists, whose items follow `columns`. */
   rows: Rows;
 }

@@ -15,6 +15,17 @@ export function unwritableError(place: string, what: string, advice: string): Lo
   return createError('OUTPUT_INVALID', `${place} is ${what}, which cannot be written. ${advice}`);
 }
 
+/** Returns the text that `write` makes. A host has a longest string, which on Node has about 500 million characters. */
+export function refuseIfTooLong(write: () => string): string {
+  try {
+    return write();
+  } catch (cause) {
+    if (!(cause instanceof RangeError && /string length/i.test(cause.message))) throw cause;
+    const reason = 'the output is too long for one string. Use locator.stream(), with the format csv.';
+    throw createError('OUTPUT_INVALID', reason, { cause });
+  }
+}
+
 export function refusePromise(value: unknown, getPlace: GetPlace): void {
   if (!isThenable(value)) return;
   ignoreRejections(value);
@@ -161,7 +172,8 @@ export function toJson(root: unknown, indent = 2, getOuterPlace?: GetPlace): str
     parents.push({ given: value, written, step });
     return written;
   }
-  return (JSON.stringify(root, replace, indent) ?? 'null').replace(/[^\n -~]+/g, escapeControls);
+  const json = refuseIfTooLong(() => JSON.stringify(root, replace, indent) ?? 'null');
+  return json.replace(/[^\n -~]+/g, escapeControls);
 }
 
 /** Returns the text of a cell in a table, CSV or HTML. */

@@ -62,3 +62,9 @@ export const listTypes = ({ type }: PlainObject) =>
 export function listAllowedValues(schema: PlainObject): unknown[] | undefined {
   return schema.const !== undefined ? [schema.const] : Array.isArray(schema.enum) ? schema.enum : undefined;
 }
+
+/** Whether a format is one of JSON Schema or OpenAPI that ajv-formats knows, as opposed to a library's or the app's own. */
+export const isCommonFormat = (format: unknown) =>
+  /^(?:date|(?:iso-)?(?:date-)?time|duration|email|hostname|ipv[46]|ur[il]|uri-(?:reference|template)|uuid|regex|(?:relative-)?json-pointer|byte|binary|password|int32|int64|float|double)$/.test(
+    String(format),
+  );

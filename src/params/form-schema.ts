@@ -5,13 +5,14 @@
 
 import { deepCopy } from '../util/copy.js';
 import { getAtPath, type PathStep } from '../util/path.js';
-import { getOrCompute, isPlainObject, type PlainObject } from '../util/values.js';
+import { getOrCompute, isContainer, isPlainObject, type PlainObject } from '../util/values.js';
 import { getTupleItems, listChildSchemas, listDeclaredNames, selectSchemas } from './child-schemas.js';
 import {
   asEntries,
   asList,
   flattenSchema,
   getDependentSchemas,
+  isCommonFormat,
   listAllowedValues,
   listTypes,
 } from './flatten-schema.js';
@@ -57,14 +58,43 @@ function isJson(value: unknown): boolean {
   return value === null || typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value);
 }
 
-/** Whether an object has a property beside those that its schema names. That is not the caller's business to see. */
-function hasUnnamedPart(value: unknown, schema: unknown): boolean {
-  const { properties, additionalProperties, patternProperties, items } = Object(schema);
-  if (Array.isArray(value)) return value.some((item) => hasUnnamedPart(item, items));
-  if (!properties || additionalProperties || patternProperties) return false;
-  return asEntries(value).some(
-    ([name, part]) => !Object.hasOwn(properties, name) || hasUnnamedPart(part, properties[name]),
-  );
+/** Lists the parts of a schema that may apply to `value`. Of a union, those are the parts of the branches that take it. */
+function listApplyingParts(schema: unknown, value: unknown, root: unknown): PlainObject[] {
+  return flattenSchema(schema, root).flatMap((part) => {
+    const branches = asList(part.anyOf).filter((branch) => createMatcher(root)(branch, value));
+    return [part, ...branches.flatMap((branch) => listApplyingParts(branch, value, root))];
+  });
+}
+
+/** Whether the schemas name each property in `value`, at every depth. Any other may be a password, so it is never shown. */
+function namesAllParts(schemas: readonly unknown[], value: unknown, root: unknown): boolean {
+  if (!isContainer(value)) return true;
+  const parts = schemas.flatMap((schema) => listApplyingParts(schema, value, root));
+  const children = parts.flatMap((part) => listChildSchemas(part, root));
+  if (Array.isArray(value))
+    return value.every((item, index) => namesAllParts(selectSchemas(children, index), item, root));
+  return Object.entries(value).every(([name, property]) => {
+    const naming = children.filter(({ step }) => step === name).map(({ schema }) => schema);
+    return naming.length > 0 && namesAllParts(naming, property, root);
+  });
+}
+
+/**
+ * Writes `anyOf: [{ type: number }, { type: null }]` as `type: [number, null]`. For the first, react-jsonschema-form shows
+ * "Option 1" and "Option 2", and no field.
+ */
+function joinNullIntoType(schema: PlainObject): PlainObject {
+  const { anyOf, ...outer } = schema;
+  const options = asList(anyOf) as PlainObject[];
+  const [option, ...others] = options.filter((one) => one.type !== 'null');
+  const isNullable = options.length > 1 && option?.type && others.length === 0;
+  if (!isNullable || option.anyOf || option.oneOf || option.allOf) return schema;
+  const { const: _const, ...inner } = option;
+  const isShared = (keyword: string) => keyword in outer && !NOTE.test(keyword);
+  if (Object.keys(inner).some(isShared)) return schema;
+  const values = listAllowedValues(option);
+  const type = withoutRepeats([...(listTypes(option) ?? []), 'null']);
+  return { ...inner, ...outer, type, ...(values && { enum: withoutRepeats([...values, null]) }) };
 }
 
 const withoutRepeats = <T>(values: readonly T[]) => [
@@ -144,6 +174,8 @@ function mergeOwnKeywords(parts: Parts): PlainObject {
       const value = regExp ? regExp.unicode && withoutNeedlessEscapes(String(written)) : written;
       if (!isJson(value) || (regExp && !value) || (keyword === 'enum' && asList(value).length === 0))
         continue;
+      // ajv throws on a format that it does not know, such as zod's `starts_with`, whose pattern says the same.
+      if (keyword === 'format' && schema.pattern && !isCommonFormat(value)) continue;
       if (NOTE.test(keyword)) merged[keyword] ??= value;
       else if (LOWER_LIMIT.test(keyword)) merged[keyword] = Math.max(Number(known ?? value), Number(value));
       else if (UPPER_LIMIT.test(keyword)) merged[keyword] = Math.min(Number(known ?? value), Number(value));
@@ -164,7 +196,7 @@ function joinOptions(options: readonly unknown[]): unknown {
   const distinct = withoutRepeats(options.filter((option) => option !== false));
   if (distinct.length <= 1) return distinct[0] ?? false;
   const lists = distinct.map((option) => listAllowedValues(option as PlainObject));
-  if (lists.includes(undefined)) return { anyOf: distinct };
+  if (lists.includes(undefined)) return joinNullIntoType({ anyOf: distinct });
   const { const: _const, type, ...notes } = distinct[0] as PlainObject;
   const hasOneType = type && distinct.every((option) => (option as PlainObject).type === type);
   return { ...notes, ...(hasOneType ? { type } : {}), enum: withoutRepeats(lists.flat()) };
@@ -209,7 +241,7 @@ class FormSchemaWriter {
         options.length > 0
           ? joinOptions(options)
           : this.#write(listChildren(parts, name), place, required.includes(name));
-      return schema && isJson(value) && !secret.includes(name) && !hasUnnamedPart(value, schema)
+      return schema && !secret.includes(name) && this.#mayShow(value, schema)
         ? { ...schema, default: value }
         : schema;
     };
@@ -239,11 +271,15 @@ class FormSchemaWriter {
     const showsDefaults = place.showsDefaults && (isPresent || value !== undefined);
     const { allOf, ...structure } = this.#writeStructureOnce(parts, { ...place, showsDefaults });
     const demands = [...asList(own.allOf), ...asList(allOf)];
-    const schema = { ...own, ...structure, ...(demands.length > 0 && { allOf: demands }) };
+    const schema = joinNullIntoType({ ...own, ...structure, ...(demands.length > 0 && { allOf: demands }) });
     // zod does not check its own default, but would refuse a caller who sent it.
-    return place.showsDefaults && isJson(value) && createMatcher({})(schema, value)
+    return place.showsDefaults && this.#mayShow(value, schema) && createMatcher({})(schema, value)
       ? { ...schema, default: value }
       : schema;
+  }
+
+  #mayShow(value: unknown, schema: unknown): boolean {
+    return isJson(value) && namesAllParts([schema], value, { $defs: this.#definitions });
   }
 
   /** Writes the children and the unions of a value, or refers to them if they lie within themselves. */

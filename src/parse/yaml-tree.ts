@@ -25,6 +25,30 @@ export interface MeasuredTree {
   height: number;
 }
 
+interface Merge {
+  maps: MapTree[];
+  position: number;
+}
+
+/** Merged keys stand where their `<<` does. A key that is written out wins over a merged one, and an earlier merge over a later. */
+function applyMerges(written: MapTree, merges: readonly Merge[]): MapTree {
+  const result = emptyMapTree(written.offsets[0]);
+  function take(name: string, from: MapTree): void {
+    if (result.offsets[2].has(name)) return;
+    const { data, offsets } = written.offsets[2].has(name) ? written : from;
+    setOwnProperty(result.data, name, data[name]);
+    result.offsets[2].set(name, offsets[2].get(name) as Offsets);
+  }
+  const names = [...written.offsets[2].keys()];
+  let taken = 0;
+  for (const { maps, position } of [...merges, { maps: [], position: names.length }]) {
+    for (const name of names.slice(taken, position)) take(name, written);
+    for (const map of maps) for (const name of map.offsets[2].keys()) take(name, map);
+    taken = position;
+  }
+  return result;
+}
+
 /**
  * Turns yaml's nodes into data. An alias shares the data of its anchor, and its size is only counted. So one
  * anchor can serve thousands of entries, while an alias bomb is refused at once. `early` has the collections
@@ -106,7 +130,8 @@ export function yamlToTree(
 
   function convertMap(node: YAMLMap.Parsed, depth: number): Tree {
     const result = emptyMapTree(node.range[0]);
-    const merged: Tree[] = [];
+    /** The maps that `<<` merges, each with the number of keys that are written above it. */
+    const merges: Merge[] = [];
     for (const { key, value } of node.items) {
       if (!isScalar(key)) throw text.syntaxError(key.range[0], 'a key must be plain text.');
       const [offset, end] = key.range;
@@ -121,18 +146,11 @@ export function yamlToTree(
         depth,
         isScalar(value) && text.content.slice(end, value.range[0]).includes('\n'),
       );
-      if (name === '<<' && key.type === 'PLAIN') merged.push(...mergeSources(tree, offset));
+      if (name === '<<' && key.type === 'PLAIN')
+        merges.push({ maps: mergeSources(tree, offset) as MapTree[], position: result.offsets[2].size });
       else addPair(text, result, name, offset, tree);
     }
-    // Keys that are written out win over merged ones, and earlier merges over later ones.
-    for (const { data, offsets } of merged as MapTree[]) {
-      for (const [name, child] of offsets[2]) {
-        if (result.offsets[2].has(name)) continue;
-        setOwnProperty(result.data, name, data[name]);
-        result.offsets[2].set(name, child);
-      }
-    }
-    return result;
+    return merges.length > 0 ? applyMerges(result, merges) : result;
   }
 
   function mergeSources(tree: Tree, offset: number): Tree[] {

@@ -32,10 +32,18 @@ export function isTimeZone(value: unknown): value is string {
   }
 }
 
+/** Luxon and others call the zone of the process "local". */
+export const resolveLocalZone = <Zone>(zone: Zone) =>
+  zone === 'local' ? new Intl.DateTimeFormat().resolvedOptions().timeZone : zone;
+
+/** No real language tag is this long, and `Intl` is slow to read one that is. */
+const MAX_LOCALE_LENGTH = 100;
+
 /** Whether `value` is a language tag that this host has formats for. For any other, `Intl` would use the machine's. */
 export function isLocale(value: unknown): value is string {
   try {
-    return typeof value === 'string' && Intl.NumberFormat.supportedLocalesOf(value).length > 0;
+    if (typeof value !== 'string' || value.length > MAX_LOCALE_LENGTH) return false;
+    return Intl.NumberFormat.supportedLocalesOf(value).length > 0;
   } catch {
     return false;
   }

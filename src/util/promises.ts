@@ -58,8 +58,11 @@ export function createDeferred<T = void>(): Deferred<T> {
   return deferred;
 }
 
+/** It is taken at the start, because a test that fakes the timers later would never let a pause end. */
+const startRealTimer = setTimeout;
+
 /** Waits for the next turn of the event loop, so that timers and I/O have had theirs. */
-export const nextTurn = () => new Promise<void>((resolve) => setTimeout(resolve, 0));
+export const nextTurn = () => new Promise<void>((resolve) => startRealTimer(resolve, 0));
 
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';

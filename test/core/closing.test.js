@@ -1,10 +1,11 @@
 import { createReadStream } from 'node:fs';
-import { Readable } from 'node:stream';
+import { Readable, Writable } from 'node:stream';
+import { finished, pipeline } from 'node:stream/promises';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { cursor, fail, KINDS, never, opened, text, withHeading } from '../support/cursors.js';
-import { gate } from '../support/project.js';
+import { expectError, failure, gate } from '../support/project.js';
 
 describe.each(Object.keys(KINDS))('an input that is a %s', (kind) => {
   test('is closed once when the call fails, or has no use for the rest of it', async () => {
@@ -78,10 +79,41 @@ describe.each(Object.keys(KINDS))('an input that is a %s', (kind) => {
       [() => ({ first: new Row(), total: new URL('money:1') }), 1],
       [() => Array.from({ length: 20_000 }).reduce((previous) => ({ previous }), {}), 1],
       [(rows) => [new Lazy(rows)], 0],
+      [(rows) => [...Array.from({ length: 20_000 }, () => ({})), { rows: withHeading(rows) }], 0],
     ]) {
       const source = cursor(kind);
       await locator.generate('a', {}, { context: { input: () => source.rows, generate } });
       expect([String(generate), source.closed]).toEqual([String(generate), closed]);
+    }
+  });
+
+  test('stays open after generate for a pipe or a loop that goes on in the background', async () => {
+    const locator = await opened();
+    const slowSink = (seen) =>
+      new Writable({
+        objectMode: true,
+        highWaterMark: 1,
+        write: (row, _, done) => setImmediate(done, null, seen.push(row)),
+      });
+    for (const consume of [
+      (rows, seen) => pipeline(rows, slowSink(seen)),
+      (rows, seen) => finished((rows.pipe ? rows : Readable.from(rows)).pipe(slowSink(seen))),
+      (rows, seen) => finished(Readable.from(withHeading(rows)).drop(1).pipe(slowSink(seen))),
+      async (rows, seen) => {
+        for await (const row of rows) seen.push(await nextTurn(row));
+      },
+    ]) {
+      for (const returns of [() => 'started', () => nextTurn('started')]) {
+        const [source, seen] = [cursor(kind, { length: 50 }), []];
+        let consumed;
+        const generate = (rows) => {
+          consumed = consume(rows, seen);
+          return returns();
+        };
+        await locator.generate('a', {}, { context: { input: () => source.rows, generate } });
+        await consumed;
+        expect([String(consume), seen.length, source.closed]).toEqual([String(consume), 50, 1]);
+      }
     }
   });
 
@@ -103,15 +135,15 @@ describe.each(Object.keys(KINDS))('an input that is a %s', (kind) => {
   test('is read no further once the signal aborts, and does not look complete to the report', async () => {
     const controller = new AbortController();
     const source = cursor(kind, { onRow: (n) => n === 5 && controller.abort('gone') });
-    const finished = vi.fn();
+    const reachedEnd = vi.fn();
     const generate = async (rows) => {
       for await (const _ of rows);
-      finished();
+      reachedEnd();
     };
     const options = { context: { input: () => source.rows, generate }, signal: controller.signal };
     await expect((await opened()).generate('a', {}, options)).rejects.toBe('gone');
     await nextTurn();
-    expect([source.read, source.closed, finished.mock.calls]).toEqual([5, 1, []]);
+    expect([source.read, source.closed, reachedEnd.mock.calls]).toEqual([5, 1, []]);
   });
 });
 
@@ -165,6 +197,27 @@ test.each([
   await nextTurn();
   expect(closings).toEqual(expected);
 });
+
+test.each([
+  ['generate', () => 'unread'],
+  ['generate', (rows) => Readable.from(rows).toArray()],
+  ['display', (rows) => rows],
+])(
+  'a generator or a stream that %s has used up is an error in a second call: %s',
+  async (method, generate) => {
+    const locator = await opened();
+    for (const rows of [withHeading([]), Readable.from(['a']), ReadableStream.from(['a'])]) {
+      const context = { input: () => rows, generate };
+      await locator[method]('a', {}, { context });
+      expectError(
+        await failure(locator[method]('a', {}, { context })),
+        'OUTPUT_INVALID',
+        undefined,
+        'read only once',
+      );
+    }
+  },
+);
 
 test('an async iterable that the service gives to every call is closed by none of them', async () => {
   const locator = await opened();

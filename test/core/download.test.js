@@ -122,6 +122,16 @@ reports:
     }
   });
 
+  test('is cut to what a file system takes', async () => {
+    const { fileName } = await download(
+      named('{params.name}'),
+      'a/b',
+      { name: '東'.repeat(9999) },
+      { input: ROWS },
+    );
+    expect(fileName).toBe(`${'東'.repeat(82)}.csv`);
+  });
+
   test('with a placeholder that has no value fails before the report runs, though not in stream', async () => {
     const locator = await named('{params.name}-{context.tenant}');
     for (const name of [undefined, null, '', {}, []]) {

@@ -77,6 +77,6 @@ test.each(['table', 'json'])(
   },
 );
 
-test.each([['id'], [[]], [[{ label: 'No.' }]]])('the option %j is refused', async (columns) => {
+test.each([[[]], [[{ label: 'No.' }]]])('the option %j is refused', async (columns) => {
   expect((await failure(json([ROW], columns))).issues[0].path).toBe('columns');
 });

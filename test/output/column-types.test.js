@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { render } from 'report-locator';
 import { describe, expect, test } from 'vitest';
-import { expectError, failure, project, spyOnWarnings } from '../support/project.js';
+import { expectError, failure, frozen, project, spyOnWarnings } from '../support/project.js';
 
 const GERMAN = { locale: 'de-DE', timeZone: 'Europe/Berlin' };
 const EUR = { type: 'money', currency: 'EUR' };
@@ -38,7 +38,18 @@ test.each([
   [{ type: 'number' }, 0.00004, GERMAN, '0,00004', '0,00004', 0.00004],
   [{ type: 'number' }, '1E+400', {}, '1E+400', '1E+400', '1E+400'],
   [{ type: 'number', decimals: 2 }, 1234.5, GERMAN, '1.234,50', '1234,50', 1234.5],
-  [{ type: 'number', decimals: 2 }, 1e-7, GERMAN, '0,00', '1e-7', 1e-7],
+  [{ type: 'number', decimals: 2 }, 1e-7, GERMAN, '0,00', '0,0000001', 1e-7],
+  [{ type: 'number' }, { toString: () => '-5.25e-8' }, {}, '-0.0000000525', '-0.0000000525', '-5.25e-8'],
+  [{ type: 'percent' }, '.5E-1', {}, '5%', '0.05', '.5E-1'],
+  [EUR, 1.5e21, {}, '€1,500,000,000,000,000,000,000.00', '1500000000000000000000.00', 1.5e21],
+  [{ type: 'number' }, '12.345e1', {}, '123.45', '123.45', '12.345e1'],
+  [{ type: 'number' }, '1e-99999999999', {}, '1e-99999999999', '1e-99999999999', '1e-99999999999'],
+  [DATE, '2026-10-31T18:10:00-05:00', GERMAN, '01.11.2026', '2026-11-01', '2026-11-01'],
+  [DATE, '2026-11-01T00:00:00.000+09:00', GERMAN, '01.11.2026', '2026-11-01', '2026-11-01'],
+  [DATE, { toJSDate: () => AFTERNOON }, GERMAN, '01.11.2026', '2026-11-01', '2026-11-01'],
+  [DATETIME, { toDate: () => AFTERNOON }, GERMAN, '01.11.2026, 14:30:00', '2026-11-01 14:30:00', AFTERNOON.toJSON()],
+  [DATETIME, { epochMilliseconds: +AFTERNOON }, GERMAN, '01.11.2026, 14:30:00', '2026-11-01 14:30:00', AFTERNOON.toJSON()],
+  [{}, new Date(8.64e15), { timeZone: 'Asia/Tokyo' }, '+275760-09-13T00:00:00.000Z', "'+275760-09-13T00:00:00.000Z", '+275760-09-13T00:00:00.000Z'],
   [{ type: 'number', decimals: 0 }, '-0.4', GERMAN, '0', '-0,4', '-0.4'],
   [EUR, '1234.50', GERMAN, '1.234,50 €', '1234,50', '1234.50'],
   [EUR, -80, {}, '-€80.00', '-80.00', -80],
@@ -78,14 +89,58 @@ test.each([
   [DATETIME, '2026-02-30T14:30:00Z'],
   [DATETIME, '2026-11-01T25:30:00Z'],
   [DATETIME, 0],
-])('%j refuses %o, with its row and column', async (column, v) => {
+  [DATETIME, '2026-11-01 10:00:00'],
+  [DATETIME, { toDate: (zone) => new Date(zone ?? 0) }],
+])("%j refuses %o when it is chosen, and writes it untyped as a Dataset's own column", async (column, v) => {
+  const warnings = spyOnWarnings();
+  const [columns, rows] = [[{ key: 'v', ...column }], [{}, { v }, { v }]];
   for (const format of ['table', 'csv', 'json', 'html']) {
-    const error = await failure(
-      render({ columns: [{ key: 'v', ...column }], rows: [{}, { v }] }, { format }),
-    );
+    const error = await failure(render(rows, { format, columns }));
     expectError(error, 'OUTPUT_INVALID', undefined, 'row 2, column "v" is');
     expect(error.message).toContain(`does not fit the type ${column.type}`);
+    expect((await failure(render({ columns, rows }, { format, columns: ['v'] }))).code).toBe(
+      'OUTPUT_INVALID',
+    );
+
+    const withoutHead = (text) => (format === 'json' ? JSON.parse(text).rows : text);
+    const untyped = await render({ columns: ['v'], rows }, { format });
+    expect(withoutHead(await render({ columns, rows }, { format }))).toEqual(withoutHead(untyped));
+    expect(warnings.splice(0)).toEqual([expect.stringMatching(/^row 2, column "v" is .* had no type/)]);
   }
+});
+
+test.each([
+  ['a BIT(8) of 55', Buffer.from([55])],
+  ['an Arrow decimal of 19.99', Object.assign(Uint32Array.of(1999, 0, 0, 0), { toString: () => '1999' })],
+])('%s is no number, in any column', async (_, v) => {
+  spyOnWarnings();
+  const [columns, rows] = [[{ key: 'v', ...EUR }], [{ v: '' }, { v }]];
+  for (const written of [() => render(rows.slice(1), { columns }), () => render({ columns, rows })])
+    expectError(await failure(written), 'OUTPUT_INVALID', undefined, 'cast it in the query');
+});
+
+test('the error for a wrapped value suggests the key that reaches into it', async () => {
+  const rows = [{ day: { value: '2026-11-01' } }];
+  const error = await failure(render(rows, { columns: [{ key: 'day', ...DATE }] }));
+  expectError(error, 'OUTPUT_INVALID', undefined, 'the key "day.value"');
+  expect(await render(rows, { format: 'csv', columns: [{ key: 'day.value', ...DATE }] })).toBe(
+    'day.value\n2026-11-01',
+  );
+});
+
+test('the types of a Dataset change its JSON, but not the rows that it was given', async () => {
+  const rows = [frozen({ a: { x: 1n, y: 2n }, b: 3n })];
+  const columns = ['a.x', 'a.y', 'b'].map((key) => ({ key, type: 'text' }));
+  expect(JSON.parse(await render({ columns, rows }, { format: 'json' })).rows).toEqual([
+    { a: { x: '1', y: '2' }, b: '3' },
+  ]);
+});
+
+test('a table pads a very long cell by its width, and one that is too long for a string is refused', async () => {
+  const lines = (await render([{ a: `${'x'.repeat(60_000)}–東`, b: 1 }])).split('\n');
+  expect(lines[1]).toBe(`${'-'.repeat(60_003)}  -`);
+  const rows = [{ a: 'x'.repeat(6_000_000), b: 1 }, ...Array(99).fill({ b: 1 })];
+  expectError(await failure(render(rows)), 'OUTPUT_INVALID', undefined, 'too long for one string');
 });
 
 test('a number is written with the digits that JavaScript gives it', async () => {
@@ -192,11 +247,45 @@ describe('time zones and locales', () => {
     },
   );
 
-  test.each([{ timeZone: 'Europe/Berln' }, { timeZone: 1 }, { locale: 'de_DE' }, { locale: 'zz' }])(
-    '%j is refused',
+  test.each(['de_DE', 'de_DE.UTF-8'])('%s means de-DE', async (locale) => {
+    expect(await render([{ n: 1.5 }], { format: 'csv', locale })).toBe('n\n1,5');
+  });
+
+  test('the zone "local" is that of the process, for times and for dates in params', async () => {
+    const code = `import { createLocator } from 'report-locator';
+      const [locator, now] = [await createLocator(), new Date('2026-03-31T20:00Z')];
+      console.log(await locator.display('a', {}, { input: [{ now }], format: 'csv', timeZone: 'local' }));
+      console.log((await locator.createReport('a', {}, { now, timeZone: 'local' })).params.day);`;
+    const app = project({
+      'reports.yaml': 'reports: { a: { module: ./echo.js, params: { day: "${date()}" } } }',
+    });
+    const { stdout } = await app.node(['--input-type=module', '-e', code], { env: { TZ: 'Asia/Tokyo' } });
+    expect(stdout).toBe('now\n2026-04-01 05:00:00\n2026-04-01\n');
+  });
+
+  test.each([{ locale: '' }, { timeZone: '' }, { columns: 3 }, { columns: 'id' }])(
+    "%j counts as not given, so the config's applies",
     async (options) => {
-      const { code, issues } = await failure(render([], options));
-      expect([code, issues[0].path]).toEqual(['PARAMS_INVALID', Object.keys(options)[0]]);
+      const warnings = spyOnWarnings();
+      const input = [{ n: 1.5, at: new Date(0), salary: 9 }];
+      expect(await render(input, options)).toBe(await render(input));
+      const yaml =
+        'locale: de\ntimeZone: Asia/Tokyo\nreports: { a: { module: ./echo.js, columns: [n, at] } }';
+      const locator = await project({ 'reports.yaml': yaml }).open();
+      expect(await locator.display('a', {}, { ...options, input, format: 'csv' })).toBe(
+        'n;at\n1,5;1970-01-01 09:00:00',
+      );
+      expect(warnings).toEqual(Array(2).fill(expect.stringContaining('counts as not given')));
     },
   );
+
+  test.each([
+    { timeZone: 'Europe/Berln' },
+    { timeZone: 1 },
+    { locale: `de-x${'-abc'.repeat(100)}` },
+    { locale: 'zz' },
+  ])('%j is refused', async (options) => {
+    const { code, issues } = await failure(render([], options));
+    expect([code, issues[0].path]).toEqual(['PARAMS_INVALID', Object.keys(options)[0]]);
+  });
 });

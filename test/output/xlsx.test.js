@@ -37,6 +37,13 @@ test.each([
   [{ type: 'number' }, 10n ** 20n, 1e20, '#,##0'],
   [{ type: 'number', decimals: 1 }, 1.25, 1.25, '#,##0.0'],
   [{ type: 'money', currency: 'EUR' }, '-1234.50', -1234.5, '#,##0.00 [$€]'],
+  [{ type: 'money', currency: 'EUR' }, '4640.3640540540540541', 4640.364054054054, '#,##0.00 [$€]'],
+  [{ type: 'money', currency: 'EUR' }, '12345678901234.567', '12345678901234.567', undefined],
+  [{ type: 'percent' }, '0.33333333333333333333', 1 / 3, '#,##0.0############## %'],
+  [{ type: 'number', decimals: 0 }, '12345678901234567891', '12345678901234567891', undefined],
+  [{}, new Date('2026-11-01T22:59:59.999Z'), new Date('2026-11-01T23:59:59Z'), 'dd.mm.yyyy hh:mm:ss'],
+  [{}, 'img_x2', 'img_x2', undefined],
+  [{}, 'pos_x1234 a_X0041_', 'pos_x1234 a_X0041_', undefined],
   [{ type: 'percent' }, 0.07, 0.07, '#,##0 %'],
   [{ type: 'date' }, '2026-11-01', new Date('2026-11-01'), 'dd.mm.yyyy'],
   [{ type: 'date' }, '1900-02-28', '1900-02-28', undefined],
@@ -53,6 +60,16 @@ test('text that XML cannot hold is escaped as a spreadsheet expects', async () =
   expect(strFromU8(files['xl/worksheets/sheet1.xml'])).toContain(
     'a_x0000__x001B__xD800__xFFFF__x005F_x0041_😀',
   );
+});
+
+test('each file of the zip has the same flags in its own header and in the central directory', async () => {
+  const bytes = await write([{ v: 1 }]);
+  const flags = [];
+  for (let at = bytes.readUInt32LE(bytes.length - 6); bytes.readUInt32LE(at) === 0x02014b50; ) {
+    flags.push([bytes.readUInt16LE(at + 8), bytes.readUInt16LE(bytes.readUInt32LE(at + 42) + 6)]);
+    at += 46 + bytes.readUInt16LE(at + 28);
+  }
+  expect(flags).toEqual(Array(6).fill([8, 8]));
 });
 
 test.each([0, 1, 499, 500, 501, 5000])(

@@ -11,7 +11,17 @@ const QUERY = `select '007' as code, date '2026-11-01' as day, timestamptz '2026
   -1234.50 as amount, 1.234 as rate, 0.125 as share, 9007199254740993 as big,
   interval '0' as idle, interval '1 day 02:00' as busy`;
 
-const app = host(['pg@8', 'pg-copy-streams@7', 'bson@6', 'dayjs@1', 'moment@2', 'rxjs@7'], {
+const LIBRARIES = [
+  'bson@6',
+  'dayjs@1',
+  'moment@2',
+  'rxjs@7',
+  'luxon@3',
+  '@js-temporal/polyfill@0.5',
+  'apache-arrow@21',
+];
+
+const app = host(['pg@8', 'pg-copy-streams@7', ...LIBRARIES], {
   'reports.yaml': 'reports: { echo: ./echo.js }',
   'echo.js': 'export default () => ({ generate: (input) => input });',
   'start.js': `import { writeFile } from 'node:fs/promises';
@@ -116,9 +126,45 @@ describe.each(['Pacific/Auckland', 'America/Los_Angeles'])('with the process in 
 });
 
 test('LibreOffice reads text as it was, and runs none of it', async () => {
-  const texts = ['=1+1', ' <a> & "b" ', 'two\nlines', 'bell\x07escape\x1b', '_x0041_', '_x1_', '東京😀'];
+  const texts = [
+    '=1+1',
+    ' <a> & "b" ',
+    'two\nlines',
+    'bell\x07escape\x1b',
+    '_x0041_',
+    '_x1_',
+    '_X0041_',
+    '_x0041\x07',
+    'img_x2',
+    '東京😀',
+  ];
   await runProgram(`await save('text.xlsx', ${JSON.stringify(texts.map((text) => ({ text })))})`);
   expect((await readShown('text.xlsx')).flat()).toEqual(['text', ...texts]);
+});
+
+test('7-Zip finds no fault in a workbook, and openpyxl and LibreOffice read its values', async () => {
+  const code = `const { rows } = await pool.query("select 'img_x2' as img_x2, avg(n) / 3 as mean, timestamptz '2026-12-31 23:59:59.999+00' as at from generate_series(1, 4) as n");
+    await save('checked.xlsx', rows, { columns: ['img_x2', { key: 'mean', type: 'money', currency: 'USD' }, 'at'] });`;
+  await runProgram(code);
+  expect(await must(app.dir, '7zz', 't', 'checked.xlsx')).toContain('Everything is Ok');
+  const script =
+    "import openpyxl; print(*[cell.value for cell in openpyxl.load_workbook('checked.xlsx').active[2]])";
+  expect(await must(app.dir, '/usr/bin/python3', '-c', script)).toBe(
+    'img_x2 0.8333333333333334 2026-12-31 23:59:59\n',
+  );
+  expect((await readShown('checked.xlsx'))[1]).toEqual(['img_x2', '$0.83', '2026-12-31 23:59:59']);
+});
+
+test('the values of Luxon, Temporal and Arrow', async () => {
+  const code = `import { DateTime } from 'luxon'; import { Temporal } from '@js-temporal/polyfill'; import * as arrow from 'apache-arrow';
+    const times = [DateTime.fromISO('2026-11-01T00:00', { zone: 'Asia/Tokyo' }), Temporal.ZonedDateTime.from('2026-11-01T00:00[Asia/Tokyo]')];
+    const columns = [{ key: 'v', type: 'date' }, { key: 'v', type: 'datetime' }];
+    console.log(await render(times.map((v) => ({ v })), { format: 'csv', columns, timeZone: 'Europe/Berlin' }));
+    const v = arrow.makeVector({ type: new arrow.Decimal(2, 10), data: Uint32Array.of(1999, 0, 0, 0), length: 1 }).get(0);
+    console.log(String(v), await render([{ v }], { columns: [{ key: 'v', type: 'number' }] }).catch(({ code }) => code));`;
+  expect(await runProgram(code)).toBe(
+    `v,v\n${'2026-11-01,2026-10-31 16:00:00\n'.repeat(2)}1999 OUTPUT_INVALID\n`,
+  );
 });
 
 test("PostgreSQL's COPY reads on after the cell \\.", async () => {

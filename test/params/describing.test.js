@@ -200,6 +200,74 @@ describe('paramsSchema', () => {
     });
   });
 
+  const HOST = { type: 'object', properties: { host: { type: 'string' } } };
+  const CONN = { host: 'db1', password: 'hunter2' };
+  // biome-ignore format: a table
+  test.each([
+    [{ anyOf: [HOST, { type: 'string' }] }, CONN, { host: 'db1' }],
+    [{ oneOf: [HOST, { type: 'null' }] }, CONN, { host: 'db1' }],
+    [{ anyOf: [HOST, { properties: { password: {} }, required: ['user'] }] }, CONN, { host: 'db1' }],
+    [{ type: 'object' }, CONN, {}],
+    [{}, [CONN], ['a']],
+    [{ ...HOST, additionalProperties: { type: 'string' } }, CONN, { host: 'db1' }],
+    [{ ...HOST, patternProperties: { '^x': {} } }, CONN, { host: 'db1' }],
+    [{ type: 'array', items: HOST }, [CONN], [{ host: 'db1' }]],
+    [{ type: 'array', prefixItems: [HOST] }, [CONN], [{ host: 'db1' }]],
+    [{ properties: { next: { $ref: '#/properties/hidden' }, host: {} } }, { next: { next: CONN } }, { next: { next: { host: 'db1' } } }],
+  ])('with %j, shows a value only if all its parts are named', async (schema, hidden, shown) => {
+    const { properties } = await schemaOf({ params: { hidden, shown }, schema: { properties: { hidden: schema, shown: schema } } });
+    expect([JSON.stringify(properties).includes('hunter2'), properties.shown.default]).toEqual([false, shown]);
+  });
+
+  test('shows no unnamed part of a nullable zod object, whether that is configured or a default', async () => {
+    const conn = 'z.looseObject({ host: z.string() }).nullable()';
+    const statics = `static params = z.object({ a: ${conn}, b: ${conn}.default(${JSON.stringify(CONN)}) })`;
+    const { properties } = await schemaOf({ params: { a: CONN } }, { statics, imports: ZOD });
+    expect([properties.a.default, properties.b.default]).toEqual([undefined, undefined]);
+  });
+
+  test.each(['zod', 'zod/v3'])('gives a nullable value of %s a list as its type', async (library) => {
+    const statics = `static params = z.object({ n: z.number().min(1).nullable().describe('N'), kind: z.enum(['a']).nullish() })`;
+    expect((await schemaOf({}, { statics, imports: `import { z } from '${library}';` })).properties).toEqual({
+      n: { type: ['number', 'null'], minimum: 1, description: 'N' },
+      kind: { type: ['string', 'null'], enum: ['a', null] },
+    });
+  });
+
+  test('has no format that only zod knows, and no default that zod would refuse', async () => {
+    const statics = `static params = z.object({ a: z.string().startsWith('a'), token: z.jwt().optional(),
+      day: z.date().default(new Date(0)), days: z.array(z.date()).default([new Date(0)]), text: z.coerce.date().default(new Date(0)) })`;
+    const locator = await withEntry({}, { statics, imports: ZOD });
+    const sent = { a: 'ab' };
+    const validate = new Ajv2020({ useDefaults: true, strictTypes: false }).compile(
+      await locator.paramsSchema('a'),
+    );
+    expect([validate({ a: 'b' }), validate(sent), sent]).toEqual([
+      false,
+      true,
+      { a: 'ab', text: new Date(0).toJSON() },
+    ]);
+    expect((await locator.createReport('a', sent)).params.day).toEqual(new Date(0));
+  });
+
+  test('does not run the async default of valibot', async () => {
+    const statics = `static params = v.objectAsync({ n: v.optionalAsync(v.number(), async () => { A.asked = true; throw new Error('down'); }) })`;
+    const locator = await withEntry({}, { statics, imports: "import * as v from 'valibot';" });
+    expect((await locator.paramsSchema('a')).properties).toEqual({ n: { type: 'number' } });
+    const report = await locator.createReport('a', { n: '1' }, { coerce: true });
+    expect([report.params, report.constructor.asked]).toEqual([{ n: 1 }, undefined]);
+  });
+
+  test('has the properties in the written order, also with a merge key', async () => {
+    const yaml = `x-range: &range { from: {}, to: {} }
+reports: { a: { module: ./echo.js, schema: { properties: { id: {}, <<: *range, customer: {}, from: { type: string } } } } }`;
+    const { properties } = await (await project({ 'reports.yaml': yaml }).open()).paramsSchema('a');
+    expect([Object.keys(properties), properties.from]).toEqual([
+      ['id', 'from', 'to', 'customer'],
+      { type: 'string' },
+    ]);
+  });
+
   test('has no properties for a report without a schema', async () => {
     expect(await schemaOf({ params: { a: 1 } })).toEqual({ type: 'object', properties: {} });
   });

@@ -4,6 +4,7 @@ import type { RowWriter } from '../batches.js';
 import { type Cell, toDigits } from '../cells.js';
 import { DAY_MS } from '../clock.js';
 import type { GridHead } from '../grid.js';
+import type { Heading } from '../headings.js';
 import type { OutputSettings } from '../options.js';
 import { createCellShower, hasNumberType } from '../shown.js';
 import { type ColumnStyles, LEFT_HEADING_STYLE, RIGHT_HEADING_STYLE } from './styles.js';
@@ -50,8 +51,16 @@ function fitsExcel(digits: string): boolean {
   return significant === '' || (significant.length <= MAX_EXACT_DIGITS && size > 1e-307 && size < 1e308);
 }
 
+/** Below this size, Excel keeps all the digits that a column shows, however many more a value has, as from `avg()`. */
+function getLargestRoundable({ type, decimals }: Heading): number {
+  if (type === 'percent') return 10 ** (MAX_EXACT_DIGITS - 2 - (decimals ?? 0));
+  return type && decimals !== undefined ? 10 ** (MAX_EXACT_DIGITS - decimals) : 0;
+}
+
 /** Returns the function that writes a cell of one column, from the end of its `r` attribute on. */
-function createSheetCellWriter(styles: ColumnStyles, isPercent: boolean, { clock }: OutputSettings) {
+function createSheetCellWriter(heading: Heading, styles: ColumnStyles, { clock }: OutputSettings) {
+  const isPercent = heading.type === 'percent';
+  const largestRoundable = getLargestRoundable(heading);
   function writeText(text: string): string {
     const space = text.trim() === text ? '' : ' xml:space="preserve"';
     return `${styles.text} t="inlineStr"><is><t${space}>${escapeXml(text)}</t></is></c>`;
@@ -71,11 +80,15 @@ function createSheetCellWriter(styles: ColumnStyles, isPercent: boolean, { clock
       const fits = Math.abs(cell) < 1e15 || (Number.isFinite(cell) && fitsExcel(String(cell)));
       return fits ? writeNumber(cell) : writeText(String(cell));
     }
-    if (cell.kind === 'decimal')
-      return fitsExcel(cell.text) ? writeNumber(Number(cell.text)) : writeText(cell.text);
+    if (cell.kind === 'decimal') {
+      const number = Number(cell.text);
+      const fits = Math.abs(number) < largestRoundable || fitsExcel(cell.text);
+      return fits ? writeNumber(number) : writeText(cell.text);
+    }
     if (cell.kind === 'day')
       return isInDateRange(cell.time) ? writeDate(styles.day, cell.time) : writeText(cell.text);
-    const wallTime = clock.toWallTime(cell.time);
+    // A spreadsheet would round 23:59:59.999 up to the next day.
+    const wallTime = Math.floor(clock.toWallTime(cell.time) / 1000) * 1000;
     return isInDateRange(wallTime) ? writeDate(styles.instant, wallTime) : writeText(clock.write(cell));
   };
 }
@@ -90,7 +103,7 @@ export function createSheetWriter(
   const columns = headings.map((heading, i) => ({
     heading,
     opening: `<c r="${getColumnLetters(i)}`,
-    write: createSheetCellWriter(styles[i] as ColumnStyles, heading.type === 'percent', settings),
+    write: createSheetCellWriter(heading, styles[i] as ColumnStyles, settings),
   }));
 
   function writeRow(cells: Cell[], index: number): string {

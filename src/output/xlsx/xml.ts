@@ -10,8 +10,16 @@ const XML_ENTITIES: Record<string, string> = {
   '\r': '&#13;',
 };
 
-/** Markup; what XML cannot hold, such as half of a character; and the `_` of text that looks like an escape. */
-const NEEDS_XML_ESCAPE = /[&<>"\p{Cc}\p{Cs}\ufffe\uffff]|_(?=[xX][\da-fA-F]{1,4})/u;
+/** Markup, and what XML cannot hold, such as half of a character. */
+const UNSAFE_IN_XML = /[&<>"\p{Cc}\p{Cs}\ufffe\uffff]/u;
+
+/**
+ * The first `_` of text that a reader would take for an escape. Excel does so for `_x0041_`, and LibreOffice for `_x41_`
+ * too. The closing `_` may also come from the escape of the next character.
+ */
+const LOOKS_LIKE_AN_ESCAPE = /_(?=x[\da-fA-F]{1,4}(?![\t\n\r])[_\p{Cc}\p{Cs}\ufffe\uffff])/u;
+
+const NEEDS_XML_ESCAPE = new RegExp(`${UNSAFE_IN_XML.source}|${LOOKS_LIKE_AN_ESCAPE.source}`, 'u');
 const EACH_XML_ESCAPE = new RegExp(NEEDS_XML_ESCAPE, 'gu');
 
 /** A character that XML cannot hold becomes `_x0001_`, which a spreadsheet reads as that character. */

@@ -12,6 +12,12 @@ const MAX_ZIPPED_FILE_BYTES = 2 ** 32 - 2;
 /** The number by which a zip says that a file is deflated. */
 const DEFLATE_METHOD = 8;
 
+/**
+ * A zip flags each file whose size follows its data. fflate 0.8 sets that flag in the file's own header, but not in the
+ * central directory, and 7-Zip refuses the difference. It shifts a file's `flag` left by one, and writes that in both.
+ */
+const SIZE_FOLLOWS_DATA = 0b1000 >> 1;
+
 /** A file that the host compresses. Node does that on another thread, which halves the time of a large export. */
 class HostCompressedFile extends ZipPassThrough {
   override compression = DEFLATE_METHOD;
@@ -58,7 +64,7 @@ export function zipFiles(
   function startFile(file: ZipDeflate | ZipPassThrough, text: string, isComplete: boolean): void {
     // With a fixed time, the same rows give the same bytes.
     file.mtime = new Date(2000, 0, 1);
-    zip.add(file);
+    zip.add(Object.assign(file, { flag: SIZE_FOLLOWS_DATA }));
     file.push(encoder.encode(XML_DECLARATION + text), isComplete);
   }
   for (const [path, text] of Object.entries(smallFiles)) startFile(new ZipDeflate(path), text, true);

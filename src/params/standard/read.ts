@@ -1,11 +1,11 @@
 import type { PlainObject } from '../../util/values.js';
-import { asList } from '../flatten-schema.js';
+import { asList, isCommonFormat } from '../flatten-schema.js';
 import { asStandardSchema, getInputJsonSchema } from '../standard-schema.js';
 import {
   describeDateOrBigint,
   getDefinition,
   getPreprocessed,
-  hasOutputDefault,
+  hasUnsendableDefault,
   listChecks,
   walkStructure,
 } from './structure.js';
@@ -19,7 +19,12 @@ function correctZodSchema(definition: PlainObject, schema: PlainObject, seeThrou
     check === 'overwrite' || /[imsv]/.test(Object(pattern).flags ?? '');
   if (definition.type === 'string' && listChecks(definition).some(isInexact))
     for (const keyword of ['pattern', 'allOf', 'maxLength']) delete schema[keyword];
-  if (hasOutputDefault(definition)) delete schema.default;
+  if (hasUnsendableDefault(definition)) delete schema.default;
+  // zod writes each of its checks as a format, such as `starts_with` or `jwt`, which no other validator knows.
+  const isFormatOfCheck = [definition, ...listChecks(definition)].some(
+    ({ format }) => format === schema.format,
+  );
+  if (isFormatOfCheck && !isCommonFormat(schema.format)) delete schema.format;
   if (seeThrough) return;
   if (getPreprocessed(definition)) {
     for (const keyword of Object.keys(schema))

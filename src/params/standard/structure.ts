@@ -44,9 +44,34 @@ export function getPreprocessed(definition: PlainObject): unknown {
     : undefined;
 }
 
-/** In zod 4, a `default` is an output. A caller may send it too, unless the schema within changes its value. */
-export const hasOutputDefault = ({ type, innerType }: PlainObject) =>
-  type === 'default' && getKind(getDefinition(innerType)) === 'pipe';
+/** Whether a zod 4 schema has a part that takes only a real `Date` or `bigint`, and so nothing that JSON can carry. */
+function needsInstance(node: unknown, seen = new Set<unknown>()): boolean {
+  if (!node || seen.has(node)) return false;
+  seen.add(node);
+  const { type, coerce, innerType, element, shape, items, options } = getDefinition(node);
+  if (type === 'date' || type === 'bigint') return coerce !== true;
+  const parts = [innerType, element, Object.values(shape ?? {}), items, options].flat();
+  return parts.some((part) => needsInstance(part, seen));
+}
+
+/**
+ * Whether a caller who sent a zod 4 default back would be refused, or get another value. A `default` is an output, which
+ * a pipe would change again. And zod writes a `Date` into its JSON Schema as text, which `z.date()` does not take.
+ */
+export function hasUnsendableDefault({ type, innerType }: PlainObject): boolean {
+  if (type === 'default' && getKind(getDefinition(innerType)) === 'pipe') return true;
+  return /^(?:default|prefault|catch)$/.test(String(type)) && needsInstance(innerType);
+}
+
+/** Works out a default. One that has to wait, such as for a lookup, is left to the call that needs it. */
+function computeDefault(definition: PlainObject): unknown {
+  const written = definition.defaultValue ?? definition.default;
+  if (typeof written === 'function' && definition.async) return undefined;
+  const value = typeof written === 'function' ? written() : written;
+  if (!(value instanceof Promise)) return value;
+  value.catch(() => undefined);
+  return undefined;
+}
 
 /** JSON has no `Date` and no `bigint`. Empty text is neither, though `z.coerce.bigint()` would make 0 of it. */
 export const describeDateOrBigint = (definition: PlainObject): PlainObject => ({
@@ -161,11 +186,10 @@ export function walkStructure(root: unknown, seeThrough: boolean): PlainObject {
     );
     const schema = /^null/.test(kind) ? { anyOf: [wrapped, { type: 'null' }] } : wrapped;
     const mayBeLeftOut = /^(?:optional|exactoptional|nullish|default|prefault|catch)$/.test(kind);
-    const written = definition.defaultValue ?? definition.default;
-    const value = typeof written === 'function' ? written() : written;
+    const value = mayBeLeftOut && !hasUnsendableDefault(definition) ? computeDefault(definition) : undefined;
     return {
       ...schema,
-      ...(mayBeLeftOut && value !== undefined && !hasOutputDefault(definition) && { default: value }),
+      ...(value !== undefined && { default: value }),
       [IS_OPTIONAL]: mayBeLeftOut || (wrapped[IS_OPTIONAL] === true && kind !== 'nonoptional'),
     };
   }
@@ -191,8 +215,8 @@ export function walkStructure(root: unknown, seeThrough: boolean): PlainObject {
       const anyOf = options.map(visit);
       return { anyOf, [IS_OPTIONAL]: anyOf.some((branch) => branch[IS_OPTIONAL]) };
     }
-    // A getter with an argument chooses its schema by the value.
-    if (typeof getter === 'function' && getter.length === 0) return visit(getter());
+    // A getter with an argument chooses its schema by the value, and an async one may run a lookup.
+    if (typeof getter === 'function' && getter.length === 0 && !definition.async) return visit(getter());
     const isWrapper = ['innerType', 'wrapped', 'in', 'schema'].some((name) => isObject(definition[name]));
     if (isWrapper || kind === 'branded') return describeWrapper(kind, definition);
     return { ...(/^(?:undefined|void|never)$/.test(kind) && { enum: [] }), [IS_OPTIONAL]: true };
