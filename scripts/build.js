@@ -14,7 +14,7 @@ function writeDeclarations() {
   execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '--outDir', 'dist/all-types'], {
     stdio: 'inherit',
   });
-  const reached = new Set(['index.d.ts', 'built/index.d.ts', 'params/keywords.d.ts']);
+  const reached = new Set(['index.d.ts', 'built/index.d.ts', 'json-schema/keywords.d.ts']);
   for (const file of reached) {
     const source = `dist/all-types/${file}`;
     for (const [, path] of readFileSync(source, 'utf8').matchAll(/["'](\.[^"']*)\.js["']/g)) {

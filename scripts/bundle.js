@@ -5,7 +5,11 @@ import { esmExternalRequirePlugin } from 'rolldown/plugins';
 
 const { imports, dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 
-const LIBRARY = { index: 'src/index.ts', runtime: 'src/built/index.ts', keywords: 'src/params/keywords.ts' };
+const LIBRARY = {
+  index: 'src/index.ts',
+  runtime: 'src/built/index.ts',
+  keywords: 'src/json-schema/keywords.ts',
+};
 
 const TARGETS = {
   esm: {
@@ -19,14 +23,15 @@ const TARGETS = {
 };
 
 // Node pays for each file that it loads. So what every start needs goes into two chunks: one for any host, one for Node.
-// A third has what a TypeScript report needs.
+// A third runs reports, and a fourth has what a TypeScript report needs. The files after `?!` are entry points, or are
+// loaded only when they are needed.
 const GROUPS = [
   {
     name: 'runtime',
-    // The files after `?!` are entry points, or are loaded only when they are needed.
-    test: /src[\\/](?:errors|util|output|params|core|built)[\\/](?!table|html|shown|xlsx|file-type|file-name|index|keywords|standard[\\/]|compile-rules|subschemas|form-schema|params-schema)/,
-    priority: 2,
+    test: /src[\\/](?:errors|util|json-schema|params|core|built)[\\/](?!index|keywords|standard[\\/]|compile-rules|subschemas|form-schema|params-schema)/,
+    priority: 3,
   },
+  { name: 'running', test: /src[\\/](?:output|run)[\\/](?!table|html|shown|xlsx)/, priority: 2 },
   { name: 'load', test: /src[\\/]node[\\/]create-locator\.ts/, priority: 1 },
   { name: 'typescript', test: /src[\\/]modules[\\/]typescript[\\/](?!compiled-app|outputs)/, priority: 0 },
 ];

@@ -1,6 +1,7 @@
 export type { Config, ReportConfig, ServiceConfig } from './config/types.js';
 export type { ReportOf } from './core/inference.js';
 export { Report } from './core/report.js';
+export { render } from './core/running.js';
 export type {
   BuiltLocator,
   BuiltLocatorOptions,
@@ -14,5 +15,4 @@ export { type ErrorCode, type Issue, LocatorError } from './errors/locator-error
 export type { LocatorOptions } from './loaded/options.js';
 export { createLocator } from './node/create-locator.js';
 export type { Locator } from './node/types.js';
-export { render } from './output/render.js';
 export type { Column, Dataset, Format, RenderOptions } from './output/types.js';

@@ -4,8 +4,8 @@
 import { createError } from './errors/problem.js';
 
 export { Report } from './core/report.js';
+export { render } from './core/running.js';
 export { LocatorError } from './errors/locator-error.js';
-export { render } from './output/render.js';
 
 export async function createLocator(): Promise<never> {
   const advice = 'Run "report-locator build", and import createLocator from the module that it writes.';

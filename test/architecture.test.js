@@ -5,11 +5,25 @@ import ts from 'typescript-5';
 import { expect, test } from 'vitest';
 import { ROOT } from './support/project.js';
 
-const PORTABLE = ['util', 'errors', 'output', 'params', 'core', 'built'];
 /** These three must not import each other. */
 const INDEPENDENT = ['config', 'modules', 'schema'];
-/** Each folder may import those before it. */
-const FOLDERS = [...PORTABLE, 'system', 'parse', ...INDEPENDENT, 'loaded', 'check', 'node', 'codegen', 'cli'];
+const PORTABLE_LOCATOR = ['util', 'errors', 'json-schema', 'params', 'core', 'built'];
+const PARTS = {
+  locator: [...PORTABLE_LOCATOR, 'system', 'parse', ...INDEPENDENT, 'loaded', 'node'],
+  running: ['output', 'run'],
+  tools: ['check', 'codegen', 'cli'],
+};
+const PORTABLE = [...PORTABLE_LOCATOR, ...PARTS.running];
+/** Each folder may import those before it. The locator may also import the types of the other parts. */
+const FOLDERS = Object.values(PARTS).flat();
+/** The locator's one `import()` of each other part. */
+const DOORS = { 'core/running.ts': '../run/index.js', 'node/locator.ts': '../check/check.js' };
+/** What a folder may not import, though it comes before it. */
+const KEPT_APART = {
+  output: FOLDERS.slice(2, FOLDERS.indexOf('output')),
+  parse: ['params'],
+  schema: ['params'],
+};
 /** Packages without any tie to Node. */
 const PORTABLE_PACKAGES =
   /^(?:fastest-levenshtein|string-width|fflate\/browser|ajv\/dist\/runtime\/|ajv-formats\/dist\/formats)/;
@@ -31,15 +45,26 @@ function listImports(text) {
   return importedFiles.map(({ fileName }) => fileName);
 }
 
+/** Takes out what the locator may have of the other parts: their types, and the `import()` of a door. */
+function withoutDoorsAndTypes(name, text) {
+  if (!PARTS.locator.includes(getFolder(name))) return text;
+  const types = new RegExp(
+    `^(?:im|ex)port type .* '[./]*(?:${[...PARTS.running, ...PARTS.tools].join('|')})/.*';$`,
+    'gm',
+  );
+  return text.replace(types, '').replaceAll(`import('${DOORS[name]}')`, 'door');
+}
+
 /** Lists the imports and the globals that `text` may not use as the file `name` of src/. */
 function findForbiddenUses(name, text) {
   const folder = getFolder(name);
   const isPortable = PORTABLE.includes(folder);
-  const found = listImports(text).filter((specifier) => {
+  const found = listImports(withoutDoorsAndTypes(name, text)).filter((specifier) => {
     if (!specifier.startsWith('.')) return isPortable && !PORTABLE_PACKAGES.test(specifier);
     const target = getFolder(join(dirname(name), specifier));
     if (target === 'generated') return isPortable;
     if (INDEPENDENT.includes(folder) && INDEPENDENT.includes(target)) return target !== folder;
+    if (KEPT_APART[folder]?.includes(target) || (isPortable && !PORTABLE.includes(target))) return true;
     return !FOLDERS.slice(0, FOLDERS.indexOf(folder) + 1).includes(target);
   });
   const visit = (node) => {
@@ -55,13 +80,15 @@ function findForbiddenUses(name, text) {
   return found;
 }
 
-/** Finds files that import each other, directly or through others. Types and `import()` count too. */
+/** Finds files that import each other, directly or through others. Within a part, types and `import()` count too. */
 function findImportCycle(sources) {
   const cleared = new Set();
   function visit(name, chain) {
     if (chain.includes(name)) return [...chain.slice(chain.indexOf(name)), name];
     if (cleared.has(name) || !sources.has(name)) return undefined;
-    for (const specifier of listImports(sources.get(name)).filter((one) => one.startsWith('.'))) {
+    for (const specifier of listImports(withoutDoorsAndTypes(name, sources.get(name))).filter((one) =>
+      one.startsWith('.'),
+    )) {
       const cycle = visit(join(dirname(name), specifier).replace(/\.js$/, '.ts'), [...chain, name]);
       if (cycle) return cycle;
     }
@@ -87,6 +114,12 @@ test.each([
   ['core/a.ts', 'import { join } from "node:path";', 'node:path'],
   ['core/a/b.ts', 'await import("../../loaded/load.js");', '../../loaded/load.js'],
   ['output/a.ts', 'export type { A } from "../core/types.js";', '../core/types.js'],
+  ['core/a.ts', "import { toJson } from '../output/values.js';", '../output/values.js'],
+  ['core/a.ts', "await import('../run/index.js');", '../run/index.js'],
+  ['core/running.ts', "import { METHODS } from '../run/index.js';", '../run/index.js'],
+  ['node/locator.ts', "import { checkCatalog } from '../check/check.js';", '../check/check.js'],
+  ['run/a.ts', "import '../loaded/load.js';", '../loaded/load.js'],
+  ['parse/a.ts', "import '../params/convert.js';", '../params/convert.js'],
   ['loaded/a.ts', 'import "../check/check.js";', '../check/check.js'],
   ['schema/a.ts', 'import "../config/shape.js";', '../config/shape.js'],
   ['output/a.ts', 'globalThis.process.env', 'process'],
@@ -94,6 +127,16 @@ test.each([
 ])('the check sees %s with %s', (name, text, use) => {
   expect(findForbiddenUses(name, text)).toEqual([use]);
 });
+
+test.each(['index.ts', 'portable.ts'])(
+  '%s exports only the locator, and the types of the other parts',
+  (name) => {
+    const text = SOURCES.get(name).replace(/^export type [^;]*;/gm, '');
+    expect(listImports(text).filter((specifier) => !PARTS.locator.includes(specifier.split('/')[1]))).toEqual(
+      [],
+    );
+  },
+);
 
 test('no two files import each other', () => {
   expect(findImportCycle(SOURCES)).toBeUndefined();

@@ -2,11 +2,11 @@
 
 import type { Catalog, Entry, EntryMap } from '../core/catalog.js';
 import { fromNamespace } from '../core/exports.js';
-import { moduleFailedError } from '../core/resolve-export.js';
+import { moduleFailedError } from '../core/load-export.js';
 import type { BuiltLocatorOptions } from '../core/types.js';
 import { createError, type ErrorSite, type Position } from '../errors/problem.js';
 import { getMessage } from '../errors/wording.js';
-import { assembleValidator, type CheckFunctions, type Validator } from '../params/validator.js';
+import { assembleValidator, type CheckFunctions, type Validator } from '../json-schema/validator.js';
 import { ConfigDir, Environment, Template, type TemplatePart } from '../params/variables.js';
 import { decodeTaggedJson, type TaggedValue } from '../util/tagged-json.js';
 import {

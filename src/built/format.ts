@@ -3,11 +3,11 @@
 // of each format.
 
 import type { Catalog, Entry, EntrySummary } from '../core/catalog.js';
-import type { ResolvedExport } from '../core/exports.js';
-import { getStatic } from '../core/resolve-export.js';
+import type { LoadedExport } from '../core/exports.js';
+import { getStatic } from '../core/load-export.js';
 import type { Position } from '../errors/problem.js';
-import type { CopierFactory } from '../params/resolver.js';
-import type { CheckFunctions } from '../params/validator.js';
+import type { CheckFunctions } from '../json-schema/validator.js';
+import type { CopierFactory } from '../params/builder.js';
 import { deepCopy } from '../util/copy.js';
 import { fingerprint } from '../util/tagged-json.js';
 import { isPlainObject } from '../util/values.js';
@@ -67,7 +67,7 @@ export interface BuiltEntry extends Entry {
 }
 
 /** Hashes the export's `static schema`, so that the app can tell if it has changed since the build. */
-export function fingerprintStaticSchema(exported: ResolvedExport): string | undefined {
+export function fingerprintStaticSchema(exported: LoadedExport): string | undefined {
   const schema = getStatic(exported, 'schema');
   try {
     return isPlainObject(schema) ? fingerprint(deepCopy(schema)) : undefined;

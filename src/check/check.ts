@@ -1,13 +1,14 @@
 import type { ResolvedEntry } from '../config/resolved-entry.js';
-import { getEntryColumns } from '../core/call-options.js';
-import { getFileNameTemplate } from '../core/file-name.js';
+import { loadBaseClasses, loadCheckedExport } from '../core/load-export.js';
 import { createPositionalValidators } from '../core/prepared-entry.js';
-import { loadBaseClasses, resolveCheckedExport } from '../core/resolve-export.js';
 import type { LocatorError } from '../errors/locator-error.js';
 import { createError, getProblems, rethrowUnlessLocatorError } from '../errors/problem.js';
+import type { Violation } from '../json-schema/violations.js';
 import type { LoadedSnapshot } from '../loaded/catalog.js';
 import { getToday } from '../params/dates.js';
-import { paramsError, type Violation } from '../params/violations.js';
+import { paramsError } from '../params/params-error.js';
+import { getEntryColumns } from '../run/display-options.js';
+import { getFileNameTemplate } from '../run/file-name.js';
 import { mapConcurrently } from '../util/promises.js';
 import type { PlainObject } from '../util/values.js';
 import { checkInput, checkMethod } from './methods.js';
@@ -44,7 +45,7 @@ export async function checkEntry(
     }
   }
 
-  const exported = await attempt(() => resolveCheckedExport(entry, catalog, shared.baseOption));
+  const exported = await attempt(() => loadCheckedExport(entry, catalog, shared.baseOption));
   const values: PlainObject = {};
   const today = () => getToday({}, catalog.defaultOptions);
   for (const [name, param] of Object.entries(entry.params)) {
@@ -76,7 +77,7 @@ export async function checkEntry(
     errors.push(...((await attempt(() => checkFixedNames(entry, declared))) ?? []));
   }
   errors.push(...checkUnsetNames(entry));
-  for (const name of entry.usedServices) await attempt(() => services.resolveKey(name, entry));
+  for (const name of entry.usedServices) await attempt(() => services.checkKey(name, entry));
   await attempt(() => checkInput(entry, snapshot));
   await attempt(() => entry.description);
   await attempt(() => entry.meta);

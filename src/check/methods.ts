@@ -1,8 +1,8 @@
 // Checks that a service has the method that `input` or `dispose` names, without making the service.
 
 import type { ConfiguredName, Entry } from '../core/catalog.js';
-import { isClass, type ResolvedExport } from '../core/exports.js';
-import { resolveExport } from '../core/resolve-export.js';
+import { isClass, type LoadedExport } from '../core/exports.js';
+import { loadExport } from '../core/load-export.js';
 import { getServiceMethod } from '../core/services.js';
 import type { Snapshot } from '../core/snapshot.js';
 import type { ErrorSite } from '../errors/problem.js';
@@ -18,7 +18,7 @@ function couldAddProperty(type: unknown, name: string): boolean {
 
 /** Without an instance, a method is known to be missing only if the class neither has it nor could add it. */
 export function checkMethod(
-  { usage, value }: ResolvedExport,
+  { usage, value }: LoadedExport,
   name: ConfiguredName,
   serviceKey: string,
   site: ErrorSite,
@@ -37,6 +37,6 @@ export async function checkInput(entry: Entry, { services, catalog }: Snapshot):
   const site = { subject: entry, env: catalog.env };
   const service = services.getEntry(key);
   if (!service) getServiceMethod(services.getProvided(key), input.method, key, site);
-  const exported = service && (await resolveExport(service, catalog).catch(() => undefined));
+  const exported = service && (await loadExport(service, catalog).catch(() => undefined));
   if (exported) checkMethod(exported, input.method, key, site);
 }

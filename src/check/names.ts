@@ -4,8 +4,8 @@ import type { ResolvedEntry } from '../config/resolved-entry.js';
 import type { LocatorError } from '../errors/locator-error.js';
 import { createError } from '../errors/problem.js';
 import { didYouMean, quote } from '../errors/wording.js';
-import type { DeclaredNames } from '../params/child-schemas.js';
-import { toRegExp } from '../params/pattern.js';
+import type { DeclaredNames } from '../json-schema/child-schemas.js';
+import { toRegExp } from '../json-schema/pattern.js';
 import { locate, locateChild } from '../parse/source.js';
 
 export function checkFixedNames(entry: ResolvedEntry, declared: readonly DeclaredNames[]): LocatorError[] {

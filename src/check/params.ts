@@ -3,18 +3,18 @@
 import type { ErrorObject } from 'ajv';
 import type { ResolvedEntry } from '../config/resolved-entry.js';
 import type { Entry } from '../core/catalog.js';
-import type { ResolvedExport } from '../core/exports.js';
-import { getStaticParams } from '../core/resolve-export.js';
+import type { LoadedExport } from '../core/exports.js';
+import { getStaticParams } from '../core/load-export.js';
 import { loadStaticParams } from '../core/static-params.js';
 import { rethrowUnlessLocatorError } from '../errors/problem.js';
+import type { Validator } from '../json-schema/validator.js';
+import type { Violation } from '../json-schema/violations.js';
 import type { EntrySchemas } from '../loaded/entry-schemas.js';
 import type { GivenParams } from '../params/convert.js';
 import { ParamsPipeline } from '../params/pipeline.js';
 import type { StaticParams } from '../params/standard/index.js';
 import { getInputJsonSchema, getIssuePath } from '../params/standard-schema.js';
-import type { Validator } from '../params/validator.js';
 import type { Environment } from '../params/variables.js';
-import type { Violation } from '../params/violations.js';
 import type { LoadedValidator } from '../schema/compile.js';
 import { deepCopy } from '../util/copy.js';
 import type { PlainObject } from '../util/values.js';
@@ -41,7 +41,7 @@ export interface CompiledStaticParams {
 
 export async function compileStaticParams(
   entry: ResolvedEntry,
-  exported: ResolvedExport,
+  exported: LoadedExport,
   schemas: EntrySchemas,
 ): Promise<CompiledStaticParams | undefined> {
   const [standard, schema] = [getStaticParams(exported), await loadStaticParams(exported)];
@@ -66,7 +66,12 @@ export async function checkConfiguredParams(
     entry.kind === 'service' && Object.keys(values).length === Object.keys(entry.params).length;
   const filter = complete ? undefined : keepUnfixableErrors;
   const configured = deepCopy(values);
-  const given: GivenParams = { values: {}, text: 'typed', overlaid: undefined, configured: () => configured };
+  const given: GivenParams = {
+    values: {},
+    text: 'literal',
+    overlaid: undefined,
+    configured: () => configured,
+  };
   const findViolations = (chosen: readonly Validator[], params: PlainObject) =>
     new ParamsPipeline(entry, chosen, undefined, env).findViolations(params, given, filter);
   const violations = findViolations(validators, values);

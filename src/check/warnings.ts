@@ -1,16 +1,16 @@
 // Finds what an entry is allowed to say, but probably does not mean.
 
 import type { ResolvedEntry } from '../config/resolved-entry.js';
-import type { ResolvedExport } from '../core/exports.js';
-import { getStatic } from '../core/resolve-export.js';
+import type { LoadedExport } from '../core/exports.js';
+import { getStatic } from '../core/load-export.js';
 import { findDroppedParams, findStaticParamsWarnings, listKeptNames } from '../core/static-params.js';
 import type { LocatorError } from '../errors/locator-error.js';
 import { createError, createWarning, getProblems, rethrowUnlessLocatorError } from '../errors/problem.js';
 import { isNearlySame, quote } from '../errors/wording.js';
+import { toRegExp } from '../json-schema/pattern.js';
 import type { LoadContext } from '../loaded/catalog.js';
 import type { EntryValidator } from '../loaded/entry-schemas.js';
-import { toRegExp } from '../params/pattern.js';
-import { paramsError } from '../params/violations.js';
+import { paramsError } from '../params/params-error.js';
 import type { Located } from '../parse/source.js';
 import { locateKeyword } from '../schema/bundle.js';
 import type { ValidatorStore } from '../schema/validators.js';
@@ -22,7 +22,7 @@ import { type CompiledStaticParams, checkConfiguredParams } from './params.js';
 /** What `check` has found out about an entry. */
 export interface CheckedEntry {
   entry: ResolvedEntry;
-  exported: ResolvedExport;
+  exported: LoadedExport;
   /** The configured params as the JSON Schemas leave them: with defaults, and with text converted. */
   values: PlainObject;
   validators: readonly EntryValidator[];

@@ -4,7 +4,7 @@ import { parseEnv } from 'node:util';
 import { createError } from '../errors/problem.js';
 import { describeValue, getMessage } from '../errors/wording.js';
 import type { LoadedSnapshot } from '../loaded/catalog.js';
-import { resolveOptions } from '../loaded/load.js';
+import { readLoadOptions } from '../loaded/load.js';
 import type { LocatorOptions } from '../loaded/options.js';
 import { ModuleLoader } from '../modules/loader.js';
 import { NodeLocator } from '../node/locator.js';
@@ -68,7 +68,7 @@ export async function withSnapshot<T>(
   onRead?: (files: SourceFiles) => void,
 ): Promise<T> {
   if (flags.json) redirectStdoutToStderr();
-  const loadOptions = await resolveOptions(await readLocatorOptions(flags));
+  const loadOptions = await readLoadOptions(await readLocatorOptions(flags));
   const files = new SourceFiles(loadOptions.cache);
   onRead?.(files);
   const locator = await NodeLocator.open(loadOptions, files);

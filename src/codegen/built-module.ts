@@ -4,7 +4,7 @@
 import { basename, dirname, extname, join } from 'node:path';
 import { BUILT_FORMAT, type ChunkAddress, fingerprintStaticSchema } from '../built/format.js';
 import type { ResolvedEntry } from '../config/resolved-entry.js';
-import { resolveExport } from '../core/resolve-export.js';
+import { loadExport } from '../core/load-export.js';
 import { LocatorError } from '../errors/locator-error.js';
 import { createError, type ErrorSite, rethrowUnlessLocatorError, throwIfAny } from '../errors/problem.js';
 import { getMessage } from '../errors/wording.js';
@@ -170,7 +170,7 @@ class BuiltModuleWriter {
 
   async #writeEntry(entry: ResolvedEntry): Promise<string> {
     const { catalog } = this.snapshot;
-    const exported = await resolveExport(entry, catalog);
+    const exported = await loadExport(entry, catalog);
     const module = exported.module as LoadedModule;
     const site = { at: entry.moduleAt, subject: entry, env: catalog.env };
     const isInline = entry.kind !== 'report' || catalog.reports.rawEntries.size <= MAX_INLINE_REPORTS;

@@ -1,10 +1,10 @@
 import type { ResolvedEntry } from '../config/resolved-entry.js';
-import type { ResolvedExport } from '../core/exports.js';
-import { resolveExport } from '../core/resolve-export.js';
+import type { LoadedExport } from '../core/exports.js';
+import { loadExport } from '../core/load-export.js';
 import { rethrowUnlessLocatorError, throwIfAny } from '../errors/problem.js';
+import type { Validator } from '../json-schema/validator.js';
 import type { LoadedCatalog } from '../loaded/catalog.js';
 import type { LoadedModule } from '../modules/loader.js';
-import type { Validator } from '../params/validator.js';
 import { statIfExists } from '../system/disk.js';
 import { toSpecifier } from '../system/paths.js';
 import { mapConcurrently } from '../util/promises.js';
@@ -41,7 +41,7 @@ interface KeyType {
 /** Returns undefined if the export has no types, as with plain JavaScript. `dir` is the folder of the importing file. */
 export function findTypeSource(
   entry: ResolvedEntry,
-  { module, name }: ResolvedExport,
+  { module, name }: LoadedExport,
   dir: string,
 ): TypeSource | undefined {
   const path = name.split('.');
@@ -74,15 +74,13 @@ async function getServiceTypes(
   catalog: LoadedCatalog,
   dir: string,
 ): Promise<ServiceType[]> {
-  const exported = await resolveExport(entry, catalog).catch(
-    (error) => void rethrowUnlessLocatorError(error),
-  );
+  const exported = await loadExport(entry, catalog).catch((error) => void rethrowUnlessLocatorError(error));
   const origin = exported && !isChosenByVariable(entry) && findTypeSource(entry, exported, dir);
   return origin ? [{ key: entry.key ?? '', origin, isReadyObject: exported.usage === 'value' }] : [];
 }
 
 async function getKeyType(entry: ResolvedEntry, catalog: LoadedCatalog, dir: string): Promise<KeyType> {
-  const exported = await resolveExport(entry, catalog);
+  const exported = await loadExport(entry, catalog);
   const defaulted = listDefaultedParams(await catalog.loadValidators(entry, exported));
   return {
     key: entry.key ?? '',

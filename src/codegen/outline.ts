@@ -1,9 +1,9 @@
 // An outline is a small JSON Schema that says only what each value by itself must look like. It has no references, no
 // defaults and no required names. The editor's schema and `check --types` both read it.
 
-import { asEntries, asList, listAllowedValues, listTypes } from '../params/flatten-schema.js';
+import { asEntries, asList, listAllowedValues, listTypes } from '../json-schema/flatten-schema.js';
+import type { Validator } from '../json-schema/validator.js';
 import { toFormSchema } from '../params/form-schema.js';
-import type { Validator } from '../params/validator.js';
 import { isObject, isPlainObject } from '../util/values.js';
 
 export interface Outline {

@@ -3,7 +3,7 @@ import { createError, formatPosition } from '../errors/problem.js';
 import type { Environment } from '../params/variables.js';
 import { LIMITS, TOO_MANY_KEYS } from '../parse/limits.js';
 import { locate, locateChild, type Source } from '../parse/source.js';
-import { type KeyLayers, resolveInheritance } from './extends.js';
+import { applyInheritance, type KeyLayers } from './extends.js';
 import { getTopField } from './include.js';
 import { expandMatrix } from './matrix.js';
 import { overlay, type RawEntry, readRawEntry } from './raw-entry.js';
@@ -80,7 +80,7 @@ export function composeConfig(
         add(template as RawEntry & { key: string }, layer);
       else for (const entry of expandMatrix(template)) add(entry, layer);
     }
-    return resolveInheritance(all, env, found.errors.length > 0);
+    return applyInheritance(all, env, found.errors.length > 0);
   }
 
   return {

@@ -5,7 +5,7 @@ import type { Environment } from '../params/variables.js';
 import { LIMITS, MAX_CONFIG_ERRORS } from '../parse/limits.js';
 import { locate } from '../parse/source.js';
 import { inherit, isConcrete, overlay, type RawEntry } from './raw-entry.js';
-import { resolveText } from './templates.js';
+import { fillVariables } from './templates.js';
 
 /** One key may have an entry from a matrix or `discover`, an entry that was written out, or both. */
 export interface KeyLayers {
@@ -21,7 +21,7 @@ const MAX_SUGGESTIONS = 50;
  * incomplete. But if `discover` failed on a file, what they lack may have been in it, so each fails only when
  * it is used.
  */
-export function resolveInheritance(
+export function applyInheritance(
   all: ReadonlyMap<string, KeyLayers>,
   env: Environment,
   discoverFailed: boolean,
@@ -49,7 +49,7 @@ export function resolveInheritance(
     const field = entry.fields.extends;
     if (!field) return entry;
     const site = { at: locate(field), subject: entry };
-    const name = catchLocatorError(() => resolveText(field, entry, env));
+    const name = catchLocatorError(() => fillVariables(field, entry, env));
     if (name instanceof LocatorError) return block(entry, name, name.code !== 'ENV_MISSING');
     if (chain.includes(name)) {
       return block(entry, cycleError('extends', chain, name, site), true);

@@ -14,7 +14,7 @@ import { type Located, locate, type Source } from '../parse/source.js';
 import { shortPath } from '../system/paths.js';
 import { isPlainObject } from '../util/values.js';
 import { findShapeErrors } from './shape.js';
-import { resolveText, type VariableScope } from './templates.js';
+import { fillVariables, type VariableScope } from './templates.js';
 import type { Config } from './types.js';
 
 /** Returns a top-level field of a config whose shape has been checked. */
@@ -31,7 +31,7 @@ export function getTopField<F extends keyof Config>(
  * string.
  */
 export function resolveConfigPath(located: Located<string>, scope: VariableScope, env: Environment): string {
-  return resolve(located.source.dir, resolveText(located, scope, env).replaceAll('\\', '/'));
+  return resolve(located.source.dir, fillVariables(located, scope, env).replaceAll('\\', '/'));
 }
 
 /** Returns the folder that the module paths and globs of `source` start from. */

@@ -3,7 +3,7 @@ import { LIMITS } from '../parse/limits.js';
 import { locate, locateChild } from '../parse/source.js';
 import { type Axes, Combination } from './combination.js';
 import type { RawEntry } from './raw-entry.js';
-import { resolveKey } from './templates.js';
+import { fillKey } from './templates.js';
 
 /**
  * Yields one entry for each combination of the template's matrix, or else the template itself, with its final
@@ -13,7 +13,7 @@ export function* expandMatrix(template: RawEntry): Generator<RawEntry & { key: s
   const { matrix } = template.fields;
   const pattern = { ...template.location, value: template.key ?? '' };
   if (!matrix) {
-    yield { ...template, key: resolveKey(pattern, template) };
+    yield { ...template, key: fillKey(pattern, template) };
     return;
   }
 
@@ -35,7 +35,7 @@ export function* expandMatrix(template: RawEntry): Generator<RawEntry & { key: s
   );
   for (let index = 0; index < total; index++) {
     const combinations = [new Combination(axes, index)];
-    const key = resolveKey(pattern, { kind: template.kind, key: template.key, combinations });
+    const key = fillKey(pattern, { kind: template.kind, key: template.key, combinations });
     if (key.length > LIMITS.generatedKeyLength) {
       const reason = `a generated key is over ${LIMITS.generatedKeyLength} characters, the limit.`;
       throw createError('LIMIT_EXCEEDED', reason, site);

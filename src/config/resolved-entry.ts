@@ -2,18 +2,18 @@
 // read. So a start does not pay for line numbers, and an unset variable fails only the keys that need it.
 
 import type { ConfiguredName, Entry } from '../core/catalog.js';
-import type { Position } from '../errors/problem.js';
-import type { ConfiguredParam, Provenance, ValueOrigin } from '../params/entry.js';
+import type { Position, Provenance } from '../errors/problem.js';
+import type { ConfiguredParam, ValueOrigin } from '../params/entry.js';
 import { asWritten, type Environment, isEnvVariable } from '../params/variables.js';
 import { type Located, locate, locateChild } from '../parse/source.js';
 import { isContainer, type PlainObject } from '../util/values.js';
 import { getBaseDir, resolveConfigPath } from './include.js';
 import type { RawEntry } from './raw-entry.js';
 import {
+  fillVariables,
   getMatrixValue,
   parseTemplate,
   parseTemplates,
-  resolveText,
   type VariableScope,
 } from './templates.js';
 
@@ -118,7 +118,7 @@ export class ResolvedEntry implements Entry {
     if (!module) return undefined;
     const { source } = module;
     return {
-      specifier: resolveText(module, raw, env),
+      specifier: fillVariables(module, raw, env),
       baseDir: getBaseDir(source, raw, env),
       dir: source.dir,
     };
@@ -199,7 +199,7 @@ export class ResolvedEntry implements Entry {
     const { raw, env } = this;
     return {
       get value() {
-        return resolveText(located, raw, env);
+        return fillVariables(located, raw, env);
       },
       at: locate(located),
     };

@@ -1,7 +1,7 @@
 import type { LocatorError } from '../errors/locator-error.js';
 import { createError } from '../errors/problem.js';
 import { validate } from '../generated/config-shape.js';
-import { explainViolations, formatViolation } from '../params/violations.js';
+import { explainViolations, formatViolation } from '../json-schema/violations.js';
 import { MAX_CONFIG_ERRORS } from '../parse/limits.js';
 import type { Source } from '../parse/source.js';
 import { formatPath } from '../util/path.js';

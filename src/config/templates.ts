@@ -96,14 +96,14 @@ export function parseTemplate(located: Located<string>, scope: VariableScope, ma
 }
 
 /** Returns a config string with its variables filled in. */
-export function resolveText(located: Located<string>, scope: VariableScope, env: Environment): string {
+export function fillVariables(located: Located<string>, scope: VariableScope, env: Environment): string {
   return located.value.includes('${')
     ? env.fillText(parseTemplate(located, scope).parts, scope)
     : located.value;
 }
 
 /** Returns a key with the matrix filled in. A key may use no other variable. */
-export function resolveKey(located: Located<string>, scope: VariableScope): string {
+export function fillKey(located: Located<string>, scope: VariableScope): string {
   const { parts } = parseTemplate(located, scope);
   const other = parts.find((part) => typeof part !== 'string');
   if (!other) return parts.join('');

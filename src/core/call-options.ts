@@ -1,20 +1,15 @@
-// Checks the options of a call, and lays them over those of the config.
+// Checks the options of a call.
 
 import { createError } from '../errors/problem.js';
 import { emitWarning } from '../errors/warning.js';
 import { formatBullets, isNearlySame, quote } from '../errors/wording.js';
-import { findTypeMistake, hasKey, layColumnsOver } from '../output/headings.js';
-import { readOption } from '../output/options.js';
-import type { Column, RenderOptions } from '../output/types.js';
-import { flattenSchema } from '../params/flatten-schema.js';
-import { GATHERING_STEPS, gatherErrors, type Validator } from '../params/validator.js';
-import type { Environment } from '../params/variables.js';
-import { explainViolations, formatViolation, MAX_ISSUES, type Violation } from '../params/violations.js';
+import { flattenSchema } from '../json-schema/flatten-schema.js';
+import { GATHERING_STEPS, gatherErrors, type Validator } from '../json-schema/validator.js';
+import { explainViolations, formatViolation, MAX_ISSUES, type Violation } from '../json-schema/violations.js';
 import { formatPath } from '../util/path.js';
 import { getTypeTag, hasMethod, isObject } from '../util/values.js';
-import type { Catalog, Entry } from './catalog.js';
 import type { Snapshot } from './snapshot.js';
-import type { CreateOptions, DisplayOptions, GenerateOptions } from './types.js';
+import type { CreateOptions, GenerateOptions } from './types.js';
 
 const OPTION_NAMES =
   'coerce context now timeZone input signal format columns locale bom delimiter escapeFormulas'.split(' ');
@@ -77,41 +72,4 @@ export function getSignal(options: GenerateOptions | undefined): AbortSignal | u
     });
   }
   return hasMethod(signal, 'addEventListener') ? signal : undefined;
-}
-
-/** Returns the options for a report's `display` and for our formats: those of the call, laid over those of the config. */
-export function getDisplayOptions(
-  given: DisplayOptions | undefined,
-  entry: Entry,
-  catalog: Catalog,
-): RenderOptions {
-  const { input: _input, coerce: _coerce, context: _context, ...options } = given ?? {};
-  for (const name of ['timeZone', 'locale'] as const) {
-    if (catalog.defaultOptions[name])
-      options[name] = readOption(options, name) ?? catalog.defaultOptions[name];
-  }
-  if (entry.columns)
-    options.columns = chooseColumns(readOption(options, 'columns'), getEntryColumns(entry, catalog.env));
-  return options;
-}
-
-/** Returns a copy of the entry's `columns`, with their variables filled in. */
-export function getEntryColumns(entry: Entry, env: Environment): Column[] {
-  const columns = env.fill(entry.columns?.list ?? [], entry) as Column[];
-  for (const [index, column] of columns.entries()) {
-    // The config's schema has checked all but what a variable brings.
-    const mistake = findTypeMistake(column);
-    if (!mistake) continue;
-    throw createError('CONFIG_INVALID', `column ${index + 1} ${mistake}`, {
-      at: entry.columns?.at,
-      subject: entry,
-      env,
-    });
-  }
-  return columns;
-}
-
-/** A call that picks some of the entry's columns keeps their labels and types. A malformed option is refused later. */
-function chooseColumns(ofCall: RenderOptions['columns'], ofEntry: Column[]): readonly Column[] {
-  return ofCall?.every(hasKey) ? layColumnsOver(ofCall, ofEntry) : (ofCall ?? ofEntry);
 }

@@ -6,12 +6,12 @@
 
 import type { LocatorError } from '../errors/locator-error.js';
 import type { Position, Subject } from '../errors/problem.js';
+import type { Validator } from '../json-schema/validator.js';
+import type { CopierCompiler } from '../params/builder.js';
 import type { ParamsEntry } from '../params/entry.js';
-import type { CopierCompiler } from '../params/resolver.js';
-import type { Validator } from '../params/validator.js';
 import type { Environment } from '../params/variables.js';
 import type { PlainObject } from '../util/values.js';
-import type { ImportedModule, ResolvedExport } from './exports.js';
+import type { ImportedModule, LoadedExport } from './exports.js';
 
 /** A name from the config, such as that of a service or a method, with its variables filled in. */
 export interface ConfiguredName {
@@ -71,7 +71,7 @@ export interface Catalog {
   loadEntry(report: EntrySummary): Promise<Entry>;
   importModule(entry: Entry): Promise<ImportedModule>;
   /** Loads the validators of the entry's `schema` and of the export's `static schema`, as far as those exist. */
-  loadValidators(entry: Entry, exported: ResolvedExport): Promise<Validator[]>;
+  loadValidators(entry: Entry, exported: LoadedExport): Promise<Validator[]>;
   /** Speeds up the copy of the params that each call makes. */
   compileCopier?: CopierCompiler;
 }

@@ -1,7 +1,7 @@
 import { getInputJsonSchema } from '../params/standard-schema.js';
 import { asWritten } from '../params/variables.js';
 import { deepCopy } from '../util/copy.js';
-import { getStaticParams, resolveExport } from './resolve-export.js';
+import { getStaticParams, loadExport } from './load-export.js';
 import type { Snapshot } from './snapshot.js';
 import type { Description, Listing } from './types.js';
 
@@ -16,7 +16,7 @@ export function listReports(snapshot: Snapshot): Listing[] {
 export async function describeReport(snapshot: Snapshot, key: string): Promise<Description> {
   const { catalog } = snapshot;
   const entry = await catalog.loadEntry(snapshot.getReport(key));
-  const exported = await resolveExport(entry, catalog);
+  const exported = await loadExport(entry, catalog);
   const validators = await catalog.loadValidators(entry, exported);
   const standard = getStaticParams(exported);
   const schemas = [...validators.map(({ schema }) => schema), standard && getInputJsonSchema(standard)];

@@ -27,7 +27,7 @@ export interface SelectedExport {
 }
 
 /** The export of an entry, and how to get an instance out of it. */
-export interface ResolvedExport extends SelectedExport {
+export interface LoadedExport extends SelectedExport {
   /** A class is used with `new`, and a factory is called. A service may also be a ready value. */
   usage: 'new' | 'call' | 'value';
   module: ImportedModule;

@@ -16,18 +16,13 @@ export function disposedError(): LocatorError {
   return createError('DISPOSED', 'the locator has been disposed. Create a new one.');
 }
 
-/** What `dispose` has to know of a call. */
-interface CallState {
-  /** Set for a report that holds the locator. It must be able to make further calls during `dispose`. */
-  usesLocator: boolean;
-  /** Set while the call only waits for somebody to start reading this stream. */
-  unreadStream: ReadableStream<Uint8Array> | undefined;
-  /** Set once the caller has its answer. An aborted report may still be running. */
-  hasEnded: boolean;
+interface UnreadOutput {
+  hasReader(): boolean;
+  holdsCursor: boolean;
 }
 
 export class Lifetime {
-  readonly #calls = new Map<Call, CallState>();
+  readonly #calls = new Set<Call>();
   readonly #making = new Set<Promise<unknown>>();
   readonly #disposers: (() => unknown)[] = [];
   /** A factory may return an object that belongs to the app, or that is another service already. */
@@ -38,7 +33,7 @@ export class Lifetime {
 
   /** Whether a report that holds the locator is running. */
   get isLocatorInUse(): boolean {
-    return [...this.#calls.values()].some(({ usesLocator, hasEnded }) => usesLocator && !hasEnded);
+    return [...this.#calls].some(({ usesLocator, hasEnded }) => usesLocator && !hasEnded);
   }
 
   /** Runs `work` as a call that `dispose` waits for, and that the signal or the timeout of `dispose` can abort. */
@@ -47,12 +42,13 @@ export class Lifetime {
     const abort = () => call.abort(signal?.reason);
     if (signal?.aborted) abort();
     signal?.addEventListener('abort', abort);
-    this.#calls.set(call, { usesLocator: false, unreadStream: undefined, hasEnded: false });
+    this.#calls.add(call);
     try {
       return await work(call);
     } finally {
       signal?.removeEventListener('abort', abort);
-      this.#update(call, { hasEnded: true });
+      call.hasEnded = true;
+      this.#onChange();
       const forget = () => {
         this.#calls.delete(call);
         this.#onChange();
@@ -63,23 +59,15 @@ export class Lifetime {
     }
   }
 
-  markLocatorUser(call: Call): void {
-    this.#update(call, { usesLocator: true });
-  }
-
-  /** Waits for the `firstRead` of a call's stream. `dispose` does not wait for that, since it may never come. */
-  async waitForReader(
-    call: Call,
-    stream: ReadableStream<Uint8Array>,
-    firstRead: Promise<void>,
-  ): Promise<void> {
-    const state = this.#calls.get(call);
-    this.#update(call, { unreadStream: stream });
-    // A stream of rows that are all in memory needs nothing from us, and must not be kept if the caller drops it.
-    const isSetAside = !call.resources.isAnyOpen && this.#calls.delete(call);
+  /** Waits for the `firstRead` of a call's output. `dispose` does not wait for that, since it may never come. */
+  async waitForReader(call: Call, firstRead: Promise<void> | undefined, output: UnreadOutput): Promise<void> {
+    call.hasReader = output.hasReader;
+    // Rows that are all in memory need nothing from us, and must not be kept if the caller drops them.
+    if (!output.holdsCursor) this.#calls.delete(call);
+    this.#onChange();
     await firstRead;
-    if (state && isSetAside && !call.resources.isClosed) this.#calls.set(call, state);
-    this.#update(call, { unreadStream: undefined });
+    call.hasReader = undefined;
+    if (!call.hasEnded) this.#calls.add(call);
   }
 
   /** Marks an object as belonging to the app. */
@@ -114,16 +102,11 @@ export class Lifetime {
   async end(timeout: number): Promise<void> {
     if (this.#calls.size + this.#making.size > 0) await waitAtMost(timeout, this.#waitUntilIdle());
     this.#hasEnded = true;
-    const unfinished = [...this.#calls].filter(([, state]) => !state.hasEnded);
-    for (const [call] of unfinished) call.abort(disposedError());
-    const haveEnded = () => unfinished.every(([, state]) => state.hasEnded);
+    const unfinished = [...this.#calls].filter((call) => !call.hasEnded);
+    for (const call of unfinished) call.abort(disposedError());
+    const haveEnded = () => unfinished.every((call) => call.hasEnded);
     if (!haveEnded()) await waitAtMost(WIND_DOWN_MS, this.#waitUntil(haveEnded));
     await this.#disposeServices();
-  }
-
-  #update(call: Call, change: Partial<CallState>): void {
-    Object.assign(this.#calls.get(call) ?? {}, change);
-    this.#onChange();
   }
 
   async #waitUntil(isDone: () => boolean): Promise<void> {
@@ -135,8 +118,8 @@ export class Lifetime {
   }
 
   async #waitUntilIdle(): Promise<void> {
-    const isRunning = ({ unreadStream }: CallState) => unreadStream?.locked ?? true;
-    const isIdle = () => this.#making.size === 0 && ![...this.#calls.values()].some(isRunning);
+    const isRunning = (call: Call) => call.hasReader?.() ?? true;
+    const isIdle = () => this.#making.size === 0 && ![...this.#calls].some(isRunning);
     do {
       await this.#waitUntil(isIdle);
       // A caller that has only just got its stream needs a moment to start reading.

@@ -1,5 +1,5 @@
 import { createError } from '../errors/problem.js';
-import { joinContent } from '../output/render.js';
+import { andThen } from '../util/promises.js';
 import type { Call } from './call.js';
 import { checkCallOptions, getSignal } from './call-options.js';
 import type { Catalog } from './catalog.js';
@@ -7,14 +7,15 @@ import { describeReport, listReports } from './describe.js';
 import { DEFAULT_DISPOSE_TIMEOUT_MS, disposedError, Lifetime } from './lifetime.js';
 import { warnOfMisspeltServices } from './options.js';
 import type { PreparedEntry } from './prepared-entry.js';
-import { displayReport, type GeneratedReport, type ReportRequest, runReport } from './run.js';
+import { loadRunning } from './running.js';
 import { type ReadyReports, Snapshot } from './snapshot.js';
-import { downloadReport, streamReport } from './stream.js';
 import type {
   BuiltLocator,
   BuiltLocatorOptions,
+  CallInfo,
   CreateOptions,
   DisplayOptions,
+  Download,
   GenerateOptions,
 } from './types.js';
 
@@ -56,34 +57,40 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
     const prepared = this.#findReady(key);
     if (prepared === undefined) return this.#prepareAndCreate(key, params, options);
     checkCallOptions(this.#snapshot, key, options);
-    const report = prepared.create(params, options, false);
+    const report = prepared.create(params, options, 'async');
     return report instanceof Promise ? this.#awaitCreation(prepared, report) : report;
   };
 
   createReportSync = (key: string, params?: unknown, options?: CreateOptions) => {
     const prepared = this.#findReady(key) ?? this.#getPreloaded(key);
     checkCallOptions(this.#snapshot, key, options);
-    return prepared.create(params, options, true);
+    return prepared.create(params, options, 'sync');
   };
 
   preload = async (keys?: readonly string[] | string) =>
-    this.#runAsCall(() => this.preloadKeys(typeof keys === 'string' ? [keys] : keys && [...keys]));
+    this.#runAsCall(async () => {
+      await Promise.all([
+        this.preloadKeys(typeof keys === 'string' ? [keys] : keys && [...keys]),
+        loadRunning(),
+      ]);
+    });
 
   generate = async (key: string, params?: unknown, options?: GenerateOptions) =>
-    this.#run({ method: 'generate', key, params, options }, ({ resources }, { output, input }) =>
-      resources.isEmpty ? output : resources.passToCaller(output, input).then(() => output),
-    );
+    this.#run('generate', key, params, options);
 
   display = async (key: string, params?: unknown, options?: DisplayOptions) =>
-    this.#run({ method: 'display', key, params, options }, async (call, report) =>
-      joinContent(await displayReport(call, report, 'whole')),
+    this.#run('display', key, params, options) as Promise<string>;
+
+  // These give the caller its answer while their call goes on.
+  stream = (key: string, params?: unknown, options?: DisplayOptions) =>
+    new Promise<ReadableStream<Uint8Array>>((answer, reject) =>
+      this.#run('stream', key, params, options, answer).catch(reject),
     );
 
-  stream = async (key: string, params?: unknown, options?: DisplayOptions) =>
-    streamReport(this.snapshot, { method: 'stream', key, params, options });
-
-  download = async (key: string, params?: unknown, options?: DisplayOptions) =>
-    downloadReport(this.snapshot, key, params, options);
+  download = (key: string, params?: unknown, options?: DisplayOptions) =>
+    new Promise<Download>((answer, reject) =>
+      this.#run('download', key, params, options, answer).catch(reject),
+    );
 
   getService = async <Service>(key: string) =>
     this.#runAsCall(() => this.snapshot.services.get(key)) as Promise<Service>;
@@ -140,15 +147,26 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
     return this.#snapshot.shared.lifetime.end(timeout);
   }
 
-  #run<T>(
-    request: ReportRequest,
-    write: (call: Call, report: GeneratedReport) => T | Promise<T>,
-  ): Promise<T> {
+  /** Starts a call that runs a report. It counts as running from now on, also while the code for that is loading. */
+  #run(
+    method: Exclude<CallInfo['method'], 'run'>,
+    key: string,
+    params: unknown,
+    given: DisplayOptions | undefined,
+    answer?: (result: never) => void,
+  ): Promise<unknown> {
     const { snapshot } = this;
-    return snapshot.shared.lifetime.runCall(
-      (call) => runReport(call, snapshot, request, (report) => write(call, report)),
-      getSignal(request.options),
-    );
+    function work(call: Call): unknown {
+      call.throwIfAborted();
+      checkCallOptions(snapshot, key, given);
+      const running = call.step(() => loadRunning(given?.input));
+      // While we wait, the caller may fill the same object with the options of its next call.
+      const options = running instanceof Promise ? Object.assign(Object.create(given ?? null), given) : given;
+      return andThen(running, ({ METHODS }) =>
+        METHODS[method]({ call, snapshot, method, key, params, options }, answer as never),
+      );
+    }
+    return snapshot.shared.lifetime.runCall(work, getSignal(given));
   }
 
   /** Runs work that `dispose` has to wait for, because it makes or uses services. */
@@ -161,15 +179,15 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
     checkCallOptions(snapshot, key, options);
     return snapshot.shared.lifetime.runCall(async (call) => {
       const prepared = await call.step(() => snapshot.prepareOnce(key));
-      snapshot.noteLocatorUse(call, prepared.entry, false);
-      return call.step(() => prepared.create(params, options, false));
+      call.usesLocator = snapshot.services.leadsToLocator(prepared.entry);
+      return call.step(() => prepared.create(params, options, 'async'));
     });
   }
 
   /** An async factory may be using the services, so `dispose` has to wait for it. */
   #awaitCreation({ entry }: PreparedEntry, report: Promise<unknown>): Promise<unknown> {
     return this.#snapshot.shared.lifetime.runCall((call) => {
-      this.#snapshot.noteLocatorUse(call, entry, false);
+      call.usesLocator = this.#snapshot.services.leadsToLocator(entry);
       return call.step(() => report);
     });
   }

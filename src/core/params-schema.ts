@@ -1,7 +1,7 @@
 // Implements `paramsSchema`. It imports the report's module, but constructs nothing. It is loaded on first use.
 
 import { createError, rethrowUnlessLocatorError } from '../errors/problem.js';
-import { createRootShape } from '../params/child-schemas.js';
+import { createRootShape } from '../json-schema/child-schemas.js';
 import type { GivenParams } from '../params/convert.js';
 import { getToday, type Moment } from '../params/dates.js';
 import { toFormSchema } from '../params/form-schema.js';
@@ -11,14 +11,14 @@ import { type Environment, hasPrivateVariable } from '../params/variables.js';
 import { deepCopy } from '../util/copy.js';
 import type { PlainObject } from '../util/values.js';
 import type { Entry } from './catalog.js';
-import type { ResolvedExport } from './exports.js';
-import { getStatic, getStaticParams, resolveExport } from './resolve-export.js';
+import type { LoadedExport } from './exports.js';
+import { getStatic, getStaticParams, loadExport } from './load-export.js';
 import type { Snapshot } from './snapshot.js';
 import { describeLookalike, loadStaticParams } from './static-params.js';
 import type { ParamsSchema } from './types.js';
 
 /** Returns the JSON Schema of `static params`. One that cannot be described is an error, unless there is another schema. */
-function describeStaticParams(exported: ResolvedExport, hasOtherSchema: boolean): PlainObject[] {
+function describeStaticParams(exported: LoadedExport, hasOtherSchema: boolean): PlainObject[] {
   const value = getStatic(exported, 'params');
   const schema = readStandardSchema(value);
   if (schema && createRootShape(schema).isObject) return [schema];
@@ -52,7 +52,7 @@ export async function describeParams(
   const { catalog } = snapshot;
   const entry = await catalog.loadEntry(snapshot.getReport(key));
   const today = getToday(moment ?? {}, catalog.defaultOptions);
-  const exported = await resolveExport(entry, catalog);
+  const exported = await loadExport(entry, catalog);
   const validators = await catalog.loadValidators(entry, exported);
   const schemas = [
     ...validators.map(({ linked, schema }) => linked ?? schema),
@@ -62,7 +62,12 @@ export async function describeParams(
   // These are the params of a call that gives none: with the defaults of the JSON Schemas, and their text converted.
   const configured = fillAvailableParams(entry, catalog.env, today);
   const values = deepCopy(configured);
-  const given: GivenParams = { values: {}, text: 'typed', overlaid: undefined, configured: () => configured };
+  const given: GivenParams = {
+    values: {},
+    text: 'literal',
+    overlaid: undefined,
+    configured: () => configured,
+  };
   new ParamsPipeline(entry, validators, await loadStaticParams(exported), catalog.env).complete(
     values,
     given,

@@ -1,14 +1,14 @@
-// `prepareEntry` does the slow work for a report or a service once. After that, `create` only has to resolve the
+// `prepareEntry` does the slow work for a report or a service once. After that, `create` only has to build the
 // params and call `new`.
 
 import type { LocatorError } from '../errors/locator-error.js';
 import { createError } from '../errors/problem.js';
 import { getMessage, quote } from '../errors/wording.js';
+import type { CheckFunction, Validator } from '../json-schema/validator.js';
+import { MAX_ISSUES } from '../json-schema/violations.js';
+import { type ConfiguredValues, ParamsBuilder } from '../params/builder.js';
 import { getToday, type Moment } from '../params/dates.js';
 import { ParamsPipeline } from '../params/pipeline.js';
-import { type ConfiguredValues, ParamsResolver } from '../params/resolver.js';
-import type { CheckFunction, Validator } from '../params/validator.js';
-import { MAX_ISSUES } from '../params/violations.js';
 import { getAtPath } from '../util/path.js';
 import { isThenable } from '../util/promises.js';
 import type { PlainObject } from '../util/values.js';
@@ -18,13 +18,16 @@ import {
   type CheckedExport,
   explainWrongBase,
   getStatic,
-  resolveCheckedExport,
+  loadCheckedExport,
   warnOnce,
-} from './resolve-export.js';
+} from './load-export.js';
 import { findStaticParamsWarnings, loadStaticParams } from './static-params.js';
 import type { BaseClass, CreateOptions } from './types.js';
 
 type Constructor = new (...args: unknown[]) => unknown;
+
+/** `sync` is for `createReportSync`, which cannot wait. */
+type CreateMode = 'sync' | 'async';
 
 /** Gets the services that an entry injects, by the name of the param. It gives undefined if there are none. */
 export type Injector = () => Promise<PlainObject | undefined>;
@@ -85,7 +88,7 @@ export async function prepareEntry(
   getInjected: Injector,
 ): Promise<PreparedEntry> {
   const { env } = catalog;
-  const exported = await resolveCheckedExport(entry, catalog, baseOption);
+  const exported = await loadCheckedExport(entry, catalog, baseOption);
   const configured = readConfiguredValues(entry, catalog);
   if (getStatic(exported, 'params')) {
     for (const warning of await findStaticParamsWarnings(entry, exported, configured.fill()))
@@ -94,8 +97,8 @@ export async function prepareEntry(
   const positionalValidators = createPositionalValidators(entry);
   const validators = [...(await catalog.loadValidators(entry, exported)), ...positionalValidators];
   const pipeline = new ParamsPipeline(entry, validators, await loadStaticParams(exported), env);
-  const resolver = new ParamsResolver(entry, configured, pipeline, catalog.compileCopier);
-  return new PreparedEntry(entry, exported, resolver, await getInjected());
+  const builder = new ParamsBuilder(entry, configured, pipeline, catalog.compileCopier);
+  return new PreparedEntry(entry, exported, builder, await getInjected());
 }
 
 /** Creates instances of one entry. Every report and every service is made here. */
@@ -110,7 +113,7 @@ export class PreparedEntry {
   constructor(
     readonly entry: Entry,
     readonly exported: CheckedExport,
-    private readonly resolver: ParamsResolver,
+    private readonly builder: ParamsBuilder,
     /** The services to add to the params, by the name of the param. */
     private readonly injected: PlainObject | undefined,
   ) {
@@ -121,35 +124,35 @@ export class PreparedEntry {
   }
 
   /**
-   * Resolves the caller's params and creates an instance. It returns a promise if a schema or the factory is async.
-   * With `sync`, which `createReportSync` sets, that is an error.
+   * Builds the params and creates an instance. It returns a promise if a schema or the factory is async.
+   * In the mode `sync`, that is an error.
    */
-  create(given: unknown, options: CreateOptions | undefined, sync: boolean): unknown {
+  create(given: unknown, options: CreateOptions | undefined, mode: CreateMode): unknown {
     // This short cut for the commonest call takes a fifth off its time.
     if (given === undefined && this.#copyValidDefaults)
-      return this.instantiate(this.#copyValidDefaults(), options?.context, sync);
-    const params = this.resolveParams(given, options, sync);
-    if (!(params instanceof Promise)) return this.instantiate(params, options?.context, sync);
-    if (sync) throw this.#asyncError('the static params schema of', params);
-    return params.then((valid) => this.instantiate(valid, options?.context, false));
+      return this.instantiate(this.#copyValidDefaults(), options?.context, mode);
+    const params = this.buildParams(given, options, mode);
+    if (!(params instanceof Promise)) return this.instantiate(params, options?.context, mode);
+    if (mode === 'sync') throw this.#asyncError('the static params schema of', params);
+    return params.then((valid) => this.instantiate(valid, options?.context, 'async'));
   }
 
-  resolveParams(
+  buildParams(
     given: unknown,
     options: CreateOptions | undefined,
-    sync = false,
+    mode: CreateMode = 'async',
   ): PlainObject | Promise<PlainObject> {
     if (given === undefined && this.#copyValidDefaults) return this.#copyValidDefaults();
-    const params = this.resolver.resolve(given, options, sync);
+    const params = this.builder.build(given, options, mode === 'sync');
     if (given === undefined && !options?.coerce)
-      this.#copyValidDefaults = this.resolver.copierIfRepeatable(params);
+      this.#copyValidDefaults = this.builder.copierIfRepeatable(params);
     return params;
   }
 
-  /** Creates an instance from params that have been resolved. */
-  instantiate(params: PlainObject, context: unknown, sync: boolean): unknown {
+  /** Creates an instance from params that have been built. */
+  instantiate(params: PlainObject, context: unknown, mode: CreateMode): unknown {
     const PlainClass = this.#plainClass;
-    if (PlainClass === undefined) return this.#instantiateAny(params, context, sync);
+    if (PlainClass === undefined) return this.#instantiateAny(params, context, mode);
     try {
       return context === undefined ? new PlainClass(params) : new PlainClass(params, context);
     } catch (error) {
@@ -157,10 +160,10 @@ export class PreparedEntry {
     }
   }
 
-  #instantiateAny(params: PlainObject, context: unknown, sync: boolean): unknown {
+  #instantiateAny(params: PlainObject, context: unknown, mode: CreateMode): unknown {
     const { usage, value, owner } = this.exported;
     if (usage === 'value') return value;
-    if (sync && Reflect.get(value as object, Symbol.toStringTag) === 'AsyncFunction')
+    if (mode === 'sync' && Reflect.get(value as object, Symbol.toStringTag) === 'AsyncFunction')
       throw this.#asyncError('the factory');
 
     const args = this.#toArguments(params, context);
@@ -180,7 +183,7 @@ export class PreparedEntry {
       (instance) => this.#checkFactoryResult(instance),
       (error) => Promise.reject(this.#createFailedError(error)),
     );
-    if (sync) throw this.#asyncError('the factory', promise);
+    if (mode === 'sync') throw this.#asyncError('the factory', promise);
     return promise;
   }
 

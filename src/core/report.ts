@@ -1,6 +1,6 @@
 import { isBrandedInstance } from '../errors/locator-error.js';
-import { render } from '../output/render.js';
 import type { RenderOptions } from '../output/types.js';
+import { render } from './running.js';
 
 const REPORT_BRAND = Symbol.for('report-locator.Report');
 const DEFAULT_DISPLAY = Symbol.for('report-locator.Report.display');

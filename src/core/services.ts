@@ -97,7 +97,7 @@ export class ServiceContainer {
   /** Checks the keys that an entry injects, and returns a function that gets those services. */
   createInjector(entry: Entry): Injector {
     const keys = Object.entries(entry.inject).map(
-      ([param, name]) => [param, this.resolveKey(name, entry)] as const,
+      ([param, name]) => [param, this.checkKey(name, entry)] as const,
     );
     return async () => {
       const services = await Promise.all(keys.map(async ([param, key]) => [param, await this.get(key)]));
@@ -106,7 +106,7 @@ export class ServiceContainer {
   }
 
   /** Returns the key of a service that `entry` names. It throws if there is no such service, or if it injects itself. */
-  resolveKey({ value: key, at }: ConfiguredName, entry: Entry, chain: readonly string[] = []): string {
+  checkKey({ value: key, at }: ConfiguredName, entry: Entry, chain: readonly string[] = []): string {
     const site = { at, subject: entry };
     if (!this.has(key)) throw this.#unknownKeyError(key, { ...site, env: this.catalog.env });
     if (chain.includes(key)) throw cycleError('inject', chain, key, site);
@@ -117,15 +117,15 @@ export class ServiceContainer {
     return key;
   }
 
-  /** Whether a report gets the locator, itself or through one of its services. The entry must have been prepared. */
-  leadsToLocator(entry: Entry, withInput: boolean, seen = new Set<string>()): boolean {
-    const input = withInput ? entry.input : undefined;
-    const names = [...Object.values(entry.inject), ...(input ? [input.service] : [])];
-    return names.some(({ value: key }) => {
-      if (key === LOCATOR_SERVICE) return true;
-      const service = !seen.has(key) && this.getEntry(key);
-      return service && this.leadsToLocator(service, false, seen.add(key));
-    });
+  /** Whether an entry injects the locator, itself or through one of its services. It must have been prepared. */
+  leadsToLocator(entry: Entry, seen = new Set<string>()): boolean {
+    return Object.values(entry.inject).some(({ value }) => this.holdsLocator(value, seen));
+  }
+
+  /** Whether a service is the locator, or injects it. */
+  holdsLocator(key: string, seen = new Set<string>()): boolean {
+    const entry = seen.has(key) ? undefined : this.getEntry(key);
+    return key === LOCATOR_SERVICE || (entry !== undefined && this.leadsToLocator(entry, seen.add(key)));
   }
 
   /** Shares the instance of an unchanged service with the container that this one replaces in a reload. */
@@ -137,7 +137,7 @@ export class ServiceContainer {
   #checkInjections(key: string, chain: readonly string[] = []): void {
     const entry = this.getEntry(key);
     if (!entry || this.#chainLengths.has(key)) return;
-    const injected = Object.values(entry.inject).map((name) => this.resolveKey(name, entry, [...chain, key]));
+    const injected = Object.values(entry.inject).map((name) => this.checkKey(name, entry, [...chain, key]));
     this.#chainLengths.set(
       key,
       Math.max(0, ...injected.map((other) => 1 + (this.#chainLengths.get(other) ?? 0))),
@@ -152,7 +152,7 @@ export class ServiceContainer {
       this.shared.baseOption,
       this.createInjector(entry),
     );
-    const instance = (await prepared.create(undefined, undefined, false)) as Record<PropertyKey, unknown>;
+    const instance = (await prepared.create(undefined, undefined, 'async')) as Record<PropertyKey, unknown>;
     const disposeMethod = entry.dispose
       ? getServiceMethod(instance, entry.dispose, key, { subject: entry, env: this.catalog.env })
       : (instance[Symbol.asyncDispose] ?? instance[Symbol.dispose] ?? instance.dispose);

@@ -2,7 +2,6 @@ import { createError, rethrowUnlessLocatorError, throwIfAny } from '../errors/pr
 import { formatBullets } from '../errors/wording.js';
 import { mapConcurrently, memoizeAsync } from '../util/promises.js';
 import type { PlainObject } from '../util/values.js';
-import type { Call } from './call.js';
 import type { Catalog, Entry, EntrySummary } from './catalog.js';
 import { type PreparedEntry, prepareEntry, withContext } from './prepared-entry.js';
 import { explainUnknownKey, getServiceMethod, ServiceContainer, type SharedState } from './services.js';
@@ -78,11 +77,6 @@ export class Snapshot<CatalogType extends Catalog = Catalog> {
     throwIfAny([...new Set(errors.flat())]);
   }
 
-  /** If the report gets the locator, this lets it go on making calls while `dispose` waits for it. */
-  noteLocatorUse(call: Call, entry: Entry, withInput: boolean): void {
-    if (this.services.leadsToLocator(entry, withInput)) this.shared.lifetime.markLocatorUser(call);
-  }
-
   /** Drops what was prepared for a key whose entry has been replaced. */
   forget(key: string): void {
     this.ready[key] = undefined;
@@ -93,7 +87,7 @@ export class Snapshot<CatalogType extends Catalog = Catalog> {
   async getInputFetcher(entry: Entry): Promise<InputFetcher | undefined> {
     const { input } = entry;
     if (!input) return undefined;
-    const key = this.services.resolveKey(input.service, entry);
+    const key = this.services.checkKey(input.service, entry);
     const service = await this.services.get(key);
     const method = getServiceMethod(service, input.method, key, { subject: entry, env: this.catalog.env });
     return (params, context) => method.apply(service, withContext(params, context));

@@ -9,10 +9,10 @@ import { deepCopy } from '../util/copy.js';
 import { getAtPath } from '../util/path.js';
 import { isPlainObject, type PlainObject } from '../util/values.js';
 import type { Entry } from './catalog.js';
-import type { ResolvedExport } from './exports.js';
-import { getStatic, getStaticParams } from './resolve-export.js';
+import type { LoadedExport } from './exports.js';
+import { getStatic, getStaticParams } from './load-export.js';
 
-export async function loadStaticParams(exported: ResolvedExport): Promise<StaticParams | undefined> {
+export async function loadStaticParams(exported: LoadedExport): Promise<StaticParams | undefined> {
   const standard = getStaticParams(exported);
   if (!standard) return undefined;
   const { StaticParams } = await import('../params/standard/index.js');
@@ -59,7 +59,7 @@ export function listKeptNames(schema: unknown): string[] | undefined {
 
 /** Returns those of `names` that `static params` does not declare, and leaves out of its output. */
 export async function findDroppedParams(
-  exported: ResolvedExport,
+  exported: LoadedExport,
   configured: PlainObject,
   names: readonly string[],
 ): Promise<string[]> {
@@ -80,7 +80,7 @@ export async function findDroppedParams(
 
 export async function findStaticParamsWarnings(
   entry: Entry,
-  exported: ResolvedExport,
+  exported: LoadedExport,
   configured: PlainObject,
 ): Promise<LocatorError[]> {
   const lookalike = describeLookalike(getStatic(exported, 'params'));

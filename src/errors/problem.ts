@@ -18,6 +18,15 @@ export interface Position {
   label?: string | undefined;
 }
 
+/** Where a value came from. This decides whether its text may be converted, and whether a message may show it. */
+export interface Provenance {
+  from: 'file' | 'code' | 'caller' | 'environment' | 'context';
+  /** For a file, the value as it was typed, if it had no quotes. For the environment, the text `${NAME}`. */
+  written?: string | undefined;
+  /** For the caller, whether the call has `coerce`. */
+  isCoerced?: boolean;
+}
+
 /** The entry that an error is about. */
 export interface Subject {
   kind: 'report' | 'service' | 'base' | 'discover' | 'schemas.context' | 'schemas.meta';

@@ -1,9 +1,9 @@
 import type { ComposedConfig } from '../config/compose.js';
 import { inherit, isConcrete, type RawEntry } from '../config/raw-entry.js';
 import { ResolvedEntry } from '../config/resolved-entry.js';
-import { resolveText } from '../config/templates.js';
+import { fillVariables } from '../config/templates.js';
 import type { Catalog, EntryMap } from '../core/catalog.js';
-import type { ResolvedExport } from '../core/exports.js';
+import type { LoadedExport } from '../core/exports.js';
 import type { Snapshot } from '../core/snapshot.js';
 import type { LocatorError } from '../errors/locator-error.js';
 import { catchLocatorError, createError, type Position, throwIfAny } from '../errors/problem.js';
@@ -134,7 +134,7 @@ export class LoadedCatalog implements Catalog {
     return importEntryModule(entry, this.context.loader, this.env);
   }
 
-  async loadValidators(entry: ResolvedEntry, exported: ResolvedExport): Promise<LoadedValidator[]> {
+  async loadValidators(entry: ResolvedEntry, exported: LoadedExport): Promise<LoadedValidator[]> {
     const { schemas } = this.context;
     const validators = [
       await schemas.getConfiguredValidator(entry),
@@ -150,7 +150,7 @@ export class LoadedCatalog implements Catalog {
     const field = own.fields.extends;
     let raw = own;
     if (field) {
-      const name = resolveText(field, own, this.env);
+      const name = fillVariables(field, own, this.env);
       const parent = name === key ? configured : rawEntries.get(name);
       if (!parent) {
         const reason = `extends ${quote(field.value)}, but no report has that key.${didYouMean(name, rawEntries.keys())}`;

@@ -2,8 +2,8 @@ import { dirname } from 'node:path';
 import { resolveConfigPath } from '../config/include.js';
 import { isConcrete, type RawEntry } from '../config/raw-entry.js';
 import { ResolvedEntry } from '../config/resolved-entry.js';
-import type { ResolvedExport } from '../core/exports.js';
-import { getStatic } from '../core/resolve-export.js';
+import type { LoadedExport } from '../core/exports.js';
+import { getStatic } from '../core/load-export.js';
 import { rethrowUnlessLocatorError, type Subject } from '../errors/problem.js';
 import type { LoadedModule } from '../modules/loader.js';
 import type { Environment } from '../params/variables.js';
@@ -62,7 +62,7 @@ export class EntrySchemas {
    */
   async getStaticValidator(
     entry: ResolvedEntry,
-    exported: ResolvedExport,
+    exported: LoadedExport,
     value = getStatic(exported, 'schema'),
   ) {
     if (!isPlainObject(value)) return undefined;

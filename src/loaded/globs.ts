@@ -4,7 +4,7 @@ import { readdir } from 'node:fs';
 import { extname, join, parse, resolve } from 'node:path';
 import { glob, isDynamicPattern } from 'tinyglobby';
 import { getBaseDir, getTopField } from '../config/include.js';
-import { resolveText } from '../config/templates.js';
+import { fillVariables } from '../config/templates.js';
 import type { LocatorError } from '../errors/locator-error.js';
 import { createError } from '../errors/problem.js';
 import { getMessage } from '../errors/wording.js';
@@ -91,7 +91,7 @@ export async function selectDiscoverFiles(source: Source, env: Environment, erro
   const unreadable = new Map<string, LocatorError>();
   for (const [index, value] of list.value.entries()) {
     const location = locateChild(list, index, value);
-    const pattern = resolveText(location, undefined, env);
+    const pattern = fillVariables(location, undefined, env);
     if (pattern.startsWith('!')) {
       exclusions.push(pattern.slice(1));
       continue;

@@ -1,7 +1,7 @@
 // Copies params with an object literal, which is compiled once for each set of names. A spread takes twice as long, and
 // far longer once it has met several shapes, or when a name is added to its result.
 
-import type { CopierCompiler, CopierFactory } from '../params/resolver.js';
+import type { CopierCompiler, CopierFactory } from '../params/builder.js';
 
 export const MAX_COPIER_SHAPES = 1000;
 const copierFactories = new Map<string, CopierFactory>();

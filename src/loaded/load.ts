@@ -4,8 +4,8 @@ import { composeConfig, readBaseEntry } from '../config/compose.js';
 import { getTopField, readConfigFile, readIncludes } from '../config/include.js';
 import { ResolvedEntry } from '../config/resolved-entry.js';
 import type { Config } from '../config/types.js';
+import { loadBaseClasses } from '../core/load-export.js';
 import { CORE_OPTION_TYPES, checkOptions, type OptionTypes } from '../core/options.js';
-import { loadBaseClasses } from '../core/resolve-export.js';
 import { createError } from '../errors/problem.js';
 import { quote } from '../errors/wording.js';
 import { type LoadedModule, ModuleLoader } from '../modules/loader.js';
@@ -52,7 +52,7 @@ function toAbsolutePath(location: string | URL, cwd: string): string {
   }
 }
 
-export async function resolveOptions(options: LocatorOptions): Promise<LoadOptions> {
+export async function readLoadOptions(options: LocatorOptions): Promise<LoadOptions> {
   checkOptions(options, NODE_OPTION_TYPES, '{ config: "reports.yaml" }');
   const cwd = toAbsolutePath(options.cwd ?? '.', process.cwd());
   const given = options.config ?? (await (await import('../config/find.js')).findConfig(cwd));

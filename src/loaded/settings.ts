@@ -2,14 +2,14 @@
 
 import { getTopField } from '../config/include.js';
 import type { ResolvedEntry } from '../config/resolved-entry.js';
-import { resolveText } from '../config/templates.js';
+import { fillVariables } from '../config/templates.js';
 import type { Catalog } from '../core/catalog.js';
 import { LocatorError } from '../errors/locator-error.js';
 import { catchLocatorError, createError } from '../errors/problem.js';
 import { quote } from '../errors/wording.js';
-import { gatherErrors, type Validator } from '../params/validator.js';
+import { gatherErrors, type Validator } from '../json-schema/validator.js';
+import { explainViolations, formatViolation } from '../json-schema/violations.js';
 import type { Environment } from '../params/variables.js';
-import { explainViolations, formatViolation } from '../params/violations.js';
 import { type Located, locate, locateChild, type Source } from '../parse/source.js';
 import { isLocale, isTimeZone } from '../util/calendar.js';
 import { formatPath, type Path } from '../util/path.js';
@@ -25,7 +25,7 @@ export function readDefaultOptions(sources: readonly Source[], env: Environment)
   for (const { name, isValid, example } of OPTION_FIELDS) {
     const field = sources.map((source) => getTopField(source, name)).findLast(Boolean);
     if (!field) continue;
-    const value = resolveText(field, undefined, env);
+    const value = fillVariables(field, undefined, env);
     options[name] = value;
     if (isValid(value)) continue;
     const reason = `unknown ${name} ${quote(value)}. Write a name such as "${example}".`;

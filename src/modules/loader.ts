@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { fromCommonJs, fromNamespace, type ImportedModule, type ModuleExports } from '../core/exports.js';
-import { moduleFailedError } from '../core/resolve-export.js';
+import { moduleFailedError } from '../core/load-export.js';
 import { createError, type ErrorSite, rethrowUnlessLocatorError } from '../errors/problem.js';
 import { formatList, getMessage, quote } from '../errors/wording.js';
 import type { Cache } from '../system/cache.js';

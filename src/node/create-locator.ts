@@ -1,5 +1,5 @@
 import type { ReportTypes, UntypedReports, UntypedServices } from '../core/types.js';
-import { resolveOptions } from '../loaded/load.js';
+import { readLoadOptions } from '../loaded/load.js';
 import type { LocatorOptions } from '../loaded/options.js';
 import { NodeLocator } from './locator.js';
 import type { Locator } from './types.js';
@@ -10,7 +10,7 @@ export async function createLocator<
   Context = unknown,
   Services = UntypedServices,
 >(options: LocatorOptions<Context> = {}): Promise<Locator<Reports, Context, Services>> {
-  const locator: unknown = await NodeLocator.open(await resolveOptions(options as LocatorOptions));
+  const locator: unknown = await NodeLocator.open(await readLoadOptions(options as LocatorOptions));
   // The type arguments come from a generated file. Nothing at run time depends on them.
   return locator as Locator<Reports, Context, Services>;
 }

@@ -1,6 +1,7 @@
 import { createError } from '../errors/problem.js';
 import { emitWarning } from '../errors/warning.js';
 import { describeValue, quote } from '../errors/wording.js';
+import { NUMERAL } from '../util/numerals.js';
 import { isObject } from '../util/values.js';
 import { type Clock, DAY_MS, getStartOfDay, type Instant, memoize, toIsoDay, toIsoTime } from './clock.js';
 import type { ColumnType } from './types.js';
@@ -45,8 +46,6 @@ export function toDigits(number: number): string {
   return `${whole}${FRACTION_TEXTS[rest]}`;
 }
 
-const DECIMAL_TEXT = /^[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?$/i;
-
 /** PostgreSQL's own spelling, with a space and `+01`, is taken too. */
 const TIME_WITH_OFFSET =
   /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d)(?:(:\d\d)(?:\.(\d+))?)?(?:Z|([-+]\d\d)(?::?(\d\d))?)$/i;
@@ -69,7 +68,7 @@ function findTimeByConvention(value: unknown): number | undefined {
 function toNumberCell(value: unknown): Cell {
   if (typeof value === 'number') return Number.isFinite(value) ? value : undefined;
   const text = ArrayBuffer.isView(value) ? '' : asText(value);
-  return DECIMAL_TEXT.test(text) ? { kind: 'decimal', text } : undefined;
+  return NUMERAL.test(text) ? { kind: 'decimal', text } : undefined;
 }
 
 function parseDay(text: string): Day | undefined {

@@ -1,14 +1,14 @@
 import { createError } from '../errors/problem.js';
 import { emitWarning } from '../errors/warning.js';
 import { findClosest, quote } from '../errors/wording.js';
-import { isThenable } from '../util/promises.js';
+import { ignoreRejections, isThenable } from '../util/promises.js';
 import { getOrCompute, isContainer, type PlainObject, setOwnProperty } from '../util/values.js';
 import { type Cell, createCellReader, toJsonValue, toUntypedCell } from './cells.js';
-import { type Heading, resolveHeadings } from './headings.js';
+import { findHeadings, type Heading } from './headings.js';
 import type { OutputSettings } from './options.js';
 import { asRow } from './rows.js';
 import type { Dataset } from './types.js';
-import { type GetPlace, getOwnText, ignoreRejections, unwritableError } from './values.js';
+import { type GetPlace, getOwnText, unwritableError } from './values.js';
 
 // Knows the columns of a table, and finds each one's value in a row.
 
@@ -91,7 +91,7 @@ export class Columns {
     private readonly settings: OutputSettings,
     private readonly canGrow: boolean,
   ) {
-    const headings = resolveHeadings(dataset.columns, settings.columns);
+    const headings = findHeadings(dataset.columns, settings.columns);
     this.#areNamed = headings !== undefined;
     this.#mayGetBatches = !dataset.columns && !Array.isArray(dataset.rows);
     for (const heading of headings ?? []) this.#add(heading);

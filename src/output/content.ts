@@ -1,19 +1,19 @@
 import { createError } from '../errors/problem.js';
 import { describeValue, formatList, quote } from '../errors/wording.js';
-import { memoizeAsync } from '../util/promises.js';
+import { ignoreRejections, memoizeAsync } from '../util/promises.js';
 import { getTypeTag, hasMethod } from '../util/values.js';
 import { type RowWriter, writeAtOnce, writeInBatches } from './batches.js';
 import type { Cell } from './cells.js';
 import { createCsvWriter } from './csv.js';
 import { createStreamedWriter, type Grid, type GridHead, gatherGrid } from './grid.js';
 import { createJsonWriter, planJson } from './json.js';
-import { FORMATS, type OutputSettings, resolveSettings } from './options.js';
+import { FORMATS, type OutputSettings, readSettings } from './options.js';
 import { peek, type Reader } from './reader.js';
 import { asDataset } from './rows.js';
 import type { Dataset, Format, RenderOptions } from './types.js';
-import { asBytes, ignoreRejections, toJson } from './values.js';
+import { asBytes, toJson } from './values.js';
 
-// Decides what a report's output becomes. `render` joins the result into a string, and `toStream` hands it on in pieces.
+// Decides what a report's output becomes. `render` joins the result into a string, and `stream` hands it on in pieces.
 
 export interface Content {
   /** The report's own text or bytes, or else the format that we wrote. */
@@ -66,7 +66,7 @@ function notRowsError(output: unknown, needer: string): Error {
 }
 
 function settleOptions({ options, delivery }: ContentRequest): OutputSettings {
-  const settings = resolveSettings(options);
+  const settings = readSettings(options);
   if (settings.format !== 'xlsx' || delivery === 'streamed') return settings;
   const advice =
     "Use locator.stream() or locator.download(), and let a report's own display return the rows.";

@@ -97,7 +97,7 @@ function listDatasetColumns(columns: unknown): unknown[] {
 }
 
 /** Returns undefined if nobody has named the columns. */
-export function resolveHeadings(
+export function findHeadings(
   ofDataset: unknown,
   chosen: readonly unknown[] | undefined,
 ): Heading[] | undefined {

@@ -2,7 +2,7 @@ import { LocatorError } from '../errors/locator-error.js';
 import { createError } from '../errors/problem.js';
 import { emitWarning } from '../errors/warning.js';
 import { describeValue, didYouMean, quote } from '../errors/wording.js';
-import { isLocale, isTimeZone, resolveLocalZone } from '../util/calendar.js';
+import { isLocale, isTimeZone, replaceLocalZone } from '../util/calendar.js';
 import { Clock } from './clock.js';
 import type { Format, RenderOptions } from './types.js';
 
@@ -39,7 +39,7 @@ export interface OutputSettings {
   escapeFormulas: boolean;
 }
 
-function resolveFormat(options: RenderOptions): Format {
+function readFormat(options: RenderOptions): Format {
   const { format = 'table' } = options;
   if (FORMATS.includes(format)) return format as Format;
   if (Reflect.get(options, OFFERED_FORMAT) === format) return 'table';
@@ -80,13 +80,13 @@ export function readOption<Name extends 'columns' | 'locale' | 'timeZone'>(
 const toLanguageTag = (locale: string | undefined) =>
   typeof locale === 'string' ? locale.replace(/\.utf-?8$/i, '').replaceAll('_', '-') : locale;
 
-export function resolveSettings(options: RenderOptions): OutputSettings {
-  const format = resolveFormat(options);
+export function readSettings(options: RenderOptions): OutputSettings {
+  const format = readFormat(options);
   if (format === 'csv') checkCsvOptions(options);
   const { bom = false, escapeFormulas = true } = options;
   const columns = readOption(options, 'columns');
   const locale = toLanguageTag(readOption(options, 'locale'));
-  const timeZone = resolveLocalZone(readOption(options, 'timeZone'));
+  const timeZone = replaceLocalZone(readOption(options, 'timeZone'));
   if (locale !== undefined && !isLocale(locale))
     refuseOption('locale', `must be a known language tag such as "de-DE", but is ${describeValue(locale)}.`);
   if (timeZone !== undefined && !isTimeZone(timeZone))

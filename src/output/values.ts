@@ -2,8 +2,8 @@ import type { LocatorError } from '../errors/locator-error.js';
 import { createError } from '../errors/problem.js';
 import { escapeControls, quote } from '../errors/wording.js';
 import { formatPath, type Path } from '../util/path.js';
-import { isThenable } from '../util/promises.js';
-import { getTypeTag, hasMethod, isContainer, isObject, isPlainObject } from '../util/values.js';
+import { ignoreRejections, isThenable } from '../util/promises.js';
+import { getTypeTag, hasMethod, isObject, isPlainObject } from '../util/values.js';
 import { isStreamed } from './reader.js';
 
 // Turns one value into JSON, or into the text of a cell. A value that would lose its content is refused.
@@ -34,20 +34,6 @@ export function refusePromise(value: unknown, getPlace: GetPlace): void {
     'a promise',
     'Await it before you return it. For a list of them, use Promise.all.',
   );
-}
-
-/**
- * Nobody will await the promises in an output that has been refused. This keeps their rejections from ending the
- * process. Other thenables are left alone, because a query builder would start its query.
- */
-export function ignoreRejections(output: unknown): void {
-  const values = new Set([output]);
-  // A set's iteration also visits what is added on the way.
-  for (const value of values) {
-    if (getTypeTag(value) === 'Promise') (value as Promise<unknown>).catch(() => undefined);
-    if (!isContainer(value)) continue;
-    for (const part of Object.values(value)) if (isObject(part)) values.add(part);
-  }
 }
 
 export function asBytes(value: unknown): Uint8Array | undefined {

@@ -1,5 +1,8 @@
 // Decides which text may be converted, and what it may become. The schemas decide whether it has to be.
 
+import type { Provenance } from '../errors/problem.js';
+import { WITH_SECONDS } from '../json-schema/violations.js';
+import { NUMERAL, readScalar } from '../util/numerals.js';
 import { getAtPath, type Path, type PathStep } from '../util/path.js';
 import {
   type Container,
@@ -9,23 +12,7 @@ import {
   isPlainObject,
   type PlainObject,
 } from '../util/values.js';
-import type { ConfiguredParam, ParamsEntry, Provenance, ValueOrigin } from './entry.js';
-
-export const NUMERAL = /^[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?$/i;
-
-/** Whether `text` is a whole number that a JavaScript number would round. */
-export function isUnsafeInteger(text: string): boolean {
-  return /^[-+]?\d+(?:\.0*)?$/.test(text) && !Number.isSafeInteger(Number(text));
-}
-
-/** Returns the number or the boolean that `text` spells exactly, if there is one. */
-export function readScalar(text: string): number | boolean | undefined {
-  if (!NUMERAL.test(text)) return /^(?:true|false)$/i.test(text) ? text.length === 4 : undefined;
-  const number = Number(text);
-  return Number.isSafeInteger(number) || (Number.isFinite(number) && !isUnsafeInteger(text))
-    ? number
-    : undefined;
-}
+import type { ConfiguredParam, ParamsEntry, ValueOrigin } from './entry.js';
 
 /** Returns the boolean that a field of a form spells, as a checkbox does with "on". */
 function readCheckbox(text: unknown): boolean | undefined {
@@ -43,15 +30,13 @@ export function listIndexedValues(value: unknown): unknown[] | undefined {
   return indexes.sort((a, b) => Number(a) - Number(b)).map((index) => (value as PlainObject)[index]);
 }
 
-/** Stands among the wanted types for a time that must have seconds. A browser's inputs leave those out. */
-export const WITH_SECONDS = 'time with seconds';
 const WITHOUT_SECONDS = /^(?:\d{4}-\d\d-\d\dT)?\d\d:\d\d$/;
 
 /** The params that a caller brought. */
 export interface GivenParams {
   values: PlainObject;
-  /** Whether their text is meant as text, may be converted, comes from the flags of the CLI, or from a form. */
-  text: 'typed' | 'untyped' | 'flags' | 'form';
+  /** Their text is `literal` if it is meant as text. The flags of the CLI and the fields of a form have further rules. */
+  text: 'literal' | 'convertible' | 'flags' | 'form';
   /** The params whose given object is laid over the configured one, rather than put in its place. */
   overlaid: ReadonlySet<string> | undefined;
   /** Returns a copy of the params without the caller's. */
@@ -65,9 +50,9 @@ export function isBlank(value: unknown): boolean {
 }
 
 /** Whether a configured value has text with no type of its own: a variable, or digits that were left without quotes. */
-export function hasUntypedText({ from, written = '', parts = {} }: ValueOrigin, value: unknown): boolean {
+export function hasConvertibleText({ from, written = '', parts = {} }: ValueOrigin, value: unknown): boolean {
   if (isContainer(value))
-    return Object.entries(parts).some(([step, part]) => hasUntypedText(part, getOwn(value, step)));
+    return Object.entries(parts).some(([step, part]) => hasConvertibleText(part, getOwn(value, step)));
   return from === 'environment' || (from === 'file' && written === value && NUMERAL.test(written));
 }
 
@@ -90,7 +75,7 @@ export class TextConverter {
   }
 
   getOrigin(path: Path): Provenance & Partial<ValueOrigin> {
-    if (this.#isGiven(path)) return { from: 'caller', isCoerced: this.given.text !== 'typed' };
+    if (this.#isGiven(path)) return { from: 'caller', isCoerced: this.given.text !== 'literal' };
     const [name = '', ...steps] = path;
     let origin = (getOwn(this.entry.params, name) as ConfiguredParam | undefined)?.origin;
     if (!origin) return { from: 'code' };
@@ -118,7 +103,8 @@ export class TextConverter {
     const path = this.#paths.get(owner)?.concat(step);
     const origin = path && this.getOrigin(path);
     const isCallers = !origin || origin.from === 'caller';
-    if (isCallers ? this.given.text === 'typed' : !hasUntypedText(origin as ValueOrigin, value)) return [];
+    if (isCallers ? this.given.text === 'literal' : !hasConvertibleText(origin as ValueOrigin, value))
+      return [];
     const isField = isCallers && this.given.text === 'form';
     const isNamedField = isField && !Array.isArray(owner);
     if (isNamedField && isBlank(value)) return [path && this.#getConfigured(path)];
@@ -162,8 +148,9 @@ export class TextConverter {
   /** Removes each object that was made for nested names, but whose fields all counted as not given. */
   removeEmptiedObjects(): void {
     for (const name of this.given.overlaid ?? []) {
-      const isEmptied =
-        Object.keys(this.params[name] ?? [0]).length === 0 && isBlank(this.given.values[name]);
+      const value = this.params[name];
+      const hasNoFields = isObject(value) && Object.keys(value).length === 0;
+      const isEmptied = hasNoFields && isBlank(this.given.values[name]);
       if (isEmptied && !Object.hasOwn(this.entry.params, name)) delete this.params[name];
     }
   }

@@ -2,7 +2,7 @@
 
 import { createError, type ErrorSite } from '../errors/problem.js';
 import { describeValue, didYouMean, quote } from '../errors/wording.js';
-import { getDayIn, isTimeZone, resolveLocalZone } from '../util/calendar.js';
+import { getDayIn, isTimeZone, replaceLocalZone } from '../util/calendar.js';
 import { getTypeTag } from '../util/values.js';
 
 /** Either a move by an amount, or a move back to the start of a period. Built catalogues hold these. */
@@ -70,7 +70,7 @@ function refuseMoment(path: keyof Moment, wanted: string, value: unknown): never
 /** Returns the day of `now` in `timeZone`, as YYYY-MM-DD. The options of the call win over the `defaults`. */
 export function getToday(options: Moment = {}, defaults: Moment = {}): string {
   const now = options.now ?? defaults.now;
-  const zone = resolveLocalZone(options.timeZone || (defaults.timeZone ?? 'UTC'));
+  const zone = replaceLocalZone(options.timeZone || (defaults.timeZone ?? 'UTC'));
   if (zone !== 'UTC' && !isTimeZone(zone)) refuseMoment('timeZone', 'a zone such as "Europe/Berlin"', zone);
   const isUsable =
     now === undefined ||

@@ -1,15 +1,6 @@
 // What this folder needs to know of a report or a service. The Catalog's `Entry` extends it.
 
-import type { Position, Subject } from '../errors/problem.js';
-
-/** Where a value came from. This decides whether its text may be converted, and whether a message may show it. */
-export interface Provenance {
-  from: 'file' | 'code' | 'caller' | 'environment' | 'context';
-  /** For a file, the value as it was typed, if it had no quotes. For the environment, the text `${NAME}`. */
-  written?: string | undefined;
-  /** For the caller, whether the call has `coerce`. */
-  isCoerced?: boolean;
-}
+import type { Position, Provenance, Subject } from '../errors/problem.js';
 
 /** Where a configured value was written. */
 export interface ValueOrigin extends Provenance {

@@ -3,10 +3,12 @@
 // The locator judges params after it has added configured values and defaults, while the result judges what a caller
 // sends. So it keeps only the keywords whose verdict no added value can turn, and leaves out `if`, `not` and their kin.
 
-import { deepCopy } from '../util/copy.js';
-import { getAtPath, type PathStep } from '../util/path.js';
-import { getOrCompute, isContainer, isPlainObject, type PlainObject } from '../util/values.js';
-import { getTupleItems, listChildSchemas, listDeclaredNames, selectSchemas } from './child-schemas.js';
+import {
+  getTupleItems,
+  listChildSchemas,
+  listDeclaredNames,
+  selectSchemas,
+} from '../json-schema/child-schemas.js';
 import {
   asEntries,
   asList,
@@ -15,8 +17,11 @@ import {
   isCommonFormat,
   listAllowedValues,
   listTypes,
-} from './flatten-schema.js';
-import { toRegExp, withoutNeedlessEscapes } from './pattern.js';
+} from '../json-schema/flatten-schema.js';
+import { toRegExp, withoutNeedlessEscapes } from '../json-schema/pattern.js';
+import { deepCopy } from '../util/copy.js';
+import { getAtPath, type PathStep } from '../util/path.js';
+import { getOrCompute, isContainer, isPlainObject, type PlainObject } from '../util/values.js';
 import { createMatcher } from './standard/matcher.js';
 
 /** A subschema, with the schema in which its `$ref`s point. */
@@ -47,7 +52,8 @@ interface Place {
 const NOTE = /^(?:title|description|markdownDescription|examples?|deprecated|enumNames|x-.*)$/;
 const LOWER_LIMIT = /^(?:minimum|exclusiveMinimum|minLength|minItems)$/;
 const UPPER_LIMIT = /^(?:maximum|exclusiveMaximum|maxLength|maxItems)$/;
-const OTHER_DEMAND = /^(?:const|format|pattern|multipleOf|uniqueItems|format(?:Exclusive)?M(?:in|ax)imum)$/;
+const OTHER_CONSTRAINT =
+  /^(?:const|format|pattern|multipleOf|uniqueItems|format(?:Exclusive)?M(?:in|ax)imum)$/;
 
 /** References are written out, as forms prefer. Beyond this many repeats, a subschema goes into `$defs`. */
 const MAX_WRITTEN_OUT = 200;
@@ -182,7 +188,7 @@ function mergeOwnKeywords(parts: Parts): PlainObject {
       else if (keyword === 'enum') {
         const allowed = new Set(asList(value).map((one) => JSON.stringify(one)));
         merged.enum = asList(known ?? value).filter((one) => allowed.has(JSON.stringify(one)));
-      } else if (OTHER_DEMAND.test(keyword)) {
+      } else if (OTHER_CONSTRAINT.test(keyword)) {
         if (known === undefined) merged[keyword] = value;
         else if (known !== value && !keyword.startsWith('format')) others.push({ [keyword]: value });
       }
@@ -270,8 +276,12 @@ class FormSchemaWriter {
     const value = parts.find(({ schema }) => 'default' in schema)?.schema.default;
     const showsDefaults = place.showsDefaults && (isPresent || value !== undefined);
     const { allOf, ...structure } = this.#writeStructureOnce(parts, { ...place, showsDefaults });
-    const demands = [...asList(own.allOf), ...asList(allOf)];
-    const schema = joinNullIntoType({ ...own, ...structure, ...(demands.length > 0 && { allOf: demands }) });
+    const constraints = [...asList(own.allOf), ...asList(allOf)];
+    const schema = joinNullIntoType({
+      ...own,
+      ...structure,
+      ...(constraints.length > 0 && { allOf: constraints }),
+    });
     // zod does not check its own default, but would refuse a caller who sent it.
     return place.showsDefaults && this.#mayShow(value, schema) && createMatcher({})(schema, value)
       ? { ...schema, default: value }

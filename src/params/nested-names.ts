@@ -1,14 +1,14 @@
 // In a form, a query and `-p`, the names `range.from` and `range[from]` reach into an object, and `ids[]` and `ids[0]`
 // into the list `ids`. This applies only where a schema has such an object or list, and no param with that literal name.
 
+import { getTupleItems, listDeclaredNames, type ValueShape } from '../json-schema/child-schemas.js';
+import { asList } from '../json-schema/flatten-schema.js';
 import { MAX_DEPTH } from '../util/copy.js';
 import type { Path } from '../util/path.js';
 import { getOwn, isContainer, isPlainObject, type PlainObject, setOwnProperty } from '../util/values.js';
-import { getTupleItems, listDeclaredNames, type ValueShape } from './child-schemas.js';
 import { type GivenParams, INDEX, listIndexedValues } from './convert.js';
 import type { ParamsEntry } from './entry.js';
-import { asList } from './flatten-schema.js';
-import { paramsError } from './violations.js';
+import { paramsError } from './params-error.js';
 
 /** What the schemas of a report say of its params. */
 export interface ParamsShapes {
@@ -125,7 +125,7 @@ function turnIndexesIntoLists(
 }
 
 /** Returns the caller's params with their nested names resolved. `getShapes` is asked only if there are any. */
-export function resolveNestedNames(
+export function expandNestedNames(
   given: GivenParams,
   entry: ParamsEntry,
   getShapes: () => ParamsShapes,

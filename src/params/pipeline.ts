@@ -2,28 +2,33 @@ import type { ErrorObject } from 'ajv';
 import { LocatorError } from '../errors/locator-error.js';
 import { createError } from '../errors/problem.js';
 import { escapeControls, truncate } from '../errors/wording.js';
-import { formatPath, getAtPath, type Path, type PathStep, parsePointer } from '../util/path.js';
-import { andThen } from '../util/promises.js';
-import { getOwn, isObject, type PlainObject, setOrDelete } from '../util/values.js';
-import { createRootShape } from './child-schemas.js';
-import { type GivenParams, hasUntypedText, TextConverter } from './convert.js';
-import type { ConfiguredParam, ParamsEntry } from './entry.js';
-import type { ParamsShapes } from './nested-names.js';
-import type { Default } from './rules.js';
-import { applyRules, type Change, removeDefaults } from './solver.js';
-import type { StaticParams } from './standard/index.js';
-import { copyOutput, getIssuePath, type StandardResult } from './standard-schema.js';
-import { type CheckFunction, GATHERING_STEPS, gatherErrors, type Validator } from './validator.js';
-import type { Environment } from './variables.js';
+import { createRootShape } from '../json-schema/child-schemas.js';
+import type { Default } from '../json-schema/rules.js';
+import {
+  type CheckFunction,
+  GATHERING_STEPS,
+  gatherErrors,
+  type Validator,
+} from '../json-schema/validator.js';
 import {
   explainViolations,
   formatViolation,
   getWantedTypes,
   MAX_ISSUES,
   MAX_MESSAGE_LENGTH,
-  paramsError,
   type Violation,
-} from './violations.js';
+} from '../json-schema/violations.js';
+import { formatPath, getAtPath, type Path, type PathStep, parsePointer } from '../util/path.js';
+import { andThen } from '../util/promises.js';
+import { getOwn, isObject, type PlainObject, setOrDelete } from '../util/values.js';
+import { type GivenParams, hasConvertibleText, TextConverter } from './convert.js';
+import type { ConfiguredParam, ParamsEntry } from './entry.js';
+import type { ParamsShapes } from './nested-names.js';
+import { paramsError } from './params-error.js';
+import { applyRules, type Change, removeDefaults } from './solver.js';
+import type { StaticParams } from './standard/index.js';
+import { copyOutput, getIssuePath, type StandardResult } from './standard-schema.js';
+import type { Environment } from './variables.js';
 
 /** More errors than this are not looked at. Several of them may make one violation. */
 const MAX_EXPLAINED_ERRORS = 1000;
@@ -150,8 +155,9 @@ export class ParamsPipeline {
   }
 
   #mayConvert(params: PlainObject, given: GivenParams): boolean {
-    const isUntyped = ([name, { origin }]: [string, ConfiguredParam]) => hasUntypedText(origin, params[name]);
-    return given.text !== 'typed' || Object.entries(this.entry.params).some(isUntyped);
+    const isConvertible = ([name, { origin }]: [string, ConfiguredParam]) =>
+      hasConvertibleText(origin, params[name]);
+    return given.text !== 'literal' || Object.entries(this.entry.params).some(isConvertible);
   }
 
   /**
@@ -174,17 +180,20 @@ export class ParamsPipeline {
     );
     converter.removeEmptiedObjects();
     const conversions: Change[] = [];
+    // Each round is costly for params that are too large to find all their errors. Only a form gets one.
+    const maxRoundsIfHuge = converter.given.text === 'form' ? 1 : 0;
     for (let round = 0; ; round++) {
       const added = this.#addDefaults(params);
       const findings = findErrors();
-      const isLast =
-        round >= (findings.isComplete ? MAX_CONVERSION_ROUNDS : Number(converter.given.text === 'form'));
-      if (findings.errors.length === 0 ? conversions.length === 0 : isLast) return { ...findings, added };
+      const isValid = findings.errors.length === 0;
+      const maxRounds = findings.isComplete ? MAX_CONVERSION_ROUNDS : maxRoundsIfHuge;
+      const isDone = isValid ? conversions.length === 0 : round >= maxRounds;
+      if (isDone) return { ...findings, added };
       removeDefaults(added);
       const more = convertAsErrorsAsk(findings.errors, converter);
       for (const change of more) conversions.push(change);
       if (more.length > 0) continue;
-      if (findings.errors.length === 0) this.#undoNeedless(conversions, params, findErrors);
+      if (isValid) this.#undoNeedless(conversions, params, findErrors);
       return { ...findings, added: this.#addDefaults(params) };
     }
   }

@@ -16,17 +16,6 @@
 //  3. An `if` would be decided now, with the other defaults in place.
 //  4. If a later default has changed the answer of a choice, all is undone and done again with that choice last.
 
-import { deepCopy, MAX_DEPTH } from '../util/copy.js';
-import type { PathStep } from '../util/path.js';
-import {
-  type Container,
-  getOwn,
-  isContainer,
-  isObject,
-  type PlainObject,
-  setOrDelete,
-} from '../util/values.js';
-import type { TextConverter } from './convert.js';
 import {
   type Branch,
   branchApplies,
@@ -38,7 +27,18 @@ import {
   meetsUnions,
   type Rule,
   type RuleSet,
-} from './rules.js';
+} from '../json-schema/rules.js';
+import { deepCopy, MAX_DEPTH } from '../util/copy.js';
+import type { PathStep } from '../util/path.js';
+import {
+  type Container,
+  getOwn,
+  isContainer,
+  isObject,
+  type PlainObject,
+  setOrDelete,
+} from '../util/values.js';
+import type { TextConverter } from './convert.js';
 
 /** One change to the params. It added a default if it has a `source`, and otherwise it converted text. */
 export interface Change {
@@ -131,7 +131,7 @@ class Solver {
 
   #apply(ruleSet: RuleSet, index: number, value: Container, depth: number, undecided: Decision[]): void {
     if (depth > MAX_DEPTH || this.changes.length > MAX_CHANGES) throw new RangeError('defaults without end');
-    const { defaults, reaches, choices } = ruleSet.rules[index] as Rule;
+    const { defaults, childRules, choices } = ruleSet.rules[index] as Rule;
     const isList = Array.isArray(value);
     for (const source of defaults) {
       const step = source[0];
@@ -139,12 +139,15 @@ class Solver {
       if (!fits || getOwn(value, step) !== undefined) continue;
       this.#change(value, step, undefined, isObject(source[1]) ? deepCopy(source[1]) : source[1], source);
     }
-    for (const reach of reaches) {
-      for (const step of getChildSteps(reach, value)) {
+    for (const childRule of childRules) {
+      for (const step of getChildSteps(childRule, value)) {
         const part = getOwn(value, step);
-        if (this.converter?.isText(part) && this.#convert(this.converter, ruleSet, reach.rule, value, step))
+        if (
+          this.converter?.isText(part) &&
+          this.#convert(this.converter, ruleSet, childRule.rule, value, step)
+        )
           continue;
-        if (isContainer(part)) this.#apply(ruleSet, reach.rule, part, depth + 1, undecided);
+        if (isContainer(part)) this.#apply(ruleSet, childRule.rule, part, depth + 1, undecided);
       }
     }
     for (const choice of choices) {
@@ -222,7 +225,9 @@ class Solver {
   #decide(decision: Decision): void {
     const { ruleSet, choice, value } = decision;
     const applies = (branch: Branch) => branchApplies(branch, ruleSet, value);
-    const possible = choice.branches.filter(({ marks }) => !marks || !isRuledOut(marks, value));
+    const possible = choice.branches.filter(
+      ({ discriminators }) => !discriminators || !isRuledOut(discriminators, value),
+    );
     if (!choice.union) this.#take(decision, choice.branches.find(applies));
     else if (possible.length <= 1) this.#take(decision, possible[0]);
     else if (++decision.searches > MAX_SEARCHES) this.#take(decision, decision.found);

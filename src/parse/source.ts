@@ -1,6 +1,6 @@
+import type { Provenance } from '../errors/problem.js';
 import { createError, type Position } from '../errors/problem.js';
 import { describeValue, truncate } from '../errors/wording.js';
-import type { Provenance } from '../params/entry.js';
 import { deepCopy, UncopyableError } from '../util/copy.js';
 import { formatPath, getAtPath, type Path } from '../util/path.js';
 import { isPlainObject } from '../util/values.js';

@@ -1,5 +1,5 @@
 import { quote } from '../errors/wording.js';
-import { isUnsafeInteger } from '../params/convert.js';
+import { isUnsafeInteger } from '../util/numerals.js';
 import { type PlainObject, setOwnProperty } from '../util/values.js';
 import { LIMITS } from './limits.js';
 import type { SourceText } from './text.js';

@@ -1,11 +1,11 @@
-// Sets up ajv. The code that it generates may call params/keywords.ts as `keywords`, and must import nothing
+// Sets up ajv. The code that it generates may call json-schema/keywords.ts as `keywords`, and must import nothing
 // else.
 
 import { _, Ajv, type Format, type KeywordCxt, type Options, str } from 'ajv';
 import { Ajv2019 } from 'ajv/dist/2019.js';
 import { Ajv2020 } from 'ajv/dist/2020.js';
-import { formats, isMultiple } from '../params/keywords.js';
-import { toRegExp } from '../params/pattern.js';
+import { formats, isMultiple } from '../json-schema/keywords.js';
+import { toRegExp } from '../json-schema/pattern.js';
 import { getAtPath } from '../util/path.js';
 import { isPlainObject } from '../util/values.js';
 import { type Dialect, UNCHECKED_FORMATS } from './dialects.js';

@@ -3,17 +3,18 @@ import standalone from 'ajv/dist/standalone/index.js';
 import type { LocatorError } from '../errors/locator-error.js';
 import { createError, type Subject, throwIfAny } from '../errors/problem.js';
 import { formatList, getMessage, quote } from '../errors/wording.js';
-import type { DeclaredNames } from '../params/child-schemas.js';
-import { compileRules, findDeclaredParams } from '../params/compile-rules.js';
-import { formats } from '../params/keywords.js';
-import { listSubschemas } from '../params/subschemas.js';
+import type { DeclaredNames } from '../json-schema/child-schemas.js';
+import { compileRules, findDeclaredParams } from '../json-schema/compile-rules.js';
+import { formats } from '../json-schema/keywords.js';
+import { listSubschemas } from '../json-schema/subschemas.js';
 import {
   assembleValidator,
   type CheckFunction,
   type CheckFunctions,
+  encodeValidatorData,
   type Gatherer,
   type Validator,
-} from '../params/validator.js';
+} from '../json-schema/validator.js';
 import { type Located, locate, Source } from '../parse/source.js';
 import { deepCopy } from '../util/copy.js';
 import type { Path } from '../util/path.js';
@@ -133,8 +134,8 @@ function compileLinkedSchema(ajv: Ajv, linked: LinkedSchema, root: Located): Loa
 
   const shown = linked.unchanged ? root.value : schema;
   const hasOtherReferences = linked.unchanged && /"\$ref":"(?!#[/"])|"\$id"/.test(encodeTaggedJson(shown));
-  const data = encodeTaggedJson({
-    schema: shown,
+  const data = encodeValidatorData({
+    schema: shown as Validator['schema'],
     linked: hasOtherReferences ? schema : undefined,
     rules,
     textRules,
@@ -207,7 +208,7 @@ interface SchemaNotes {
 export interface StoredValidator extends SchemaNotes {
   /** Its `ValidatorData`, as tagged JSON. */
   data: string;
-  /** The body of a function that returns the `CheckFunctions`. It may use params/keywords.ts as `keywords`. */
+  /** The body of a function that returns the `CheckFunctions`. It may use json-schema/keywords.ts as `keywords`. */
   code: string;
 }
 

@@ -1,10 +1,10 @@
 // Knows the drafts and vocabularies that schemas are written in, and translates them to a dialect that ajv
 // runs.
 
-import { NUMERAL } from '../params/convert.js';
-import { asEntries } from '../params/flatten-schema.js';
-import { withoutNeedlessEscapes } from '../params/pattern.js';
+import { asEntries } from '../json-schema/flatten-schema.js';
+import { withoutNeedlessEscapes } from '../json-schema/pattern.js';
 import type { Located } from '../parse/source.js';
+import { NUMERAL } from '../util/numerals.js';
 import { getAtPath } from '../util/path.js';
 import type { PlainObject } from '../util/values.js';
 

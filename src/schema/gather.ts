@@ -5,7 +5,7 @@
 // each item, name, `$ref` and regular expression, its code pays from a budget, and returns if nothing is left.
 
 import { _, type Ajv, type Code, type CodeKeywordDefinition, type KeywordCxt, Name } from 'ajv';
-import type { Gatherer } from '../params/validator.js';
+import type { Gatherer } from '../json-schema/validator.js';
 
 /** The keywords that apply a subschema to any number of items or properties. */
 const LOOPING_KEYWORDS = `items additionalItems unevaluatedItems contains

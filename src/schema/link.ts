@@ -17,7 +17,7 @@ import { parse } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import type { Subject } from '../errors/problem.js';
 import { quote } from '../errors/wording.js';
-import { mapSubschemas } from '../params/subschemas.js';
+import { mapSubschemas } from '../json-schema/subschemas.js';
 import type { Located } from '../parse/source.js';
 import type { Path } from '../util/path.js';
 import { isPlainObject, type PlainObject } from '../util/values.js';

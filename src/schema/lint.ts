@@ -2,10 +2,10 @@
 
 import type { Ajv, ErrorObject, Schema } from 'ajv';
 import type { Subject } from '../errors/problem.js';
-import { listChildSchemas, selectSchemas } from '../params/child-schemas.js';
-import { asList, flattenSchema, listAllowedValues, listTypes } from '../params/flatten-schema.js';
-import { listSubschemas } from '../params/subschemas.js';
-import { explainViolations, formatViolation } from '../params/violations.js';
+import { listChildSchemas, selectSchemas } from '../json-schema/child-schemas.js';
+import { asList, flattenSchema, listAllowedValues, listTypes } from '../json-schema/flatten-schema.js';
+import { listSubschemas } from '../json-schema/subschemas.js';
+import { explainViolations, formatViolation } from '../json-schema/violations.js';
 import { formatPath, getAtPath, type Path } from '../util/path.js';
 import type { PlainObject } from '../util/values.js';
 import type { BundlePlace, SchemaBundle } from './bundle.js';

@@ -1,6 +1,6 @@
 // A pattern that was written for Python, Ruby or PHP often compiles in JavaScript too, but means something else there.
 
-import { toRegExp } from '../params/pattern.js';
+import { toRegExp } from '../json-schema/pattern.js';
 import { getAtPath } from '../util/path.js';
 
 const FOREIGN_ESCAPES: Record<string, string> = {

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { LocatorError } from '../errors/locator-error.js';
-import { listSubschemas } from '../params/subschemas.js';
+import { listSubschemas } from '../json-schema/subschemas.js';
 import type { Located } from '../parse/source.js';
 import { getAtPath, type Path, parsePointer } from '../util/path.js';
 import { isPlainObject } from '../util/values.js';

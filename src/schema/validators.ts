@@ -1,6 +1,6 @@
 import type { Ajv } from 'ajv';
 import type { Subject } from '../errors/problem.js';
-import { assembleValidator, type CheckFunctions } from '../params/validator.js';
+import { assembleValidator, type CheckFunctions } from '../json-schema/validator.js';
 import type { Cache } from '../system/cache.js';
 import { memoizeAsync } from '../util/promises.js';
 import { getBundleId, type SchemaBundle } from './bundle.js';
@@ -10,7 +10,7 @@ import type { SchemaLint } from './lint.js';
 export const needsKeywords = (code: string) => code.includes('keywords.');
 
 async function restoreValidator(stored: StoredValidator): Promise<LoadedValidator> {
-  const keywords = needsKeywords(stored.code) ? await import('../params/keywords.js') : undefined;
+  const keywords = needsKeywords(stored.code) ? await import('../json-schema/keywords.js') : undefined;
   // We avoid `node:vm`. Under Jest, its objects would be of another realm than the params, and never equal to
   // them.
   const checks: CheckFunctions = new Function('keywords', stored.code)(keywords);

@@ -33,7 +33,7 @@ export function isTimeZone(value: unknown): value is string {
 }
 
 /** Luxon and others call the zone of the process "local". */
-export const resolveLocalZone = <Zone>(zone: Zone) =>
+export const replaceLocalZone = <Zone>(zone: Zone) =>
   zone === 'local' ? new Intl.DateTimeFormat().resolvedOptions().timeZone : zone;
 
 /** No real language tag is this long, and `Intl` is slow to read one that is. */

@@ -1,3 +1,5 @@
+import { getTypeTag, hasMethod, isContainer, isObject } from './values.js';
+
 /**
  * Runs `work` once for each key, and shares the promise. A run that fails is forgotten, so the next call
  * tries again.
@@ -71,4 +73,19 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
 /** Calls `next` with the value: at once if it is there, and later if it is a promise. */
 export function andThen<T, R>(value: T | Promise<T>, next: (value: T) => R | Promise<R>): R | Promise<R> {
   return value instanceof Promise ? value.then(next) : next(value);
+}
+
+/**
+ * Keeps the promises and Node streams in some data from ending the process if they fail while nobody is reading them.
+ * Other thenables are left alone, because a query builder would start its query.
+ */
+export function ignoreRejections(data: unknown): void {
+  const values = new Set([data]);
+  // A set's iteration also visits what is added on the way.
+  for (const value of values) {
+    if (getTypeTag(value) === 'Promise') (value as Promise<unknown>).catch(() => undefined);
+    if (hasMethod(value, 'pipe')) Object(value).on?.('error', () => undefined);
+    if (!isContainer(value)) continue;
+    for (const part of Object.values(value)) if (isObject(part)) values.add(part);
+  }
 }

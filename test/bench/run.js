@@ -153,6 +153,7 @@ async function start() {
     15,
   );
   await show('From process start to the first report, by number of entries', results, 'ms', [
+    ['900, built', 'bare node', 1.15],
     ['900, built', '900, awilix', 0.45],
     ['900, cached', '900, awilix', 0.7],
     ['900, cache off', '900, node-dependency-injection', 0.9],
@@ -186,8 +187,37 @@ async function size() {
   const [{ contents }] = buildSync({ ...options, entryPoints: [join(built(cwd), 'main.js')] }).outputFiles;
   const printed = execFileSync(process.execPath, ['--input-type=module'], { input: contents });
   if (String(printed) !== 'day\n2025-03-04\n') throw new Error('the bundle does not work');
-  const [kB, gzipped] = [contents, gzipSync(contents)].map(({ length }) => (length / 1000).toFixed(1));
-  const rows = [{ kB, gzipped, target: 75, met: kB <= 75 ? 'yes' : 'NO' }];
+
+  const split = buildSync({
+    ...options,
+    entryPoints: [join(cwd, 'main.js')],
+    splitting: true,
+    outdir: 'out',
+    metafile: true,
+  });
+  // A set's iteration also visits what is added on the way.
+  const loadedFirst = new Set(['out/main.js']);
+  for (const file of loadedFirst) {
+    for (const { path, kind } of split.metafile.outputs[file].imports)
+      if (kind === 'import-statement') loadedFirst.add(path);
+  }
+  const firstFiles = split.outputFiles.filter(({ path }) =>
+    [...loadedFirst].some((file) => path.endsWith(file)),
+  );
+  const toRow = (bundle, files, target) => ({
+    bundle,
+    kB: (Buffer.concat(files).length / 1000).toFixed(1),
+    gzipped: (files.reduce((sum, file) => sum + gzipSync(file).length, 0) / 1000).toFixed(1),
+    'target, gzipped': target,
+  });
+  const rows = [
+    toRow(
+      'split: what loads before the program runs',
+      firstFiles.map((file) => file.contents),
+      26,
+    ),
+    toRow('in one file', [contents]),
+  ];
   console.log(`${await render({ title: 'A minified bundle of one built report', rows })}\n`);
 }
 

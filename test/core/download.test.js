@@ -1,8 +1,9 @@
 import { gzipSync } from 'node:zlib';
 import ExcelJS from 'exceljs';
 import { zipSync } from 'fflate';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { readBytes } from '../output/support.js';
+import { cursor, opened } from '../support/cursors.js';
 import { expectError, failure, loadedOnly, open, project } from '../support/project.js';
 
 const XLSX = 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet';
@@ -168,4 +169,16 @@ test('rejects for a failure that comes before the first bytes, so that a server 
   await expect(
     (await open('reports: { a: ./echo.js }')).download('a', {}, { input: input() }),
   ).rejects.toThrow('mine');
+});
+
+test('a download that is aborted before its first read gives the piece that it has, and then the error', async () => {
+  const controller = new AbortController();
+  const source = cursor('iterator');
+  const options = { context: { input: () => source.rows }, signal: controller.signal };
+  const { body } = await (await opened()).download('a', {}, options);
+  controller.abort('gone');
+  await vi.waitFor(() => expect(source.closed).toBe(1));
+  const reader = body.getReader();
+  expect(String(Buffer.from((await reader.read()).value))).toMatch(/^n\n0/);
+  await expect(reader.read()).rejects.toBe('gone');
 });

@@ -1,4 +1,4 @@
-import { render } from '../../output/render.js';
+import { render } from '../../core/running.js';
 import { type CommonFlags, withSnapshot } from '../session.js';
 import { printMessage, printResult } from '../terminal.js';
 

@@ -1,9 +1,9 @@
-import { PLACEHOLDER, PLACEHOLDER_ADVICE } from '../../core/file-name.js';
 import type { DisplayOptions } from '../../core/types.js';
 import { getProblems, rethrowUnlessLocatorError } from '../../errors/problem.js';
 import { describeValue, isNearlySame, quote } from '../../errors/wording.js';
-import { FlagParams, groupFields } from '../../params/resolver.js';
+import { FlagParams, groupFields } from '../../params/builder.js';
 import { SourceText } from '../../parse/text.js';
+import { PLACEHOLDER, PLACEHOLDER_ADVICE } from '../../run/file-name.js';
 import { isLocale, isTimeZone } from '../../util/calendar.js';
 import { isPlainObject } from '../../util/values.js';
 import type { CommonFlags } from '../session.js';

@@ -1,13 +1,12 @@
 // Chooses the output format from `-f`, or else from the extension of `-o`.
 
 import { extname } from 'node:path';
-import type { Call } from '../../core/call.js';
-import { displayReport, type GeneratedReport } from '../../core/run.js';
 import { type Content, toContent } from '../../output/content.js';
 import { LOOKS_LIKE_A_TABLE } from '../../output/file-type.js';
 import { FORMATS, isOptionError, OFFERED_FORMAT } from '../../output/options.js';
 import { isStreamed, peek } from '../../output/reader.js';
 import { asDataset } from '../../output/rows.js';
+import { displayReport, type GeneratedReport } from '../../run/run.js';
 import { CliError } from '../terminal.js';
 
 const PLAIN_TEXT_EXTENSIONS = ['', 'txt', 'log'];
@@ -28,7 +27,7 @@ function wrongExtensionError(extension: string): CliError {
 }
 
 /** Offers the extension to the report's own `display` as a format. If `render` has to serve it, it becomes a table. */
-async function displayByExtension(call: Call, report: GeneratedReport, extension: string): Promise<Content> {
+async function displayByExtension(report: GeneratedReport, extension: string): Promise<Content> {
   const { display, displayOptions, output } = report;
   const tableOptions = { ...displayOptions, format: 'table' };
   const canHoldTable = !STRUCTURED_EXTENSIONS.includes(extension);
@@ -43,20 +42,16 @@ async function displayByExtension(call: Call, report: GeneratedReport, extension
     if (!canHoldTable || isStreamed(asDataset(output)?.rows)) throw wrongExtensionError(extension);
   }
   shown ??= await display(tableOptions);
-  return toContent(shown, { options: tableOptions, delivery: 'streamed', open: call.resources.open });
+  return toContent(shown, { options: tableOptions, delivery: 'streamed', open: report.resources.open });
 }
 
 /** `extension` is that of the output file, or empty for stdout. */
-export async function chooseContent(
-  call: Call,
-  report: GeneratedReport,
-  extension: string,
-): Promise<Content> {
+export async function chooseContent(report: GeneratedReport, extension: string): Promise<Content> {
   const named = report.displayOptions.format;
   const format =
     named ?? (PLAIN_TEXT_EXTENSIONS.includes(extension) ? 'table' : extension.replace(/^htm$/, 'html'));
-  if (named === undefined && !FORMATS.includes(format)) return displayByExtension(call, report, format);
-  return displayReport(call, { ...report, displayOptions: { ...report.displayOptions, format } }, 'streamed');
+  if (named === undefined && !FORMATS.includes(format)) return displayByExtension(report, format);
+  return displayReport({ ...report, displayOptions: { ...report.displayOptions, format } }, 'streamed');
 }
 
 /** Returns the start of the content if that is text, and the content with nothing taken from it. */

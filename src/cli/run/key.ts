@@ -1,12 +1,13 @@
 import { resolve } from 'node:path';
 import type { Call } from '../../core/call.js';
-import { type FileNameValues, fillPlaceholders } from '../../core/file-name.js';
-import { type GeneratedReport, runReport } from '../../core/run.js';
+import { checkCallOptions } from '../../core/call-options.js';
 import type { DisplayOptions } from '../../core/types.js';
 import type { LoadedSnapshot } from '../../loaded/catalog.js';
 import { encodePieces } from '../../output/bytes.js';
 import type { Content } from '../../output/content.js';
-import type { FlagParams } from '../../params/resolver.js';
+import type { FlagParams } from '../../params/builder.js';
+import { type FileNameValues, fillPlaceholders } from '../../run/file-name.js';
+import { type GeneratedReport, runReport } from '../../run/run.js';
 import type { Destination } from '../save.js';
 import { CliError } from '../terminal.js';
 import { chooseContent, getExtension, peekText, requireFittingExtension } from './format.js';
@@ -70,7 +71,7 @@ export async function runKey(
   }
 
   async function write(report: GeneratedReport): Promise<void> {
-    const [start, content] = await peekText(await chooseContent(call, report, formatExtension));
+    const [start, content] = await peekText(await chooseContent(report, formatExtension));
     requireFittingExtension(content, start, getExtension(file ?? ''), options.format !== undefined);
     job.beforeWriting?.(content.kind === 'text' ? /^\s*[<{[]/.test(start) : content.kind !== 'table');
 
@@ -80,8 +81,9 @@ export async function runKey(
     await new Promise(setImmediate);
   }
 
+  checkCallOptions(snapshot, key, options);
   try {
-    await runReport(call, snapshot, { method: 'run', key, params, options, nameFile }, write, () =>
+    await runReport({ call, snapshot, method: 'run', key, params, options, nameFile }, write, () =>
       destination?.commit?.(),
     );
   } finally {

@@ -2,7 +2,7 @@
 // knows only one draft and lets a misspelt keyword pass.
 
 import type { Ajv } from 'ajv';
-import { HOLDS_SCHEMAS, HOLDS_SCHEMAS_BY_NAME } from '../../params/subschemas.js';
+import { HOLDS_SCHEMAS, HOLDS_SCHEMAS_BY_NAME } from '../../json-schema/subschemas.js';
 import { createAjv } from '../../schema/ajv.js';
 import { ANNOTATION_KEYWORDS } from '../../schema/dialects.js';
 import type { PlainObject } from '../../util/values.js';

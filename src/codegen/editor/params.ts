@@ -1,7 +1,7 @@
 // Writes what the editor should know of one entry's `params`: no more than `check --strict` would refuse.
 
 import type { CheckedEntry } from '../../check/warnings.js';
-import { getStatic } from '../../core/resolve-export.js';
+import { getStatic } from '../../core/load-export.js';
 import { listKeptNames } from '../../core/static-params.js';
 import { isNearlySame, quote } from '../../errors/wording.js';
 import { readStandardSchema } from '../../params/standard/read.js';

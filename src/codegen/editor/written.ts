@@ -2,7 +2,7 @@
 // value that comes through `<<` wins over one that is written after it.
 
 import { parseDocument } from 'yaml';
-import { asEntries } from '../../params/flatten-schema.js';
+import { asEntries } from '../../json-schema/flatten-schema.js';
 import type { Located, Source } from '../../parse/source.js';
 import { groupBy, isPlainObject } from '../../util/values.js';
 

@@ -22,7 +22,7 @@ import {
   type Project,
   readProject,
 } from '../../modules/typescript/tsconfig.js';
-import { hasUntypedText } from '../../params/convert.js';
+import { hasConvertibleText } from '../../params/convert.js';
 import type { ConfiguredParam, ValueOrigin } from '../../params/entry.js';
 import { asWritten } from '../../params/variables.js';
 import { type Located, locate } from '../../parse/source.js';
@@ -68,7 +68,7 @@ function toExpression(value: unknown, origin: ValueOrigin | undefined, hasStatic
     if (Array.isArray(value)) return `[${value.map((_, index) => part(index))}]`;
     return `{ ${Object.keys(value).map((name) => `${toLiteral(name)}: ${part(name)}`)} }`;
   }
-  if (hasStaticParams && origin && hasUntypedText(origin, value))
+  if (hasStaticParams && origin && hasConvertibleText(origin, value))
     return 'some<string | number | boolean>()()';
   if (origin?.from === 'environment' && value !== undefined) return `some<${typeof value}>()()`;
   if (typeof value === 'number') return String(value);

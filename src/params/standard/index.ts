@@ -3,12 +3,12 @@
 // What the schema wants is found by reading it: read.ts turns it into a JSON Schema, whose rules convert text as those
 // of any other do. Only where that says nothing, issues.ts converts the values that the schema has refused.
 
+import { createRootShape, type ValueShape } from '../../json-schema/child-schemas.js';
+import { compileRules } from '../../json-schema/compile-rules.js';
+import type { RuleSet } from '../../json-schema/rules.js';
 import { getAtPath } from '../../util/path.js';
 import type { PlainObject } from '../../util/values.js';
-import { createRootShape, type ValueShape } from '../child-schemas.js';
-import { compileRules } from '../compile-rules.js';
 import type { TextConverter } from '../convert.js';
-import type { RuleSet } from '../rules.js';
 import { applyRules } from '../solver.js';
 import type { StandardSchema } from '../standard-schema.js';
 import { IssueConverter } from './issues.js';

@@ -3,11 +3,13 @@
 // check that we could not judge. The issue of a refinement never converts, so none is asked about another value.
 
 import type { StandardSchemaV1 } from '@standard-schema/spec';
+import type { ValueShape } from '../../json-schema/child-schemas.js';
+import { listTypes } from '../../json-schema/flatten-schema.js';
+import { WITH_SECONDS } from '../../json-schema/violations.js';
+import { readScalar } from '../../util/numerals.js';
 import type { PathStep } from '../../util/path.js';
 import { getOwn, setOrDelete } from '../../util/values.js';
-import type { ValueShape } from '../child-schemas.js';
-import { isBlank, readScalar, type TextConverter, WITH_SECONDS } from '../convert.js';
-import { listTypes } from '../flatten-schema.js';
+import { isBlank, type TextConverter } from '../convert.js';
 import { getIssuePath } from '../standard-schema.js';
 
 type StandardIssue = StandardSchemaV1.Issue;

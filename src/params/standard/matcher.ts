@@ -1,11 +1,11 @@
 // The JSON Schema of a `static params` is made while the app runs, where a built catalogue has no ajv and may not
 // generate code. To choose the branch of a union, this file judges a value by the keywords that such schemas use.
 
+import { listChildSchemas, selectSchemas } from '../../json-schema/child-schemas.js';
+import { asList, flattenSchema, listAllowedValues, listTypes } from '../../json-schema/flatten-schema.js';
+import { toRegExp } from '../../json-schema/pattern.js';
+import { readScalar } from '../../util/numerals.js';
 import { getOrCompute, getOwn, isContainer, isObject, type PlainObject } from '../../util/values.js';
-import { listChildSchemas, selectSchemas } from '../child-schemas.js';
-import { readScalar } from '../convert.js';
-import { asList, flattenSchema, listAllowedValues, listTypes } from '../flatten-schema.js';
-import { toRegExp } from '../pattern.js';
 
 /** Whether a format is known to take neither empty text nor text that spells a number or a boolean. */
 export const isStructuredFormat = (format: unknown) =>

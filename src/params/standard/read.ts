@@ -1,5 +1,5 @@
+import { asList, isCommonFormat } from '../../json-schema/flatten-schema.js';
 import type { PlainObject } from '../../util/values.js';
-import { asList, isCommonFormat } from '../flatten-schema.js';
 import { asStandardSchema, getInputJsonSchema } from '../standard-schema.js';
 import {
   describeDateOrBigint,

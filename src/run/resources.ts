@@ -9,6 +9,7 @@
 //     await resources.close();
 //   }
 
+import { type Reader, shareEventLoop } from '../output/reader.js';
 import { isThenable } from '../util/promises.js';
 import {
   adopt,
@@ -20,7 +21,6 @@ import {
   refuseIfUsedUp,
 } from './cursors.js';
 import { isAbandoned, watchInput } from './input-use.js';
-import { type Reader, shareEventLoop } from './reader.js';
 
 export class Resources {
   /** Each value that has been seen. One with nothing to close, or that is the caller's, maps to undefined. */
@@ -32,10 +32,6 @@ export class Resources {
 
   get isEmpty(): boolean {
     return this.#held.size === 0;
-  }
-
-  get isClosed(): boolean {
-    return this.#isClosed;
   }
 
   /** Whether anything but lists in memory is waiting to be closed. */

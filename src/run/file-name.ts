@@ -1,11 +1,11 @@
 // Fills in the placeholders of an entry's `fileName`, and of `run -o`.
 
+import type { Entry } from '../core/catalog.js';
 import { createError, type ErrorSite } from '../errors/problem.js';
 import { describeValue, didYouMean, quote } from '../errors/wording.js';
 import { asDate, getOwnText } from '../output/values.js';
 import type { Environment } from '../params/variables.js';
 import { isObject, type PlainObject } from '../util/values.js';
-import type { Entry } from './catalog.js';
 
 export const PLACEHOLDER = /\{(key|date|(?:params|context)\.[^{}]+)\}/g;
 export const PLACEHOLDER_ADVICE = 'There are {key}, {date}, {params.name} and {context.name}.';

@@ -1,21 +1,10 @@
-// Turns ajv's errors into sentences for the person who wrote the value, and those into a `PARAMS_INVALID`
-// error.
+// Turns ajv's errors into sentences for the person who wrote the value.
 
 import type { ErrorObject } from 'ajv';
-import type { LocatorError } from '../errors/locator-error.js';
-import { createError, formatPosition, type Position } from '../errors/problem.js';
-import {
-  describeValue,
-  didYouMean,
-  escapeControls,
-  formatBullets,
-  formatList,
-  quote,
-  truncate,
-} from '../errors/wording.js';
+import type { Position, Provenance } from '../errors/problem.js';
+import { describeValue, didYouMean, escapeControls, formatList, quote, truncate } from '../errors/wording.js';
+import { isUnsafeInteger, NUMERAL, readScalar } from '../util/numerals.js';
 import { formatPath, getAtPath, type Path, parsePointer } from '../util/path.js';
-import { isUnsafeInteger, NUMERAL, readScalar, WITH_SECONDS } from './convert.js';
-import type { ParamsEntry, Provenance } from './entry.js';
 
 /** One thing wrong with one value of a config, a schema or a call's params. It becomes one of the error's `issues`. */
 export interface Violation {
@@ -36,6 +25,9 @@ export interface Violation {
 export const MAX_ISSUES = 100;
 /** The message of a schema library or a plugin is cut here, since it may repeat the caller's text. */
 export const MAX_MESSAGE_LENGTH = 500;
+
+/** Stands among the wanted types for a time that must have seconds. A browser's inputs leave those out. */
+export const WITH_SECONDS = 'time with seconds';
 
 const TYPE_PHRASES: Record<string, string> = {
   string: 'text',
@@ -79,7 +71,7 @@ function adviseOnType(wanted: string[], value: unknown, { from, written, isCoerc
 }
 
 /** Returns the words that follow "must be", for the keywords where we have better words than ajv. */
-function describeDemand(error: ErrorObject): string | undefined {
+function describeRequirement(error: ErrorObject): string | undefined {
   const { keyword, params } = error;
   const json = (value: unknown) => truncate(JSON.stringify(value));
   if (keyword === 'enum') return `one of ${formatList(params.allowedValues.map(json))}`;
@@ -92,13 +84,15 @@ function describeDemand(error: ErrorObject): string | undefined {
 }
 
 function describeMismatch(errors: ErrorObject[], value: unknown, origin: Provenance): string {
-  const demands = errors.map(describeDemand);
-  const wish = demands.every(Boolean)
-    ? `must be ${demands.join(' or ')}`
-    : errors.map(({ message }, i) => (demands[i] ? `must be ${demands[i]}` : message)).join(', or ');
+  const requirements = errors.map(describeRequirement);
+  const wish = requirements.every(Boolean)
+    ? `must be ${requirements.join(' or ')}`
+    : errors
+        .map(({ message }, i) => (requirements[i] ? `must be ${requirements[i]}` : message))
+        .join(', or ');
   // A context may hold a token or a person's data, so no message shows its values.
   if (origin.from === 'context') return `${wish}.`;
-  if (typeof value === 'object' && value !== null && !demands.some(Boolean)) return `${wish}.`;
+  if (typeof value === 'object' && value !== null && !requirements.some(Boolean)) return `${wish}.`;
 
   const secret = origin.from === 'environment';
   let found = describeValue(value);
@@ -177,31 +171,4 @@ export function explainViolations(
 /** Writes a violation as one sentence. `rootName` is used if the violation concerns the whole value. */
 export function formatViolation({ path, message, sentence }: Violation, rootName: string): string {
   return sentence ?? `${escapeControls(truncate(formatPath(path))) || rootName} ${message}`;
-}
-
-/**
- * Makes the error for invalid params. It points at the first configured value that is wrong, or else at the entry.
- * `isComplete` is false if the search for violations was given up.
- */
-export function paramsError(
-  entry: ParamsEntry,
-  found: readonly Violation[],
-  isComplete = true,
-): LocatorError {
-  const violations = found.slice(0, MAX_ISSUES);
-  const firstConfigured = violations.find(({ at }) => at);
-  const lines = violations.map((violation) => {
-    const where = violation.at && violation !== firstConfigured ? ` (${formatPosition(violation.at)})` : '';
-    return formatViolation(violation, 'params') + where;
-  });
-  let reason = `invalid params:${lines.length === 1 ? ` ${lines[0]}` : formatBullets(lines)}`;
-  if (found.length > MAX_ISSUES)
-    reason += `\nThere are more problems; only the first ${MAX_ISSUES} are in the issues.`;
-  else if (!isComplete) reason += '\nThere may be more problems; the params are too large to look for all.';
-  const issues = violations.map(({ path, message }) => ({ path: truncate(formatPath(path), 200), message }));
-  return createError('PARAMS_INVALID', reason, {
-    at: firstConfigured?.at ?? entry.keyAt,
-    subject: entry,
-    issues,
-  });
 }

@@ -1,10 +1,10 @@
 // What a JSON Schema says about defaults and about text, as data. compile-rules.ts compiles these rules, and solver.ts
-// applies them. Built catalogues hold them, so a field here may be added but never renamed.
+// applies them. Built catalogues hold them, so a field may be renamed only if validator.ts still stores its old name.
 
+import { readScalar } from '../util/numerals.js';
 import type { PathStep } from '../util/path.js';
 import { type Container, getOwn, isPlainObject } from '../util/values.js';
 import { type ChildSelector, selectsChild } from './child-schemas.js';
-import { readScalar } from './convert.js';
 import type { Discriminators } from './flatten-schema.js';
 
 /**
@@ -15,8 +15,8 @@ export interface Branch {
   test?: number;
   has?: string;
   rule?: number | undefined;
-  /** Its discriminators, for a branch of a union. Built catalogues hold them under this name. */
-  marks?: Discriminators;
+  /** Set for a branch of a union. */
+  discriminators?: Discriminators;
 }
 
 /** A set of branches of which at most one applies. It is a `union` for `anyOf` and `oneOf`, and otherwise a condition. */
@@ -31,7 +31,7 @@ export interface ChildRule extends ChildSelector {
 }
 
 /** A `type`, `enum` or `const` that refuses all text but `texts`, and takes values of these JSON `types`. */
-export interface Demand {
+export interface TypeLimit {
   types: string[];
   texts?: string[];
 }
@@ -42,9 +42,9 @@ export type Default = [step: PathStep, value: unknown, number?: number];
 /** What one subschema says, together with all that it takes in through `$ref` and `allOf`. */
 export interface Rule {
   defaults: Default[];
-  reaches: ChildRule[];
+  childRules: ChildRule[];
   choices: Choice[];
-  demands?: Demand[];
+  typeLimits?: TypeLimit[];
   /** Set if `minLength`, `pattern` or `format` refuses empty text. */
   refusesEmpty?: boolean;
 }
@@ -84,15 +84,15 @@ export function findWantedTypes(
   index: number,
   text: string | string[],
 ): string[] | undefined {
-  const { demands = [], refusesEmpty, reaches, choices } = ruleSet.rules[index] as Rule;
+  const { typeLimits = [], refusesEmpty, childRules, choices } = ruleSet.rules[index] as Rule;
   const isList = Array.isArray(text);
   const refusesEmptyItems = ({ fromIndex, rule }: ChildRule) =>
     fromIndex === 0 && findWantedTypes(ruleSet, rule, '');
   const isRefusedAsEmpty = isList
-    ? text.includes('') && reaches.some(refusesEmptyItems)
+    ? text.includes('') && childRules.some(refusesEmptyItems)
     : text === '' && refusesEmpty;
   let wanted: string[] | undefined = isRefusedAsEmpty ? (isList ? ['array'] : []) : undefined;
-  for (const { types, texts } of demands) {
+  for (const { types, texts } of typeLimits) {
     if (!(isList ? types.includes('array') : texts?.includes(text))) wanted = wanted?.concat(types) ?? types;
   }
   for (const { union, branches } of choices) {
@@ -105,7 +105,9 @@ export function findWantedTypes(
     if (
       isList &&
       union &&
-      branches.some(({ marks }, i) => !answers[i] && (marks?.types?.includes('array') ?? true))
+      branches.some(
+        ({ discriminators }, i) => !answers[i] && (discriminators?.types?.includes('array') ?? true),
+      )
     )
       continue;
     for (const types of answers) if (types) wanted = wanted?.concat(types) ?? types;

@@ -7,8 +7,6 @@ import type { LocatorError } from '../errors/locator-error.js';
 import { createError } from '../errors/problem.js';
 import { emitWarning } from '../errors/warning.js';
 import { getMessage } from '../errors/wording.js';
-import { isThenable } from '../util/promises.js';
-import { getTypeTag, hasMethod, isObject } from '../util/values.js';
 import {
   getIterator,
   isNodeStream,
@@ -17,7 +15,9 @@ import {
   type NodeStream,
   type Reader,
   readNodeStream,
-} from './reader.js';
+} from '../output/reader.js';
+import { isThenable } from '../util/promises.js';
+import { getTypeTag, hasMethod, isObject } from '../util/values.js';
 
 export interface Resource {
   close(): Promise<unknown>;

@@ -1,10 +1,10 @@
 import { createError } from '../errors/problem.js';
 import { describeValue } from '../errors/wording.js';
-import { type Content, toContent } from './content.js';
-import { forEachItem } from './reader.js';
+import { type Content, toContent } from '../output/content.js';
+import { forEachItem } from '../output/reader.js';
+import type { RenderOptions } from '../output/types.js';
+import { asBytes, refuseIfTooLong } from '../output/values.js';
 import { Resources } from './resources.js';
-import type { RenderOptions } from './types.js';
-import { asBytes, refuseIfTooLong } from './values.js';
 
 /** Joins content into a string. Bytes are refused, since they have none. */
 export async function joinContent({ kind, pieces }: Content): Promise<string> {
@@ -22,8 +22,8 @@ export async function joinContent({ kind, pieces }: Content): Promise<string> {
   return refuseIfTooLong(() => texts.join(''));
 }
 
-/** Writes rows or a `Dataset` as text, in which users' text stays text. A string passes through; all else is JSON. */
-export async function render(output: unknown, options: RenderOptions = {}): Promise<string> {
+/** Implements `render`. */
+export async function renderText(output: unknown, options: RenderOptions): Promise<string> {
   // The error that stopped the writing says more than a failure to close after it.
   const resources = new Resources(() => undefined);
   try {

@@ -1,19 +1,16 @@
+import type { CallInfo } from '../core/types.js';
 import { createError } from '../errors/problem.js';
 import { emitWarning } from '../errors/warning.js';
 import { getMessage, quote } from '../errors/wording.js';
-import { FlagParams } from '../params/resolver.js';
+import { FlagParams } from '../params/builder.js';
 import { deepCopy } from '../util/copy.js';
 import { waitAtMost } from '../util/promises.js';
-import type { Call } from './call.js';
-import type { Snapshot } from './snapshot.js';
-import type { CallInfo, CreateOptions } from './types.js';
-
-type Request = Pick<CallInfo, 'method' | 'key' | 'params'> & { options: CreateOptions | undefined };
+import type { ReportRequest } from './request.js';
 
 /** How long `around` may take to finish, once its call has been aborted. */
 const WAIT_AFTER_ABORT_MS = 500;
 
-function describeCall(snapshot: Snapshot, { method, key, params, options }: Request): CallInfo {
+function describeCall({ snapshot, method, key, params, options }: ReportRequest): CallInfo {
   return Object.freeze({
     key,
     method,
@@ -24,23 +21,13 @@ function describeCall(snapshot: Snapshot, { method, key, params, options }: Requ
 }
 
 /** Runs `work` as the `next` of the app's `around` option, if there is one. */
-export function runWithinAround<Result>(
-  call: Call,
-  snapshot: Snapshot,
-  request: Request,
-  work: () => Promise<Result>,
-) {
-  return snapshot.shared.around ? callAround(call, snapshot, request, work) : work();
+export function runWithinAround<Result>(request: ReportRequest, work: () => Promise<Result>) {
+  return request.snapshot.shared.around ? callAround(request, work) : work();
 }
 
 /** Once `work` has started, the outcome is that of `work` alone. */
-async function callAround<Result>(
-  call: Call,
-  snapshot: Snapshot,
-  request: Request,
-  work: () => Promise<Result>,
-): Promise<Result> {
-  const { key } = request;
+async function callAround<Result>(request: ReportRequest, work: () => Promise<Result>): Promise<Result> {
+  const { call, snapshot, key } = request;
   const misuseError = (what: string) =>
     createError('CONFIG_INVALID', `the option around ${what}`, { subject: { kind: 'report', key } });
   let running: Promise<Result> | undefined;
@@ -58,7 +45,7 @@ async function callAround<Result>(
     return ended;
   }
 
-  const wrapping = (async () => snapshot.shared.around?.(describeCall(snapshot, request), next))();
+  const wrapping = (async () => snapshot.shared.around?.(describeCall(request), next))();
   // `around` may abort its own call before it throws, and then nothing below waits for it.
   wrapping.catch(() => undefined);
   try {

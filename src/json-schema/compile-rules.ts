@@ -18,7 +18,7 @@ import {
   listTypes,
 } from './flatten-schema.js';
 import { toRegExp } from './pattern.js';
-import type { Branch, Default, Demand, Rule } from './rules.js';
+import type { Branch, Default, Rule, TypeLimit } from './rules.js';
 import { listSubschemas } from './subschemas.js';
 
 /** Finds the params that a linked schema mentions, in any branch. */
@@ -31,9 +31,9 @@ export function findDeclaredParams(root: unknown): DeclaredNames {
 /** A rule that still refers to subschemas themselves, rather than to the numbers of their rules. */
 interface UnnumberedRule {
   defaults: Default[];
-  reaches: ChildSchema[];
+  childRules: ChildSchema[];
   choices: { union: boolean; branches: UnnumberedBranch[] }[];
-  text: Pick<Rule, 'demands' | 'refusesEmpty'>;
+  text: Pick<Rule, 'typeLimits' | 'refusesEmpty'>;
 }
 
 interface UnnumberedBranch {
@@ -55,11 +55,11 @@ function findChoices(schema: PlainObject, path: Path): UnnumberedRule['choices']
   return [...unions, ...conditions.map((branches) => ({ union: false, branches }))];
 }
 
-function findTextDemands(
+function findTextLimits(
   parts: readonly PlainObject[],
   formatTakesEmpty: (format: unknown) => boolean,
 ): UnnumberedRule['text'] {
-  const demands = parts.flatMap((part): Demand[] => {
+  const typeLimits = parts.flatMap((part): TypeLimit[] => {
     const [types, allowed] = [listTypes(part), listAllowedValues(part)];
     if (types && !types.includes('string')) return [{ types }];
     const others = allowed?.map((value) => typeof value).filter((type) => type !== 'string');
@@ -71,7 +71,7 @@ function findTextDemands(
     if (typeof pattern === 'string' && !toRegExp(pattern).test('')) return true;
     return Boolean(minLength) || !formatTakesEmpty(format) || listAllowedValues(part)?.includes('') === false;
   });
-  return { ...(demands.length > 0 && { demands }), ...(refusesEmpty && { refusesEmpty }) };
+  return { ...(typeLimits.length > 0 && { typeLimits }), ...(refusesEmpty && { refusesEmpty }) };
 }
 
 /** Returns the schemas whose rule has something to do, or leads to one that has. */
@@ -80,9 +80,9 @@ function findUsefulSchemas(all: ReadonlyMap<unknown, UnnumberedRule>, withText: 
   // Schemas may be recursive, so this repeats until no more are found.
   for (let before = -1; before < useful.size; ) {
     before = useful.size;
-    for (const [schema, { defaults, reaches, choices, text }] of [...all].reverse()) {
+    for (const [schema, { defaults, childRules, choices, text }] of [...all].reverse()) {
       const hasWork = defaults.length > 0 || (withText && Object.keys(text).length > 0);
-      const next = [...reaches, ...choices.flatMap(({ branches }) => branches)];
+      const next = [...childRules, ...choices.flatMap(({ branches }) => branches)];
       if (hasWork || next.some((one) => useful.has(one.schema))) useful.add(schema);
     }
   }
@@ -107,15 +107,15 @@ function numberRules(
     ...rest,
     ...(test && { test: getTestNumber(test) }),
     ...(useful.has(schema) && { rule: getRuleNumber(schema) }),
-    ...(union && { marks: findDiscriminators(flattenSchema(schema, root), root) }),
+    ...(union && { discriminators: findDiscriminators(flattenSchema(schema, root), root) }),
   });
   const rules: Rule[] = [];
   // A map's iteration also visits what is added on the way.
   for (const schema of numbers.keys()) {
-    const { defaults, reaches, choices, text } = all.get(schema) as UnnumberedRule;
+    const { defaults, childRules, choices, text } = all.get(schema) as UnnumberedRule;
     rules.push({
       defaults,
-      reaches: reaches
+      childRules: childRules
         .filter(isUseful)
         .map(({ schema: part, ...rest }) => ({ ...rest, rule: getRuleNumber(part) })),
       choices: choices
@@ -137,8 +137,8 @@ export function compileRules(root: unknown, formatTakesEmpty: (format: unknown) 
   const all = new Map<unknown, UnnumberedRule>();
   for (const schema of paths.keys()) {
     const parts = flattenSchema(schema, root);
-    const reaches = parts.flatMap((part) => listChildSchemas(part, root));
-    const defaults = reaches.flatMap(({ step, schema: child }): Default[] => {
+    const childRules = parts.flatMap((part) => listChildSchemas(part, root));
+    const defaults = childRules.flatMap(({ step, schema: child }): Default[] => {
       // A value's own default comes before one that it refers to.
       const holder = [child, ...flattenSchema(child, root)]
         .filter(isPlainObject)
@@ -146,7 +146,7 @@ export function compileRules(root: unknown, formatTakesEmpty: (format: unknown) 
       return step === undefined || !holder ? [] : [[step, holder.default, withDefault.indexOf(holder)]];
     });
     const choices = parts.flatMap((part) => findChoices(part, paths.get(part) ?? []));
-    all.set(schema, { defaults, reaches, choices, text: findTextDemands(parts, formatTakesEmpty) });
+    all.set(schema, { defaults, childRules, choices, text: findTextLimits(parts, formatTakesEmpty) });
   }
   const tests = new Map<string, Path>();
   const [rules, textRules] = [numberRules(root, all, false, tests), numberRules(root, all, true, tests)];

@@ -1,31 +1,24 @@
 // The life of a call. `generate`, `display`, `stream`, `download` and the CLI's `run` all come through `runReport`, and
-// differ only in the last step, which writes the output.
+// differ only in the step that writes the output.
 
+import { withContext } from '../core/prepared-entry.js';
+import { isDefaultDisplay } from '../core/report.js';
 import { createError } from '../errors/problem.js';
 import { quote } from '../errors/wording.js';
 import { type Content, type ContentRequest, toContent } from '../output/content.js';
 import type { RenderOptions } from '../output/types.js';
 import { getToday } from '../params/dates.js';
 import { deepCopy } from '../util/copy.js';
+import { waitAtMost } from '../util/promises.js';
 import type { PlainObject } from '../util/values.js';
 import { runWithinAround } from './around.js';
-import type { Call } from './call.js';
-import { checkCallOptions, getDisplayOptions } from './call-options.js';
-import type { FileNameValues } from './file-name.js';
-import { withContext } from './prepared-entry.js';
-import { isDefaultDisplay } from './report.js';
-import type { Snapshot } from './snapshot.js';
-import type { CallInfo, DisplayOptions } from './types.js';
+import { getDisplayOptions } from './display-options.js';
+import type { ReportRequest } from './request.js';
+import { Resources } from './resources.js';
 
-/** What a caller asks for. */
-export interface ReportRequest {
-  method: CallInfo['method'];
-  key: string;
-  params: unknown;
-  options: DisplayOptions | undefined;
-  /** Is called once the params are resolved and before the report is made, so a name that fails costs no query. */
-  nameFile?(values: FileNameValues): void | Promise<void>;
-}
+/** How long a call waits for its resources to close. A generator that is stuck in an `await` never does. */
+const CLOSE_WAIT_MS = 500;
+const CLOSE_WAIT_AFTER_ABORT_MS = 50;
 
 interface RunnableReport {
   generate(...args: unknown[]): unknown;
@@ -36,6 +29,8 @@ interface RunnableReport {
 export interface GeneratedReport {
   input: unknown;
   output: unknown;
+  /** The cursors that the call has to close. */
+  resources: Resources;
   /** The options of the call that concern the display, laid over the config's. */
   displayOptions: RenderOptions;
   hasOwnDisplay: boolean;
@@ -47,37 +42,33 @@ export interface GeneratedReport {
  * Runs a report from start to end, and returns what `write` does. What the app's own code throws passes through.
  * `commit` makes the written output final, once nothing can fail any more.
  */
-export async function runReport<Result>(
-  call: Call,
-  snapshot: Snapshot,
+export function runReport<Result>(
   request: ReportRequest,
   write: (report: GeneratedReport) => Result | Promise<Result>,
   commit?: () => void,
 ): Promise<Result> {
-  const { key, options, nameFile } = request;
+  const { call, snapshot, method, key, options, nameFile } = request;
   const { input: givenInput, context } = options ?? {};
-  const { resources } = call;
-  const { catalog } = snapshot;
+  const { catalog, services } = snapshot;
 
-  // 1. Check the context.
-  call.throwIfAborted();
-  checkCallOptions(snapshot, key, options);
-
-  return runWithinAround(call, snapshot, request, async () => {
+  return runWithinAround(request, async () => {
+    const resources = new Resources((error) => call.abort(error));
     let result: Result;
     try {
-      // 2. Create the report.
+      // 1. Build the params.
       const prepared = await call.step(() => snapshot.prepareOnce(key));
       const { entry, exported } = prepared;
-      const fetchesInput = givenInput === undefined && entry.input !== undefined;
-      snapshot.noteLocatorUse(call, entry, fetchesInput);
-      const params = await call.step<PlainObject>(() => prepared.resolveParams(request.params, options));
-      const today = () => getToday(options, catalog.defaultOptions);
-      if (nameFile) await call.step(() => nameFile({ entry, params, context, getToday: today }));
-      // The constructor may change its params, and services are added to them. The input method must see neither.
-      const ownParams = fetchesInput ? deepCopy(params) : params;
+      const inputSource = givenInput === undefined ? entry.input : undefined;
+      call.usesLocator =
+        services.leadsToLocator(entry) ||
+        (inputSource !== undefined && services.holdsLocator(inputSource.service.value));
+      const params = await call.step<PlainObject>(() => prepared.buildParams(request.params, options));
+      nameFile?.({ entry, params, context, getToday: () => getToday(options, catalog.defaultOptions) });
+
+      // 2. Create the report. Its constructor may change the params, which the input method must not see.
+      const ownParams = inputSource ? deepCopy(params) : params;
       const report = (await call.step(() =>
-        prepared.instantiate(ownParams, context, false),
+        prepared.instantiate(ownParams, context, 'async'),
       )) as RunnableReport;
       if (typeof report.generate !== 'function') {
         const reason = `export ${quote(exported.name)} makes no object with a generate method.`;
@@ -86,26 +77,29 @@ export async function runReport<Result>(
 
       // 3. Fetch the input.
       resources.borrow(givenInput);
-      const fetchInput = fetchesInput ? await call.step(() => snapshot.getInputFetcher(entry)) : undefined;
+      const fetchInput = inputSource && (await call.step(() => snapshot.getInputFetcher(entry)));
       const input = fetchInput
         ? await call.step(() => resources.own(fetchInput(params, context)))
         : givenInput;
 
       // 4. Generate.
-      if (request.method === 'generate') resources.watchUse(input);
+      if (method === 'generate') resources.watchUse(input);
       const output = await call.step(() => resources.own(report.generate(...withContext(input, context))));
 
       // 5. Write. The `display` of `Report` itself is left out, because it would gather all rows into one string.
       const hasOwnDisplay = typeof report.display === 'function' && !isDefaultDisplay(report.display);
       const display = (wanted: RenderOptions) =>
         hasOwnDisplay ? resources.own(report.display?.(output, wanted)) : output;
-      const displayOptions = request.method === 'generate' ? {} : getDisplayOptions(options, entry, catalog);
-      result = await call.step(() => write({ input, output, displayOptions, hasOwnDisplay, display }));
+      const displayOptions = method === 'generate' ? {} : getDisplayOptions(options, entry, catalog);
+      result = await call.step(() =>
+        write({ input, output, resources, displayOptions, hasOwnDisplay, display }),
+      );
     } finally {
-      // 6. Close.
-      await call.close();
+      // 6. Close. A resource that fails to close aborts the call.
+      const limit = call.isAborted ? CLOSE_WAIT_AFTER_ABORT_MS : CLOSE_WAIT_MS;
+      const closing = resources.close();
+      if (closing) await waitAtMost(limit, call.track(closing));
     }
-    // A resource that fails to close has aborted the call.
     call.throwIfAborted();
     commit?.();
     return result;
@@ -114,9 +108,8 @@ export async function runReport<Result>(
 
 /** Turns the output into the content that the options of the call ask for. */
 export async function displayReport(
-  call: Call,
-  { display, displayOptions: options }: GeneratedReport,
+  { display, displayOptions: options, resources }: GeneratedReport,
   delivery: ContentRequest['delivery'],
 ): Promise<Content> {
-  return toContent(await display(options), { options, delivery, open: call.resources.open });
+  return toContent(await display(options), { options, delivery, open: resources.open });
 }

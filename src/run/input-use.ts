@@ -5,10 +5,10 @@
 //
 // This file finds out whether it is certain that nothing does. Only then may the call close the input.
 
+import { isNodeStream } from '../output/reader.js';
 import { isThenable, nextTurn } from '../util/promises.js';
 import { getTypeTag, hasMethod, isObject, isPlainObject } from '../util/values.js';
 import { findResource, markUsedUp, replaceMethod } from './cursors.js';
-import { isNodeStream } from './reader.js';
 
 /** A report that has only `peeked` took the `value` of the first row. A loop would also have asked whether it was `done`. */
 type InputUse = 'untouched' | 'opened' | 'peeked' | 'looping';

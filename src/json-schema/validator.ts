@@ -1,6 +1,6 @@
 import type { ErrorObject } from 'ajv';
 import type { Position } from '../errors/problem.js';
-import { decodeTaggedJson } from '../util/tagged-json.js';
+import { decodeTaggedJson, encodeTaggedJson } from '../util/tagged-json.js';
 import type { PlainObject } from '../util/values.js';
 import type { Rule, RuleSet } from './rules.js';
 
@@ -44,10 +44,39 @@ export interface Validator extends ValidatorData, RuleSet {
   varies?: boolean;
 }
 
+/** The names under which built catalogues hold some fields of a rule. */
+const STORED_NAMES = { childRules: 'reaches', typeLimits: 'demands', discriminators: 'marks' };
+const NAMES_IN_CODE = Object.fromEntries(
+  Object.entries(STORED_NAMES).map(([name, stored]) => [stored, name]),
+);
+
+function renameRuleFields(data: ValidatorData, names: Record<string, string>): ValidatorData {
+  const rename = <Part extends object>(part: Part) =>
+    Object.fromEntries(Object.entries(part).map(([name, value]) => [names[name] ?? name, value])) as Part;
+  const renameRule = (rule: Rule) =>
+    rename({
+      ...rule,
+      choices: rule.choices.map((choice) => ({ ...choice, branches: choice.branches.map(rename) })),
+    });
+  return {
+    ...data,
+    rules: data.rules.map(renameRule),
+    ...(data.textRules && { textRules: data.textRules.map(renameRule) }),
+  };
+}
+
+export const encodeValidatorData = (data: ValidatorData) =>
+  encodeTaggedJson(renameRuleFields(data, STORED_NAMES));
+
 /** Joins the encoded data with its functions. Fresh, cached and built validators all come this way. */
 export function assembleValidator(data: string, checks: CheckFunctions): Validator {
   const [check, ...tests] = checks;
-  return { ...decodeTaggedJson<ValidatorData>(data), check, tests, getGatherer: checks.getGatherer };
+  return {
+    ...renameRuleFields(decodeTaggedJson(data), NAMES_IN_CODE),
+    check,
+    tests,
+    getGatherer: checks.getGatherer,
+  };
 }
 
 /** Returns the errors of the function's last run. It forgets them, since they hold on to the caller's data. */

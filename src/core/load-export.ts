@@ -10,7 +10,7 @@ import type { Catalog, Entry } from './catalog.js';
 import {
   type ImportedModule,
   isClass,
-  type ResolvedExport,
+  type LoadedExport,
   type SelectedExport,
   selectExport,
 } from './exports.js';
@@ -33,11 +33,7 @@ function allowsReadyObject({ kind, params, inject, positional, factory }: Entry)
   return kind === 'service' && Object.keys({ ...params, ...inject }).length === 0 && !positional && !factory;
 }
 
-function decideUsage(
-  { name, value }: SelectedExport,
-  entry: Entry,
-  site: ErrorSite,
-): ResolvedExport['usage'] {
+function decideUsage({ name, value }: SelectedExport, entry: Entry, site: ErrorSite): LoadedExport['usage'] {
   const invalid = (reason: string) => createError('EXPORT_INVALID', `export ${quote(name)} ${reason}`, site);
   if (typeof value === 'function') {
     if (entry.factory && String(value).startsWith('class') && isClass(value)) {
@@ -61,7 +57,7 @@ export function moduleFailedError(specifier: string, cause: unknown, site: Error
 }
 
 /** Imports the module of an entry, and selects its export. */
-export async function resolveExport(entry: Entry, catalog: ModuleSource): Promise<ResolvedExport> {
+export async function loadExport(entry: Entry, catalog: ModuleSource): Promise<LoadedExport> {
   const module = await catalog.importModule(entry);
   const site = { at: entry.exportAt, subject: entry, env: catalog.env };
   const wanted = {
@@ -74,12 +70,12 @@ export async function resolveExport(entry: Entry, catalog: ModuleSource): Promis
 }
 
 /** Returns a static property of the class or factory. */
-export function getStatic({ usage, value }: ResolvedExport, name: 'schema' | 'params'): unknown {
+export function getStatic({ usage, value }: LoadedExport, name: 'schema' | 'params'): unknown {
   return usage === 'value' ? undefined : Reflect.get(value as object, name);
 }
 
 /** Returns the Standard Schema that the class has as `static params`, if it has one. */
-export const getStaticParams = (exported: ResolvedExport) => asStandardSchema(getStatic(exported, 'params'));
+export const getStaticParams = (exported: LoadedExport) => asStandardSchema(getStatic(exported, 'params'));
 
 /**
  * Loads the class that every report must extend. The `base` option wins over the config's `base`.
@@ -93,7 +89,7 @@ export async function loadBaseClasses(
 ): Promise<BaseClass[]> {
   if (baseOption) return [baseOption];
   if (!catalog.base) return [];
-  const { name, value, usage, site, module: baseModule } = await resolveExport(catalog.base, catalog);
+  const { name, value, usage, site, module: baseModule } = await loadExport(catalog.base, catalog);
   if (usage !== 'new') throw createError('EXPORT_INVALID', `export ${quote(name)} is not a class.`, site);
   if (!module?.transpiledViewOf) return [value as BaseClass];
   const wanted = { specifier: catalog.base.module ?? '', name, allowsObject: false };
@@ -129,7 +125,7 @@ export function explainWrongBase(instance: unknown, bases: readonly BaseClass[])
 const warningsByClass = new WeakMap<object, Set<string>>();
 
 /** Emits a warning about a class, unless another key with that class has had the same. */
-export function warnOnce({ value }: ResolvedExport, warning: LocatorError): void {
+export function warnOnce({ value }: LoadedExport, warning: LocatorError): void {
   const given = warningsByClass.get(value as object) ?? new Set();
   const [{ reason }] = getProblems(warning);
   if (!given.has(reason)) emitWarning(warning.message);
@@ -137,7 +133,7 @@ export function warnOnce({ value }: ResolvedExport, warning: LocatorError): void
 }
 
 /** A zod schema in `static schema` is ignored, since the class may parse with it itself. Its author may not know that. */
-function warnOfIgnoredSchema(exported: ResolvedExport): void {
+function warnOfIgnoredSchema(exported: LoadedExport): void {
   const schema = getStatic(exported, 'schema');
   if (isPlainObject(schema) || !asStandardSchema(schema) || getStaticParams(exported)) return;
 
@@ -145,18 +141,18 @@ function warnOfIgnoredSchema(exported: ResolvedExport): void {
   warnOnce(exported, createWarning('SCHEMA_INVALID', reason, exported.site));
 }
 
-export interface CheckedExport extends ResolvedExport {
+export interface CheckedExport extends LoadedExport {
   /** What the result of a factory must be an instance of. It is empty for a class, which has been checked already. */
   resultBases: readonly BaseClass[];
 }
 
 /** Resolves the export of an entry, and requires the class of a report to extend the base class. */
-export async function resolveCheckedExport(
+export async function loadCheckedExport(
   entry: Entry,
   catalog: Catalog,
   baseOption: BaseClass | undefined,
 ): Promise<CheckedExport> {
-  const exported = await resolveExport(entry, catalog);
+  const exported = await loadExport(entry, catalog);
   warnOfIgnoredSchema(exported);
   const bases = entry.kind === 'report' ? await loadBaseClasses(exported.module, catalog, baseOption) : [];
   if (exported.usage !== 'new') return { ...exported, resultBases: bases };

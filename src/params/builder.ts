@@ -16,9 +16,9 @@ import {
 import type { GivenParams } from './convert.js';
 import type { Moment } from './dates.js';
 import type { ParamsEntry } from './entry.js';
-import { resolveNestedNames } from './nested-names.js';
+import { expandNestedNames } from './nested-names.js';
+import { paramsError } from './params-error.js';
 import type { ParamsPipeline } from './pipeline.js';
-import { paramsError } from './violations.js';
 
 const { hasOwnProperty: hasOwn, toString: tagOf } = Object.prototype;
 
@@ -62,7 +62,7 @@ export interface ConfiguredValues {
 const MAX_REMEMBERED_DAYS = 16;
 
 /** Merges an entry's params with a caller's and validates them. This is the path of every call. */
-export class ParamsResolver {
+export class ParamsBuilder {
   /** Copies the configured params, unless they depend on the day. */
   readonly #copyConfigured: (() => PlainObject) | undefined;
   readonly #copiersByDay = new Map<string, () => PlainObject>();
@@ -82,7 +82,7 @@ export class ParamsResolver {
    * Returns valid params that share no data with the config, the caller or another call. It is a promise if a schema is
    * async. `isSync` says that the caller cannot wait for one.
    */
-  resolve(
+  build(
     values: unknown = {},
     options: ParamsOptions | undefined,
     isSync: boolean,
@@ -92,12 +92,12 @@ export class ParamsResolver {
     const given =
       coerce === true || coerce === 'form'
         ? this.#readText(values, coerce, configured)
-        : this.#toGiven(values, 'typed', configured);
+        : this.#toGiven(values, 'literal', configured);
     if (this.#fixed) this.#refuseFixed(this.#fixed, given.values);
     return this.pipeline.run(this.#merge(given), given, isSync);
   }
 
-  /** Returns a function that copies a result of `resolve`, unless the same call could have another result next time. */
+  /** Returns a function that copies a result of `build`, unless the same call could have another result next time. */
   copierIfRepeatable(params: PlainObject | Promise<PlainObject>): (() => PlainObject) | undefined {
     const isRepeatable = this.pipeline.isRepeatable && this.#copyConfigured !== undefined;
     return isRepeatable ? createCopier(params as PlainObject, this.compileCopier) : undefined;
@@ -115,13 +115,13 @@ export class ParamsResolver {
     let given: GivenParams;
     if (values instanceof FlagParams) given = this.#toGiven(values.values, 'flags', configured);
     else if (isForm(values)) given = this.#toGiven(groupFields(values), 'form', configured);
-    else if (coerce === true) return this.#toGiven(values, 'untyped', configured);
+    else if (coerce === true) return this.#toGiven(values, 'convertible', configured);
     else {
       given = this.#toGiven(values, 'form', configured);
       // A parser such as qs has already turned `range[from]` into an object.
       given.overlaid = new Set(Object.keys(given.values).filter((name) => isPlainObject(given.values[name])));
     }
-    return resolveNestedNames(given, this.entry, this.pipeline.getShapes);
+    return expandNestedNames(given, this.entry, this.pipeline.getShapes);
   }
 
   #toGiven(values: unknown, text: GivenParams['text'], configured: () => PlainObject): GivenParams {

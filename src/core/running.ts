@@ -1,0 +1,29 @@
+// The door to the code that runs reports and writes their output. A program that only creates reports never loads it.
+
+import type { RenderOptions } from '../output/types.js';
+import { andThen, ignoreRejections } from '../util/promises.js';
+
+type Running = typeof import('../run/index.js');
+
+let running: Running | Promise<Running> | undefined;
+
+/** Returns that code at once if it has been loaded. `given` is data that will wait for it, and may fail meanwhile. */
+export function loadRunning(given?: unknown): Running | Promise<Running> {
+  running ??= import('../run/index.js').then(
+    (loaded) => {
+      running = loaded;
+      return loaded;
+    },
+    (error) => {
+      running = undefined;
+      throw error;
+    },
+  );
+  if (running instanceof Promise) ignoreRejections(given);
+  return running;
+}
+
+/** Writes rows or a `Dataset` as text, in which users' text stays text. A string passes through; all else is JSON. */
+export async function render(output: unknown, options: RenderOptions = {}): Promise<string> {
+  return andThen(loadRunning(output), ({ renderText }) => renderText(output, options));
+}

@@ -1,0 +1,67 @@
+// The code that runs reports is loaded by the first call that needs it. Each test has a process of its own for that.
+
+import { expect, test } from 'vitest';
+import { project } from '../support/project.js';
+
+const FILES = {
+  'reports.yaml': `services: { db: ./db.js }
+reports: { a: { module: ./a.js, inject: { db: db }, columns: [{ key: tenant, type: text }], fileName: "{key}-{date}" } }`,
+  'db.js': 'export default class { dispose() { console.log("disposed"); } }',
+  'a.js': `export default (_, context) => ({
+    generate: (input) => input ?? [{ tenant: context?.tenant ?? globalThis.store?.getStore() }],
+  });`,
+  'hooks.js': `import { appendFileSync } from 'node:fs';
+    export function load(url, context, next) { appendFileSync('loaded.txt', url + '\\n'); return next(url, context); }`,
+};
+
+async function runProgram(code) {
+  const start = `import { createReadStream, readFileSync } from 'node:fs'; import { register } from 'node:module';
+    register('./hooks.js', import.meta.url);
+    const { createLocator, render } = await import('report-locator');
+    const listLoaded = () => readFileSync('loaded.txt', 'utf8').trim().split('\\n');
+    const locator = await createLocator();
+    await locator.createReport('a');`;
+  const { stdout, stderr } = await project({ ...FILES, 'main.js': start + code }).node(['main.js']);
+  return stdout + stderr;
+}
+
+test('createReport loads no code that writes output, and after preload a CSV download loads nothing', async () => {
+  const code = `const writesCsv = (url) => url.startsWith('file:') && url.includes('/dist/') && readFileSync(new URL(url), 'utf8').includes('function createCsvWriter');
+    console.log(listLoaded().some(writesCsv));
+    await locator.preload();
+    const before = listLoaded();
+    const { body } = await locator.download('a', {}, { context: { tenant: 'north' } });
+    console.log(before.some(writesCsv), await new Response(body).text(), listLoaded().slice(before.length));`;
+  expect(await runProgram(code)).toBe('false\ntrue tenant\nnorth []\n');
+});
+
+test('dispose right after the first generate waits for it', async () => {
+  const code = "locator.generate('a', {}, { input: 'done' }).then(console.log); await locator.dispose();";
+  expect(await runProgram(code)).toBe('done\ndisposed\n');
+});
+
+test.each(['generate', 'download'])('an abort during the load rejects %s', async (method) => {
+  const code = `const controller = new AbortController();
+    const call = locator.${method}('a', {}, { signal: controller.signal });
+    controller.abort('gone');
+    console.log(await call.catch((reason) => reason));`;
+  expect(await runProgram(code)).toBe('gone\n');
+});
+
+test('calls that wait for the load keep their options and their async context', async () => {
+  const code = `globalThis.store = new (await import('node:async_hooks')).AsyncLocalStorage();
+    const options = {};
+    const calls = ['north', 'south'].flatMap((tenant) => [
+      locator.generate('a', {}, Object.assign(options, { context: { tenant } })),
+      store.run(tenant, () => locator.generate('a')),
+    ]);
+    console.log(...(await Promise.all(calls)).map(([{ tenant }]) => tenant));`;
+  expect(await runProgram(code)).toBe('north north south south\n');
+});
+
+test('data that fails during the load fails the call, and not the process', async () => {
+  const code = `const calls = [render(createReadStream('missing')), render([Promise.reject(new Error('mine'))]),
+      locator.display('a', {}, { input: createReadStream('missing') })];
+    console.log(...(await Promise.allSettled(calls)).map(({ reason }) => reason.code));`;
+  expect(await runProgram(code)).toBe('ENOENT OUTPUT_INVALID ENOENT\n');
+});
