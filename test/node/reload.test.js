@@ -148,3 +148,20 @@ reports: { a: { module: ${module}, params: { v: ${v} }, input: { service: s, met
     expect(Number.parseInt(stdout, 10)).toBeLessThan(500_000);
   });
 });
+
+describe('register', () => {
+  test('an entry that is replaced while its key is being prepared does not come back', async () => {
+    const [importing, slow] = [gate(), gate()];
+    const importSlowly = () => {
+      importing.release();
+      return slow.promise;
+    };
+    const app = project({ 'reports.yaml': 'reports: { a: slow }' });
+    const locator = await app.open({ modules: { slow: importSlowly } });
+    const callUnderWay = locator.generate('a');
+    await importing.promise;
+    locator.register('a', () => ({ generate: () => 'new' }));
+    slow.release(() => ({ generate: () => 'old' }));
+    expect([await callUnderWay, await locator.generate('a')]).toEqual(['old', 'new']);
+  });
+});
