@@ -5,6 +5,7 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { createLocator, LocatorError } from 'report-locator';
 import { expect, inject, onTestFinished, test, vi } from 'vitest';
+import { runInSharedProcess } from './builder.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const BIN = join(ROOT, 'dist/bin.js');
@@ -46,6 +47,15 @@ export function exec(command, args, { env, ...options } = {}) {
 }
 
 let builds = 0;
+const builtFolders = new Set();
+
+/** A process cannot unload a module. So a folder that was built before, and may have changed, gets a new process. */
+function runBuild(dir, output) {
+  const args = ['build', '-o', output, '--options', 'options.js'];
+  if (builtFolders.has(dir)) return exec(process.execPath, [BIN, ...args], { cwd: dir });
+  builtFolders.add(dir);
+  return runInSharedProcess(BIN, args, dir);
+}
 
 /**
  * Builds the catalogue of `dir` and gives its locator. A mistake that stops the build is thrown as the error that
@@ -60,11 +70,7 @@ async function openBuilt(dir, { modules = {}, ...options }) {
   }
   const services = Object.fromEntries(Object.keys(options.services ?? {}).map((key) => [key, {}]));
   writeFiles(dir, { 'options.js': `export default ${JSON.stringify({ services, env: options.env })}` });
-  const { code, stderr } = await exec(
-    process.execPath,
-    [BIN, 'build', '-o', output, '--options', 'options.js'],
-    { cwd: dir },
-  );
+  const { code, stderr } = await runBuild(dir, output);
   if (code === 0)
     return (await import(pathToFileURL(join(dir, output)))).createLocator({ cwd: dir, ...options });
   const [, file, line, column, errorCode, key] =
