@@ -1,9 +1,9 @@
 // The package as its checkers see it, and as other installers and crowded projects lay it out.
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { ECHO, exec, ROOT } from '../support/project.js';
-import { host, NODES, TARBALL } from './install.js';
+import { gitUrl, host, NODES, TARBALL } from './install.js';
 
 test.each([
   ['publint', 'run', TARBALL, '--strict'],
@@ -63,6 +63,24 @@ const WITH_CATALOGUE = (include) => ({
 });
 const PACK = 'npm pack --silent ./inner ./shared >&2; cd app';
 
+const getRegistry = async (app) => (await app.run('npm config get registry')).trim();
+
+async function getModernYarnSettings(app) {
+  const registry = await getRegistry(app);
+  return {
+    YARN_NPM_REGISTRY_SERVER: registry,
+    YARN_UNSAFE_HTTP_WHITELIST: new URL(registry).hostname,
+    YARN_GLOBAL_FOLDER: join(app.dir, 'store'),
+    YARN_ENABLE_TELEMETRY: '0',
+    YARN_ENABLE_IMMUTABLE_INSTALLS: 'false',
+  };
+}
+
+const getYarn1Settings = async (app) => ({
+  YARN_REGISTRY: await getRegistry(app),
+  YARN_CACHE_FOLDER: join(app.dir, 'store'),
+});
+
 describe('under pnpm', () => {
   const app = host(['pnpm@10'], WITH_CATALOGUE('include: [node_modules/shared/reports.yaml]\nreports:'));
 
@@ -86,16 +104,39 @@ describe('under Yarn PnP', () => {
   test('an import-only package is found, loaded and built', async () => {
     const dependencies = { 'report-locator': `file:${TARBALL}`, inner: 'file:../inner-1.0.0.tgz' };
     app.write({ 'app/package.json': { type: 'module', dependencies }, 'app/yarn.lock': '' });
-    const registry = (await app.run('npm config get registry')).trim();
-    const env = {
-      YARN_NPM_REGISTRY_SERVER: registry,
-      YARN_UNSAFE_HTTP_WHITELIST: new URL(registry).hostname,
-      YARN_GLOBAL_FOLDER: join(app.dir, 'store'),
-      YARN_ENABLE_TELEMETRY: '0',
-      YARN_ENABLE_IMMUTABLE_INSTALLS: 'false',
-    };
+    const env = await getModernYarnSettings(app);
     const script = `${PACK}; yarn install >&2; test -e .pnp.cjs
       yarn node main.js report-locator own typed; yarn report-locator build; yarn node main.js ./reports.gen.mjs own`;
     expect(await app.run(script, env)).toBe('own\ntyped\nown\n');
   });
+});
+
+// installed.test.js does the same with npm.
+describe.each([
+  ['yarn@1', 'yarn install', 'yarn --silent', getYarn1Settings],
+  ['@yarnpkg/cli-dist@4', 'touch yarn.lock; yarn install', 'yarn', getModernYarnSettings],
+  ['pnpm@10', 'pnpm install --store-dir ../store', 'pnpm exec', () => ({})],
+])('%s installs a package that runs', (installer, install, execute, getSettings) => {
+  const app = host([installer]);
+
+  test.each(['tarball', 'git'])('from %s', { timeout: 900_000 }, async (from) => {
+    const source = from === 'git' ? await gitUrl(join(app.dir, 'repository.git')) : `file:${TARBALL}`;
+    app.write({
+      [`${from}/package.json`]: {
+        type: 'module',
+        dependencies: { 'report-locator': source },
+        // pnpm builds only the dependencies that the app lists here.
+        pnpm: { onlyBuiltDependencies: ['report-locator'] },
+      },
+      [`${from}/reports.yaml`]: 'reports: { typed: ./typed.ts }',
+      [`${from}/typed.ts`]: 'enum Word { Hi = "hi" } export class Typed { generate() { return Word.Hi; } }',
+    });
+    const script = `cd ${from}; ${install} >&2; ${execute} report-locator run typed`;
+    expect(await app.run(script, await getSettings(app))).toBe('hi\n');
+  });
+});
+
+test('packing gives the repository its prepare script back', () => {
+  const { scripts } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+  expect(scripts.prepare).toBe('npm run build');
 });

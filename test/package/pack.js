@@ -1,4 +1,4 @@
-// Once for all the tests of this folder: packs what has been built, finds the other supported Nodes,
+// Once for all the tests of this folder: builds and packs the package, finds the other supported Nodes,
 // and starts PostgreSQL.
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
@@ -35,7 +35,7 @@ function nodeOf(major, dir) {
 
 export default async function pack(project) {
   const dir = mkdtempSync(join(tmpdir(), 'report-locator-'));
-  const packed = run('npm', 'pack', '--ignore-scripts', '--silent', '--pack-destination', dir);
+  const packed = run('npm', 'pack', '--silent', '--pack-destination', dir);
   project.provide('tarball', join(dir, packed.split('\n').pop()));
 
   const nodes = { current: process.execPath };
