@@ -21,6 +21,16 @@ const entities = (withRelation) => ({
       return db.manager.find(User, { relations: { orders: true } }); } }`,
 });
 
+/** Says whether a module runs that `use` needs only for a constant or for metadata, and whether it runs before the next. */
+const importedOnlyFor = (use) => ({
+  'log.ts': 'export const log: string[] = [];',
+  'e.ts': `import { log } from './log.js'; log.push('e');
+    export enum E { A = 1 } export const enum C { A = 1 } export const V = 1; export type T = string;`,
+  'next.ts': `import { log } from './log.js'; log.push('next');`,
+  'report.ts': `import { C, E, T, V } from './e.js'; import './next.js'; import { log } from './log.js';
+    const d = (..._: unknown[]) => {}; ${use} ${gives('log')}`,
+});
+
 const ENUM_COLUMN = {
   'status.ts': `export enum Status { Open = 'open' } export type Money = number;`,
   'report.ts': `import 'reflect-metadata'; import { Status, type Money } from './status.js'; const column = (..._: any[]) => {};
@@ -89,6 +99,14 @@ export const PROBES = {
   'class decorator that replaces the class': [{ 'k.ts': `const wrap = (c: any): any => class extends c { w = 1; }; @wrap export class K { static self() { return new K(); } } @wrap export default class D {}`, 'report.ts': `import D, { K } from './k.js'; ${gives('[new K(), K.self(), new D()]')}` }, { experimentalDecorators: true }],
   'standard class decorator, exported': [{ 'k.ts': `const wrap = (c: any, _: any): any => class extends c { w = 1; }; @wrap export class K { static self() { return new K(); } } @wrap export default class D {}`, 'report.ts': `import D, { K } from './k.js'; ${gives('[new K(), K.self(), new D()]')}` }],
   'namespace merging and export import': [{ 'n.ts': `export function f() {} export namespace f { export const a = 1; } export enum E { A } export enum E { B = 5 } export class K {} export namespace K { export let n = 1; export const inc = () => n++; } export import alias = K.inc;`, 'report.ts': `import { f, E, K, alias } from './n.js'; ${gives('(alias(), [f.a, E.A, E.B, K.n])')}` }],
+  'an import only for a member of an enum': [importedOnlyFor('enum A { X = E.A }')],
+  'an import only for a member of an enum, with isolatedModules': [importedOnlyFor('enum A { X = E.A }'), { isolatedModules: true }],
+  'an import only for a member of a const enum, with isolatedModules': [importedOnlyFor('enum A { X = C.A }'), { isolatedModules: true }],
+  'an import only for a sum in an enum': [importedOnlyFor('enum A { X = E.A + 1 }')],
+  'an import only for a constant in an enum': [importedOnlyFor('enum A { X = V }')],
+  'an import only for the metadata of an enum': [importedOnlyFor('class K { @d a!: E; }'), METADATA],
+  'an import only for the metadata of a parameter': [importedOnlyFor('@d class K { constructor(a: E) {} }'), METADATA],
+  'an import only for types that leave no trace in metadata': [importedOnlyFor('class K { @d a!: T; @d b!: C; @d c!: E[]; e!: E; }'), METADATA],
   'enum in a top-level block': [{ ...HELPER, 'report.ts': `${USES_HELPER} enum E { A = 'outer' } let seen; { enum E { A = 'inner' } seen = E.A; } ${gives('[seen, Object.values(E)]')}` }],
   'closures in a top-level loop': [{ ...HELPER, 'report.ts': `${USES_HELPER} const fs: any[] = []; for (let i = 0; i < 2; i++) { const j = i; fs.push(() => i + j); } for (const [k, v] of new Map([[5, 6]])) fs.push(() => k + v); ${gives('fs.map((f) => f())')}` }],
   'JSX with preact': [{ 'v.tsx': `export const V = ({ n, ...p }: any) => <><b {...p} key="k">{n}</b></>;`, 'report.ts': `import { render } from 'preact-render-to-string'; import { V } from './v.js'; ${gives('render(V({ n: 1, id: "x" }))')}` }, { jsx: 'react-jsx', jsxImportSource: 'preact' }],

@@ -93,6 +93,26 @@ const WITH_PERMISSIONS = {
   'inner.mjs': program('return run();')['run.mjs'],
 };
 
+const THROW_ONCE = `if (!(globalThis as any).hasThrown) { (globalThis as any).hasThrown = true; throw new Error('not yet'); }`;
+/** a.ts throws the first time that it runs, at which point b.ts, which imports it too, has already run. */
+const failingCycle = (files) => ({
+  'src/a.ts': `import { read } from './b'; ${THROW_ONCE} export const rate = 2; export { read };`,
+  'src/b.ts': `import { rate } from './a'; export const read = () => rate;`,
+  'src/report.ts': `import { read } from './a'; ${gives('read()')}`,
+  ...program(`return [(await run()).endsWith('not yet'), await run()];`),
+  ...files,
+});
+/** A package whose enum is only in its declarations. */
+const constEnumIn = (type, code) => ({
+  'node_modules/levels/package.json': { type },
+  'node_modules/levels/index.js': code,
+  'node_modules/levels/index.d.ts': `export declare const enum Level { Low, High, 'Far off' = 'far' }
+    export declare const which: string; export declare enum Gone { A = 1 }`,
+  'src/report.ts': `import { Level as L, which } from 'levels'; ${gives(`[L.Low, L.High, L['Far off'], which]`)}`,
+});
+const ES_LEVELS = constEnumIn('module', 'export const which = "package";');
+const COMMONJS_LEVELS = constEnumIn('commonjs', 'exports.which = "package";');
+
 /** name → [what src/report.ts gives, the files, flags for Node] */
 // biome-ignore format: a table
 export const LAYOUTS = {
@@ -203,6 +223,18 @@ export const LAYOUTS = {
   'the metadata of aliases, and of a value with the name of a type': [['Object', 'Object', 'String', 'String', 'Function', 'Boolean', 'Money'], { ...metadataOf('import { Json, Day, Role, Kind, Check, Flag, Money } from "./types";', 'Json', 'Day', 'Role', 'Kind', 'Check', 'Flag', 'Money'), 'src/make.ts': 'export const make = () => class Money {};', 'src/types.ts': 'import { make } from "./make"; export type Json = Record<string, unknown>; export type Day = Date; const ROLES = ["a", "b"] as const; export type Role = (typeof ROLES)[number]; export const Kind = { A: "a" } as const; export type Kind = (typeof Kind)[keyof typeof Kind]; export type Check = () => void; export type Flag = boolean; export interface Money {} export const Money = make();' }],
   'the metadata of an alias that is all that is imported': [['Object'], { ...metadataOf('import { Json } from "./types";', 'Json'), 'src/types.ts': 'export type Json = Record<string, unknown>;' }],
   'an enum whose values come from another file': [[2, ['x', 'y']], { 'src/base.ts': 'export enum Count { One = 1 } export enum Text { X = "x" } export const Y = "y";', 'src/report.ts': `import { Count, Text, Y } from './base'; enum A { One = Count.One, Two } enum B { X = Text.X, Z = Y } ${gives('[A.Two, Object.values(B)]')}` }],
+  'a cycle in which a file throws once': [[true, 2], failingCycle()],
+  'a cycle in which a file throws once, after an await': [[true, 2], failingCycle({ 'src/a.ts': `import { read } from './b'; await null; ${THROW_ONCE} export const rate = 2; export { read };` })],
+  'a cycle in which a file throws once, behind a require': [[true, 2], failingCycle({ 'src/report.ts': gives('require("./a").read()') })],
+  'a cycle that a require closes, in which a file throws once': [[true, 2], failingCycle({ ...COMMONJS, 'src/b.ts': `const a = require('./a'); export const read = () => a.rate;` })],
+  'a cycle of three in which a file throws once': [[true, 2], failingCycle({ 'src/b.ts': `export { read } from './c';`, 'src/c.ts': `import { rate } from './a'; export const read = () => rate;` })],
+  'a second importer of a file that throws once': [[true, 2], failingCycle({ 'src/a.ts': `${THROW_ONCE} export const rate = 2;`, 'src/report.ts': `import './a'; import { read } from './b'; ${gives('read()')}` })],
+  'a file that a failed one imports, and one that catches the failure, run once': [['state', 'report'], { 'src/state.ts': `export const runs: string[] = ((globalThis as any).runs ??= []); runs.push('state');`, 'src/a.ts': `import './state'; throw new Error('never');`, 'src/b.ts': `import { runs } from './state'; runs.push('report'); export const load = () => import('./a').catch(() => runs);`, 'src/report.ts': gives('(await (await import("./b")).load(), (await import("./b")).load())') }],
+  'a declare const enum of a package': [[0, 1, 'far', 'package'], ES_LEVELS],
+  'a declare const enum of a CommonJS package': [[0, 1, 'far', 'package'], COMMONJS_LEVELS],
+  'a declare const enum, in CommonJS': [[0, 1, 'far', 'package'], { ...COMMONJS, ...COMMONJS_LEVELS }],
+  'a declare const enum behind a barrel, and one of the project': [[1, 5], { ...ES_LEVELS, 'src/h.ts': `export { Level } from 'levels'; export declare const enum Own { A = 5 }`, 'src/report.ts': `import { Level, Own } from './h'; const both = [Level.High, Own.A]; ${gives('both')}` }],
+  'a declared enum that is not const, and does not exist': [/does not provide an export named 'Gone'/, { ...ES_LEVELS, 'src/report.ts': `import { Gone } from 'levels'; ${gives('Gone.A')}` }],
   'a barrel that names an export which is gone': [/index\.ts:2: '\.\/h' does not provide an export named 'rate'/, { 'src/h.ts': says('h'), 'src/index.ts': '\nexport { rate as vat } from "./h";', 'src/report.ts': `import { vat } from './index'; ${gives('100 * vat')}` }],
   'a property that CommonJS sets later, unseen by Node': ['open', { 'src/db.cjs': 'const db = (module.exports = { init() { db.pool = "open"; } });', 'src/report.ts': `import { init, pool } from './db.cjs'; ${gives('(init(), pool)')}` }],
   'a getter of CommonJS is not called before the code reads it': ['set', { 'src/db.cjs': 'let url; module.exports = { get url() { return (url ??= process.env.LAYOUT_URL ?? "unset"); } };', 'src/report.ts': `import { url } from './db.cjs'; process.env.LAYOUT_URL = 'set'; ${gives('url')}` }],

@@ -36,6 +36,7 @@ import type { ImportedName } from './names.js';
 import { type Binding, Namespace } from './namespace.js';
 import { failedToRequireTypeScript, runtimeCannotLoad } from './native.js';
 import { resolveAsNodeDoes } from './node-resolution.js';
+import { readConstEnum } from './spell-out.js';
 
 type Setter = (namespace: unknown) => void;
 
@@ -63,6 +64,8 @@ class CompiledModule {
   readonly #scope: FileScope;
   readonly #emitted: Emitted;
   readonly #links: Link[] = [];
+  /** The modules that hold this one's exports, by an import of any kind. */
+  readonly #importers = new Set<CompiledModule>();
   #execute: Declaration['execute'] = () => undefined;
   readonly #body = this.#runBody();
   /** The position of the last late import that the body has reached. */
@@ -127,10 +130,16 @@ class CompiledModule {
       }
       await this.#run();
     } catch (error) {
-      // The next import reads the file again, in case it has been fixed.
-      if (compiledModules.get(this.file) === this) compiledModules.delete(this.file);
+      this.#forget();
       throw error;
     }
+  }
+
+  /** After a failure, the next import reads the file again. Its importers go with it, or they would keep the failed copy. */
+  #forget(): void {
+    if (compiledModules.get(this.file) !== this) return;
+    compiledModules.delete(this.file);
+    for (const importer of this.#importers) importer.#forget();
   }
 
   #evaluateSync(seen = new Set<CompiledModule>()): void {
@@ -179,7 +188,7 @@ class CompiledModule {
       }
       this.#execution = step.value?.then(finish);
     } catch (error) {
-      compiledModules.delete(this.file);
+      this.#forget();
       this.#execution = Promise.reject(error);
       this.#execution.catch(() => undefined);
       throw error;
@@ -229,6 +238,7 @@ class CompiledModule {
 
   /** Hands a compiled module to the code before either has run, as a cycle needs it. */
   #subscribe({ specifier, setter, style }: Link, target: CompiledModule): void {
+    target.#importers.add(this);
     const view = target.#viewAs(style);
     // Code that reads a late import too early must fail, as it does after tsc, and not get `undefined`.
     if (!this.#emitted.lateImports.includes(specifier)) setter(view);
@@ -242,10 +252,24 @@ class CompiledModule {
   /** Hands a module to the code once it has been loaded, with the exports that `#subscribe` has not brought. */
   #connect(link: Link, imported: Imported): void {
     if (link.imported) return;
-    link.imported = imported;
-    link.setter(imported.view);
+    link.imported = this.#addConstEnums(link, imported);
+    link.setter(link.imported.view);
     for (const name of this.#listNamesToBind(link, imported))
       this.#receive(link.specifier, name, bindExport(imported, name));
+  }
+
+  /** A `declare const enum` is in no module, since tsc writes its values into the code. So we ask the compiler for them. */
+  #addConstEnums({ specifier, target }: Link, imported: Imported): Imported {
+    const enums = new Map<string | symbol, object>();
+    for (const { name, alias } of this.#emitted.names.used.filter((one) => one.specifier === specifier)) {
+      const exists = name in Object(imported.view) || (target ? target.#namespace.has(name) : false);
+      if (exists) continue;
+      const values = readConstEnum(this.file, alias, new CompilerQuestions(this.cache));
+      if (values) enums.set(name, values);
+    }
+    if (enums.size === 0) return imported;
+    const get = (view: object, name: string | symbol) => enums.get(name) ?? Reflect.get(view, name);
+    return { ...imported, view: new Proxy(Object(imported.view), { get }) };
   }
 
   #listNamesToBind({ specifier, target }: Link, imported: Imported): string[] {
@@ -352,6 +376,7 @@ class CompiledModule {
     }
     const module = CompiledModule.declare(file, this.cache);
     await module.evaluate();
+    module.#importers.add(this);
     return { view: module.#viewAs(request.style) };
   }
 
@@ -373,6 +398,7 @@ class CompiledModule {
     }
     const module = CompiledModule.declare(file, this.cache);
     module.#evaluateSync();
+    module.#importers.add(this);
     return module.exports;
   }
 

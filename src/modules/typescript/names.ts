@@ -46,7 +46,7 @@ function findImportedName(ts: Compiler, symbol: TypeScript.Symbol | undefined): 
   };
 }
 
-const isAmbient = (ts: Compiler, node: TypeScript.Node) =>
+export const isAmbient = (ts: Compiler, node: TypeScript.Node) =>
   Boolean(ts.getCombinedModifierFlags(node as TypeScript.Declaration) & ts.ModifierFlags.Ambient);
 
 function listUsedImports(ts: Compiler, checker: TypeScript.TypeChecker, file: TypeScript.SourceFile) {

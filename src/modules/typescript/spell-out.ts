@@ -4,14 +4,14 @@
 //   @Column() status: Status;          becomes   @Column() status: string;     for the decorator metadata
 //   enum Level { Low = Base.First }    becomes   enum Level { Low = 1 }
 //
-// What the compiler cannot work out stays as it is written.
+// What the compiler cannot work out stays as it is written. An import that tsc would run for such a name still runs.
 
-import { dirname } from 'node:path';
+import { dirname, sep } from 'node:path';
 import type TypeScript from 'typescript-5';
-import type { Compiler, Disk } from './compiler.js';
-import { followAlias } from './names.js';
+import type { Compiler, CompilerQuestions, Disk } from './compiler.js';
+import { followAlias, isAmbient } from './names.js';
 import { listIdentifiers, listNodes, parseCode } from './syntax.js';
-import { getResolverOptions } from './tsconfig.js';
+import { findProjects, getResolverOptions } from './tsconfig.js';
 
 /** Stands in for the compiler's lib.d.ts. Without it, an alias of `string[]` or of `(typeof ROLES)[number]` would be unknown. */
 const LIBRARY = {
@@ -116,6 +116,40 @@ function spellType(ts: Compiler, checker: TypeScript.TypeChecker, node: TypeScri
   return type.getCallSignatures().length > 0 ? '(() => 0)' : 'any';
 }
 
+/** Whether tsc writes a type into the metadata. It does so for the whole type of a decorated member, or of its parameter. */
+function isInMetadata(ts: Compiler, type: TypeScript.Node, options: TypeScript.CompilerOptions): boolean {
+  const dropsNull = !(options.strictNullChecks ?? options.strict);
+  const owner = dropsNull && ts.isUnionTypeNode(type.parent) ? type.parent.parent : type.parent;
+  const member = ts.isParameter(owner) ? owner.parent : owner;
+  const decorated = ts.isConstructorDeclaration(member) ? member.parent : member;
+  return ts.isClassElement(member) && listNodes(ts, decorated).some(ts.isDecorator);
+}
+
+/** Lists the imports that tsc keeps, and so runs, for the names in a question. */
+function listKeptImports(
+  ts: Compiler,
+  checker: TypeScript.TypeChecker,
+  question: TypeScript.Node,
+  options: TypeScript.CompilerOptions,
+): TypeScript.ImportDeclaration[] {
+  function keepsImport(name: TypeScript.Node, { flags }: TypeScript.Symbol): boolean {
+    const existsAtRunTime = Boolean(flags & ts.SymbolFlags.Value) && !(flags & ts.SymbolFlags.ConstEnum);
+    if (!ts.isEnumMember(question)) return existsAtRunTime && isInMetadata(ts, question, options);
+    if (isAmbient(ts, question.parent)) return false;
+    const onlyCopiesMember =
+      name.parent === question.initializer && ts.isPropertyAccessExpression(name.parent);
+    const isInlined = !existsAtRunTime || (Boolean(flags & ts.SymbolFlags.Enum) && onlyCopiesMember);
+    return Boolean(options.isolatedModules) || !isInlined;
+  }
+  return listIdentifiers(ts, question).flatMap((name) => {
+    const symbol = checker.getSymbolAtLocation(name);
+    const declaration = symbol?.declarations?.[0];
+    if (!symbol || !declaration || ts.isTypeOnlyImportOrExportDeclaration(declaration)) return [];
+    const statement = ts.findAncestor(declaration, ts.isImportDeclaration);
+    return statement && keepsImport(name, followAlias(ts, checker, symbol)) ? statement : [];
+  });
+}
+
 /** Returns the source with the compiler's answers in it. No line moves. */
 export function spellOutImports(
   ts: Compiler,
@@ -127,8 +161,8 @@ export function spellOutImports(
   const questions = listQuestions(ts, root, hasMetadata);
   if (questions.length === 0) return root.text;
   const checker = createSmallProgram(ts, disk, root, questions, options).getTypeChecker();
-  let source = root.text;
-  for (const question of questions.sort((a, b) => b.end - a.end)) {
+  const edits = new Map<TypeScript.Node, string>();
+  for (const question of questions) {
     const [node, answer] = ts.isEnumMember(question)
       ? [question.initializer ?? question, spellConstant(checker.getConstantValue(question))]
       : [question, spellType(ts, checker, question as TypeScript.TypeReferenceNode)];
@@ -137,9 +171,31 @@ export function spellOutImports(
       .getText()
       .replace(/./g, ' ')
       .replace(new RegExp(`^ {0,${answer.length}}`), '');
-    source = source.slice(0, node.getStart()) + answer + padding + source.slice(node.end);
+    edits.set(node, answer + padding);
+    for (const kept of listKeptImports(ts, checker, question, options))
+      edits.set(kept, `import ${kept.moduleSpecifier.getText()}; ${kept.getText()}`);
   }
+  let source = root.text;
+  for (const [node, text] of [...edits].sort(([a], [b]) => b.end - a.end))
+    source = source.slice(0, node.getStart()) + text + source.slice(node.end);
   return source;
+}
+
+/** Returns the members of what `file` imports as `alias`, if that is a `const enum`. */
+export function readConstEnum(file: string, alias: string, questions: CompilerQuestions): object | undefined {
+  return questions.ask(`const enum ${alias}`, file, '', (ts, disk) => {
+    const root = parseCode(ts, file.replaceAll(sep, '/'), disk.readFile(file) ?? '');
+    const names = listIdentifiers(ts, root).filter(({ text }) => text === alias);
+    const options = findProjects(ts, disk, file)[0]?.options ?? {};
+    const checker = createSmallProgram(ts, disk, root, names, options).getTypeChecker();
+    const imported = checker.resolveName(alias, root, ts.SymbolFlags.Alias, true);
+    const symbol = imported && followAlias(ts, checker, imported);
+    if (!symbol || !(symbol.flags & ts.SymbolFlags.ConstEnum)) return undefined;
+    const members =
+      symbol.declarations?.filter(ts.isEnumDeclaration).flatMap((one) => [...one.members]) ?? [];
+    const getName = ({ name }: TypeScript.EnumMember) => checker.getSymbolAtLocation(name)?.name;
+    return Object.fromEntries(members.map((member) => [getName(member), checker.getConstantValue(member)]));
+  });
 }
 
 const spellConstant = (value: string | number | undefined) =>
