@@ -135,6 +135,47 @@ const MORE_MISTAKES = [
   ['q: { module: *more, export: Stock }', 'generate needs Order[] as its input, but the entry has no "input", so each caller must pass one.', 'warning'],
 ];
 
+const FILTER_SOURCE = `import { Report } from 'report-locator';
+import { z } from 'zod';
+export class Filter { constructor(readonly p: { customer?: number }) {} generate(_?: unknown) {} }
+export class Either { constructor(readonly p: { customer: number } | { customerId: number }) {} generate() {} }
+export class Indexed { constructor(readonly p: { customer?: number; [name: string]: unknown }) {} generate() {} }
+export class Open extends Report { generate() {} }
+export class Bare { generate() {} }
+export class Source { rows(_: { customerId?: number }) { return []; } }
+export const listed = (customer?: number) => ({ generate() {} });
+export class Parsed extends Filter { static params = z.object({ customer: z.number().optional(), customerId: z.number() }); }
+export class Loose extends Filter { static params = z.looseObject({ customer: z.number().optional(), day: z.string() }); }
+export class Renamed extends Filter { static params = z.object({ customerId: z.number() }).transform((p) => ({ customer: p.customerId })); }`;
+
+const CLOSED = 'schema: { properties: { customerId: { type: integer } }, additionalProperties: false }';
+const UNTAKEN = 'the schema has "customerId", but nothing takes that param.';
+
+/** The fields of an entry, and its warning if it has one. */
+// biome-ignore format: a table
+const FILTERS = [
+  [`export: Filter, ${CLOSED}`, `${UNTAKEN} Did you mean "customer"?`],
+  [`export: Bare, ${CLOSED}`, UNTAKEN],
+  [`export: listed, positional: [customer], ${CLOSED}`, `${UNTAKEN} Did you mean "customer"?`],
+  [`export: Bare, ${CLOSED}, fileName: "{params.customerIds}"`, UNTAKEN],
+  ['export: Bare, schema: { allOf: [{ properties: { customerId: {} } }], unevaluatedProperties: false }', UNTAKEN],
+  ['export: Filter, schema: { properties: { customerId: {} } }', `${UNTAKEN} Did you mean "customer"?`],
+  ['export: Parsed', 'static params give "customerId", but nothing takes that.'],
+  ['export: Loose', 'static params give "day", but nothing takes that.'],
+  ['export: Filter, schema: { properties: { region: {} } }'],
+  ['export: Filter, schema: { properties: { customer: {}, customerId: false }, additionalProperties: false }'],
+  [`export: Filter, ${CLOSED}, input: { service: source, method: rows }`],
+  [`export: Filter, ${CLOSED}, input: { service: untyped, method: generate }`],
+  [`export: Filter, ${CLOSED}, fileName: "\${PREFIX:-a}-{params.customerId}"`],
+  ['export: Bare, schema: { properties: { range: {} }, additionalProperties: false }, fileName: "{params.range.from}"'],
+  [`export: Either, ${CLOSED}`],
+  [`export: Indexed, ${CLOSED}`],
+  [`export: Open, ${CLOSED}`],
+  ['export: Parsed, input: { service: source, method: rows }'],
+  ['export: Parsed, fileName: "{params.customerId}"'],
+  [`export: Renamed, ${CLOSED}`],
+];
+
 /** Two packages, of which `app` imports a class of `db` by the package's name, and the config by its source. */
 function withWorkspace(compiler, references) {
   const compilerOptions = {
@@ -210,6 +251,19 @@ describe.each(['typescript', 'typescript-5'])('check --types with %s', (compiler
     expect(found.map(({ line, message, severity }) => [line, message, severity])).toEqual(
       MORE_MISTAKES.map(([, message, severity], index) => [first + index, message, severity]),
     );
+  });
+
+  test('warns of a param that a schema offers and nothing takes', async () => {
+    const yaml = `reports:
+${FILTERS.map(([fields], index) => `  r${index}: { module: ./src/filter.ts, ${fields} }`).join('\n')}
+  plain: { module: ./echo.js, ${CLOSED} }
+services: { source: { module: ./src/filter.ts, export: Source }, untyped: ./echo.js }`;
+    const app = withCompiler(compiler, { 'reports.yaml': yaml, 'src/filter.ts': FILTER_SOURCE });
+    const { code, stdout } = await app.cli('check', '--types', '--strict', '--json');
+    expect(JSON.parse(stdout).map(({ line, message, severity }) => [line, message, severity])).toEqual(
+      FILTERS.flatMap(([, message], index) => (message ? [[index + 2, message, 'warning']] : [])),
+    );
+    expect(code).toBe(1);
   });
 
   test.each([

@@ -4,6 +4,7 @@ import { dirname, join, resolve } from 'node:path';
 import type { CheckedEntry } from '../../check/warnings.js';
 import type { ResolvedEntry } from '../../config/resolved-entry.js';
 import type { Entry } from '../../core/catalog.js';
+import { PLACEHOLDER } from '../../core/file-name.js';
 import { LocatorError } from '../../errors/locator-error.js';
 import {
   catchLocatorError,
@@ -12,7 +13,14 @@ import {
   formatPosition,
   type Position,
 } from '../../errors/problem.js';
-import { describeValue, didYouMean, formatList, quote, truncate } from '../../errors/wording.js';
+import {
+  describeValue,
+  didYouMean,
+  formatList,
+  isNearlySame,
+  quote,
+  truncate,
+} from '../../errors/wording.js';
 import { isTypeScript } from '../../modules/host.js';
 import type { LoadedModule } from '../../modules/loader.js';
 import { type Compiler, CompilerQuestions, type Disk } from '../../modules/typescript/compiler.js';
@@ -41,7 +49,7 @@ interface PendingMismatch {
   /** Mismatches with the same place and topic are one mistake, as in a template or a matrix. */
   writtenAt: Position;
   topic: string;
-  /** Set if a caller could still supply what is missing. */
+  /** Set if the entry may be meant that way, as when a caller supplies what is missing. */
   isWarning?: boolean;
   explain(): string | undefined | false;
 }
@@ -96,6 +104,12 @@ function listAllowed(outline: Outline, path: Path): { path: Path; kind?: string;
   ];
 }
 
+/** Whether the entry's `fileName` has a placeholder for a param, or for a part of it. */
+function isInFileName({ fileName }: Entry, name: string): boolean {
+  const placeholders = String(asWritten(fileName?.template)).match(PLACEHOLDER) ?? [];
+  return placeholders.some((one) => one === `{params.${name}}` || one.startsWith(`{params.${name}.`));
+}
+
 /** Writes the questions about one entry. */
 class EntryWiring {
   readonly pending: PendingMismatch[] = [];
@@ -132,6 +146,8 @@ class EntryWiring {
     else {
       this.#askAboutForgottenServices();
       this.#askAboutInput();
+      if (standard) this.#askWhetherOutputIsTaken();
+      else this.#askWhetherSchemaNamesAreTaken();
     }
   }
 
@@ -139,9 +155,12 @@ class EntryWiring {
     this.pending.push({ entry: this.checked.entry, at, writtenAt, topic, explain });
   }
 
-  #addPendingWarning(topic: string, explain: PendingMismatch['explain']): void {
-    const { entry } = this.checked;
-    this.pending.push({ entry, at: entry.keyAt, writtenAt: entry.keyAt, topic, explain, isWarning: true });
+  #addPendingWarning(
+    topic: string,
+    explain: PendingMismatch['explain'],
+    at = this.checked.entry.keyAt,
+  ): void {
+    this.pending.push({ entry: this.checked.entry, at, writtenAt: at, topic, explain, isWarning: true });
   }
 
   /** Asks a question. If the answer is no, `describe` makes the reason from the types that it shows. */
@@ -233,14 +252,18 @@ class EntryWiring {
     return () => (fits?.() ? undefined : spell()?.[0]);
   }
 
+  #locateInSchemas(name: string): Position {
+    const { entry, validators } = this.checked;
+    const { bundle } = validators.find(({ declared }) => declared.names.includes(name)) ?? {};
+    return (bundle && locateKeyword(bundle, { steps: ['properties'] }, name)) ?? entry.schemaAt;
+  }
+
   /** Asks whether the defaults of the JSON Schemas, and what they let a caller send, fit the receivers. */
   #askAboutJsonSchemas(): void {
     const { entry, values, validators } = this.checked;
     const addPending = (path: Path, findNeeded: () => string | undefined, given: string) => {
       const name = String(path[0]);
-      const { bundle } = validators.find(({ declared }) => declared.names.includes(name)) ?? {};
-      const at = (bundle && locateKeyword(bundle, { steps: ['properties'] }, name)) ?? entry.schemaAt;
-      this.#addPending(`schema ${name}`, at, () => {
+      this.#addPending(`schema ${name}`, this.#locateInSchemas(name), () => {
         const needed = findNeeded();
         return needed && `the param ${quote(formatPath(path))} needs ${shorten(needed)}, but ${given}.`;
       });
@@ -286,6 +309,47 @@ class EntryWiring {
         `${taker} needs ${needed}, but its static params give ${given}.`;
       this.#addPending(`output for ${taker}`, entry.exportAt, this.#ask(question, describe));
     }
+  }
+
+  /** Warns of a param that a JSON Schema offers to callers, and that would then be ignored. */
+  #askWhetherSchemaNamesAreTaken(): void {
+    const { entry, validators } = this.checked;
+    const { properties = {}, additionalProperties } = outlineObject(validators);
+    const offered = Object.keys(properties);
+    const isClosed =
+      additionalProperties === false ||
+      validators.some(({ schema }) => Object(schema).unevaluatedProperties === false);
+    for (const name of offered.filter((one) => !isInFileName(entry, one))) {
+      const list = this.probe.askForNames(`AskName<${toLiteral(name)}, ${this.#receivers}>`);
+      const explain = () => {
+        const [taken] = list() ?? [];
+        if (!taken) return undefined;
+        const notOffered = taken.filter((one) => !offered.includes(one)).sort();
+        // An open schema lets a caller send what the report does take, so there we warn only of a likely slip.
+        const isSuspect = isClosed || notOffered.some((one) => isNearlySame(name, one));
+        return (
+          isSuspect &&
+          `the schema has ${quote(name)}, but nothing takes that param.${didYouMean(name, notOffered)}`
+        );
+      };
+      this.#addPendingWarning(
+        `untaken ${name} ${this.#getExportName()}`,
+        explain,
+        this.#locateInSchemas(name),
+      );
+    }
+  }
+
+  /** Warns of the params that `static params` gives, and that would then be ignored. */
+  #askWhetherOutputIsTaken(): void {
+    const list = this.probe.askForNames(`AskTaken<Standard<${this.#type}, "output">, ${this.#receivers}>`);
+    this.#addPendingWarning('untaken', () => {
+      const [untaken = []] = list() ?? [];
+      const names = untaken.filter((name) => !isInFileName(this.checked.entry, name)).sort();
+      return (
+        names.length > 0 && `static params give ${formatList(names.map(quote))}, but nothing takes that.`
+      );
+    });
   }
 
   /** Writes the call that makes a service, so that tsc infers the type parameters of a generic one from what is needed. */

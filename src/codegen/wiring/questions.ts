@@ -54,6 +54,9 @@ type Lacks<P, Given> = P extends unknown
   ? [{ [K in keyof P]-?: {} extends Pick<P, K> ? never : K extends Given ? never : \`=\${K & string}\` }[keyof P]]
   : never;
 type Missing<P, Given> = unknown extends P ? never : Keys<P> extends Given ? never : [never] extends Extract<Lacks<P, Given>, [never]> ? never : Lacks<P, Given>;
+// For { a: 1; b: 1; [name: string]: 1 }, NamedKeys is "a" | "b". If P takes only a, then Untaken of those is "=b".
+type NamedKeys<P> = P extends unknown ? keyof { [K in keyof P as {} extends Record<K, 1> ? never : K]: 1 } : never;
+type Untaken<K, P, Other> = K extends string ? (AskName<K, P, Other> extends 0 ? never : \`=\${K}\`) : never;
 type Misfits<P, Output, K> = K extends unknown ? (AskWritten<Param<P, K>, Exclude<Param<Output, K>, undefined>> extends 0 ? never : K) : never;
 
 // The services that look made for a param. Plain data may have the same names by chance, so it has to be the same type.
@@ -78,6 +81,7 @@ declare function some<Kind>(): <T>() => T | (unknown extends T ? never : [Extrac
 
 // The questions.
 type AskName<K, P, Other = {}> = K extends keyof P | keyof Other ? 0 : true extends Has<P | Other, K> ? 0 : Show<[Names<P | Other>]>;
+type AskTaken<Given, P, Other = {}, Left = Untaken<NamedKeys<Given>, P, Other>> = [Left] extends [never] ? 0 : Show<[Left]>;
 type AskValue<P, K, V> = K extends keyof P ? (V extends P[K] ? 0 : AskWritten<Param<P, K>, V>) : AskWritten<Param<P, K>, V>;
 type AskWritten<Needed, V> = [V] extends [Needed] ? 0 : [V] extends [Written<Needed>] ? 0 : Show<[Needed]>;
 type AskKind<Needed, Kind> = Kind extends Needed ? 0 : [Extract<Needed, Kind>] extends [never] ? Show<[Needed]> : 0;
