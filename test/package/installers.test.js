@@ -119,17 +119,23 @@ describe.each([
 ])('%s installs a package that runs', (installer, install, execute, getSettings) => {
   const app = host([installer]);
 
+  async function commitRepository() {
+    const url = await gitUrl(join(app.dir, 'repository.git'));
+    const commit = (await app.run('git -C repository.git rev-parse HEAD')).trim();
+    // Modern Yarn refuses a URL without a host.
+    const urlWithHost = url.replace('file://', 'file://localhost');
+    return `${installer.startsWith('@yarnpkg') ? urlWithHost : url}#${commit}`;
+  }
+
   test.each(['tarball', 'git'])('from %s', { timeout: 900_000 }, async (from) => {
-    const source = from === 'git' ? await gitUrl(join(app.dir, 'repository.git')) : `file:${TARBALL}`;
+    const source = from === 'git' ? await commitRepository() : `file:${TARBALL}`;
     app.write({
-      [`${from}/package.json`]: {
-        type: 'module',
-        dependencies: { 'report-locator': source },
-        // pnpm builds only the dependencies that the app lists here.
-        pnpm: { onlyBuiltDependencies: ['report-locator'] },
-      },
+      [`${from}/package.json`]: { type: 'module', dependencies: { 'report-locator': source } },
       [`${from}/reports.yaml`]: 'reports: { typed: ./typed.ts }',
       [`${from}/typed.ts`]: 'enum Word { Hi = "hi" } export class Typed { generate() { return Word.Hi; } }',
+      // pnpm and modern Yarn build a git dependency only if the app allows it.
+      'git/pnpm-workspace.yaml': { onlyBuiltDependencies: [`report-locator@${source}`] },
+      'git/.yarnrc.yml': { approvedGitRepositories: ['**/repository.git'] },
     });
     const script = `cd ${from}; ${install} >&2; ${execute} report-locator run typed`;
     expect(await app.run(script, await getSettings(app))).toBe('hi\n');
