@@ -1,7 +1,9 @@
 // The package as its checkers see it, and as other installers and crowded projects lay it out.
+import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { ECHO, exec, ROOT } from '../support/project.js';
 import { gitUrl, host, NODES, TARBALL } from './install.js';
 
@@ -111,6 +113,20 @@ describe('under Yarn PnP', () => {
   });
 });
 
+/** Serves the app's repository.git for the length of a test, as plain files that git can clone. It returns the URL. */
+async function serveRepository(app) {
+  await app.run('git -C repository.git update-server-info');
+  const server = createServer((request, response) => {
+    const { pathname } = new URL(request.url, 'http://127.0.0.1');
+    const file = join(app.dir, pathname.replace('repository.git', 'repository.git/.git'));
+    if (existsSync(file)) response.end(readFileSync(file));
+    else response.writeHead(404).end();
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => server.close());
+  return `git+http://127.0.0.1:${server.address().port}/repository.git`;
+}
+
 // installed.test.js does the same with npm.
 describe.each([
   ['yarn@1', 'yarn install', 'yarn --silent', getYarn1Settings],
@@ -122,9 +138,8 @@ describe.each([
   async function commitRepository() {
     const url = await gitUrl(join(app.dir, 'repository.git'));
     const commit = (await app.run('git -C repository.git rev-parse HEAD')).trim();
-    // Modern Yarn refuses a URL without a host.
-    const urlWithHost = url.replace('file://', 'file://localhost');
-    return `${installer.startsWith('@yarnpkg') ? urlWithHost : url}#${commit}`;
+    const refusesFileUrls = installer.startsWith('@yarnpkg');
+    return `${refusesFileUrls ? await serveRepository(app) : url}#${commit}`;
   }
 
   test.each(['tarball', 'git'])('from %s', { timeout: 900_000 }, async (from) => {
@@ -135,7 +150,7 @@ describe.each([
       [`${from}/typed.ts`]: 'enum Word { Hi = "hi" } export class Typed { generate() { return Word.Hi; } }',
       // pnpm and modern Yarn build a git dependency only if the app allows it.
       'git/pnpm-workspace.yaml': { onlyBuiltDependencies: [`report-locator@${source}`] },
-      'git/.yarnrc.yml': { approvedGitRepositories: ['**/repository.git'] },
+      'git/.yarnrc.yml': { approvedGitRepositories: ['http://127.0.0.1:*/repository.git'] },
     });
     const script = `cd ${from}; ${install} >&2; ${execute} report-locator run typed`;
     expect(await app.run(script, await getSettings(app))).toBe('hi\n');
