@@ -1,14 +1,48 @@
 // What a release has built must run on every later one. A file of formats/ holds the lines of a project as that
-// release left them: never build it again, and add another for a new format.
+// release left them: never edit it, and never build it again. scripts/freeze.js adds one for each release.
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
-import { expectError, failure, project } from '../support/project.js';
+import { exec, expectError, failure, project, ROOT } from '../support/project.js';
 import format1 from './formats/built-1.json' with { type: 'json' };
 
-test('a catalogue built in format 1', async () => {
-  const app = project(
-    Object.fromEntries(Object.entries(format1).map(([name, lines]) => [name, lines.join('\n')])),
+const FORMATS = join(ROOT, 'test/built/formats');
+/** built-1.json has no program of its own, so its assertions are in this file. */
+const RELEASES = readdirSync(FORMATS).filter((name) => name !== 'built-1.json');
+
+const joinLines = (sample) =>
+  Object.fromEntries(Object.entries(sample).map(([name, lines]) => [name, lines.join('\n')]));
+
+test.each(
+  RELEASES.flatMap((name) => [
+    [name, 'typescript'],
+    [name, 'typescript-5'],
+  ]),
+)('the program in %s compiles with %s, and its assertions hold', async (name, compiler) => {
+  const sample = JSON.parse(readFileSync(join(FORMATS, name), 'utf8'));
+  const app = project(joinLines(sample), { link: ['zod', '@types/node'] });
+  expect(await app.node([join(ROOT, 'node_modules', compiler, 'bin/tsc')])).toEqual({
+    code: 0,
+    stdout: '',
+    stderr: '',
+  });
+  expect(await app.node(['program.js'])).toMatchObject({ code: 0, stdout: 'passed\n' });
+});
+
+test('the sample project can be frozen today', async () => {
+  const { dir } = project();
+  const { code, stdout, stderr } = await exec(
+    process.execPath,
+    ['scripts/freeze.js', 'next', '--out-dir', dir],
+    { cwd: ROOT },
   );
+  expect(code, stdout + stderr).toBe(0);
+  expect(JSON.parse(readFileSync(join(dir, 'next.json'), 'utf8'))).toHaveProperty(['reports.gen.ts']);
+});
+
+test('a catalogue built in format 1', async () => {
+  const app = project(joinLines(format1));
   const { createLocator } = await import(pathToFileURL(app.path('config/reports.gen.mjs')));
   const locator = await createLocator({ cwd: '/srv', env: { PORT: '8080' } });
 

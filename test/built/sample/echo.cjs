@@ -1,0 +1,5 @@
+module.exports = class Echo {
+  constructor(params) {
+    this.generate = () => params;
+  }
+};
