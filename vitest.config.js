@@ -9,6 +9,12 @@ const ALSO_BUILT = [
   'test/params/*.test.js',
 ];
 
+/**
+ * Node reads the certificates that this variable names at every start, which takes longer than the rest of the start.
+ * These tests start Node hundreds of times, and use no network.
+ */
+const OFFLINE_ENV = { NODE_EXTRA_CA_CERTS: '' };
+
 export default defineConfig({
   test: {
     projects: [
@@ -19,9 +25,13 @@ export default defineConfig({
           include: ['test/**/*.test.js'],
           exclude: ['test/package/**', 'test/bench/**'],
           globalSetup: 'test/support/rebuild.js',
+          env: OFFLINE_ENV,
         },
       },
-      { extends: true, test: { name: 'built', include: ALSO_BUILT, provide: { built: true } } },
+      {
+        extends: true,
+        test: { name: 'built', include: ALSO_BUILT, provide: { built: true }, env: OFFLINE_ENV },
+      },
       {
         extends: true,
         test: {
