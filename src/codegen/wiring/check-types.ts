@@ -4,7 +4,6 @@ import { dirname, join, resolve } from 'node:path';
 import type { CheckedEntry } from '../../check/warnings.js';
 import type { ResolvedEntry } from '../../config/resolved-entry.js';
 import type { Entry } from '../../core/catalog.js';
-import { PLACEHOLDER } from '../../core/file-name.js';
 import { LocatorError } from '../../errors/locator-error.js';
 import {
   catchLocatorError,
@@ -34,6 +33,7 @@ import { hasConvertibleText } from '../../params/convert.js';
 import type { ConfiguredParam, ValueOrigin } from '../../params/entry.js';
 import { asWritten } from '../../params/variables.js';
 import { type Located, locate } from '../../parse/source.js';
+import { PLACEHOLDER } from '../../run/file-name.js';
 import { locateKeyword } from '../../schema/bundle.js';
 import { isInNodeModules, realPath } from '../../system/paths.js';
 import { formatPath, getAtPath, type Path, type PathStep } from '../../util/path.js';
