@@ -107,7 +107,7 @@ reports:
       'a.mjs': ECHO,
       'b.cjs': 'module.exports = class { generate() { return "b"; } }',
     });
-    await app.cli('build', '-o', output);
+    await app.sharedCli('build', '-o', output);
     const body =
       'const { generate } = await createLocator(); console.log(await generate("a"), await generate("b"))';
     expect(await using(app, output, body)).toEqual({
@@ -152,11 +152,11 @@ reports:
         // @ts-expect-error no such key
         console.log(numbers, await locator.createReport('c').catch((error) => error.code));`,
       });
-      await app.cli('build', '-o', output);
+      await app.sharedCli('build', '-o', output);
       // With "commonjs", an old compiler has no ES modules.
       if (options.module === 'commonjs')
         app.write({ 'main.mts': '', 'dist/run.mjs': read(app, 'main.mts').replace(': number[]', '') });
-      expect(await app.node([join(ROOT, 'node_modules', compiler, 'bin/tsc')])).toMatchObject({
+      expect(await app.tsc(compiler)).toMatchObject({
         code: 0,
         stdout: '',
       });

@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Ajv } from 'ajv';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { parse } from 'yaml';
 import { startLanguageServer } from '../support/language-server.js';
 import { BIN, ECHO, project, ROOT } from '../support/project.js';
@@ -82,13 +82,19 @@ $defs: { region: { enum: [EU, US] } }`,
 
 const read = (app, name) => readFileSync(app.path(name), 'utf8');
 
+// The server takes longer to start than most of these tests take to run, so they share one.
+let server;
+beforeAll(async () => {
+  server = await startLanguageServer();
+});
+afterAll(() => server.stop());
+
 /** Writes the project's schema, and opens an editor with it. */
 async function edit(app, ...flags) {
-  const { code, stderr } = await app.cli('schema', '-o', 'own.json', ...flags);
+  const { code, stderr } = await app.sharedCli('schema', '-o', 'own.json', ...flags);
   expect(code, stderr).toBe(0);
-  const server = await startLanguageServer(app.path('own.json'));
-  onTestFinished(server.stop);
-  return { ...server, stderr };
+  await server.useSchema(app.path('own.json'));
+  return { open: server.open, stderr };
 }
 
 const example = (files) => project({ ...FILES, ...files }, { link: ['zod', 'valibot'] });
@@ -146,7 +152,7 @@ describe('in yaml-language-server', () => {
       expect.soft(underlines, to).toEqual([expect.stringContaining(message)]);
       expect.soft(Number.parseInt(underlines[0], 10), to).toBe(line);
       app.write({ 'reports.yaml': text });
-      expect.soft((await app.cli('check', '--strict')).code, to).toBe(1);
+      expect.soft((await app.sharedCli('check', '--strict')).code, to).toBe(1);
     }
   });
 
@@ -158,7 +164,7 @@ describe('in yaml-language-server', () => {
       const text = CONFIG.replace(from, () => to);
       expect.soft((await editor.open(text)).underlines, to).toEqual([]);
       app.write({ 'reports.yaml': text });
-      expect.soft((await app.cli('check', '--strict')).stdout, to).toBe('');
+      expect.soft((await app.sharedCli('check', '--strict')).stdout, to).toBe('');
     }
   });
 

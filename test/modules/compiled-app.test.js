@@ -19,15 +19,17 @@ const SOURCES = {
       console.log(isShared, await locator.generate('sales'), locator.has('Costs') && (await locator.generate('Costs')));
     });`,
 };
+// These tests need only tsc's output. So it checks no types, and reads the smallest `lib`.
+const EMIT_ONLY = { noCheck: true, lib: ['es5'] };
 const tsconfig = (options, rest = { include: ['src'] }) => ({
-  compilerOptions: { module: 'nodenext', target: 'es2022', outDir: 'dist', noCheck: true, ...options },
+  compilerOptions: { module: 'nodenext', target: 'es2022', outDir: 'dist', ...EMIT_ONLY, ...options },
   ...rest,
 });
 
 async function compiled(files, ...flags) {
   const app = project({ ...SOURCES, ...files });
   const tsc = join(ROOT, 'node_modules/typescript-5/bin/tsc');
-  expect(await app.node([tsc, ...flags])).toMatchObject({ code: 0, stdout: '' });
+  expect(await app.node(['--no-opt', tsc, ...flags])).toMatchObject({ code: 0, stdout: '' });
   return app;
 }
 

@@ -15,13 +15,15 @@ const SETTINGS = {
   kubernetesCRDStore: { enable: false },
 };
 
+const toSchemasSetting = (schemaFile) => (schemaFile ? { [pathToFileURL(schemaFile)]: '*.yaml' } : {});
+
 /** Starts a server that applies the schema in `schemaFile` to every YAML file. Without one, a file's first line decides. */
 export async function startLanguageServer(schemaFile) {
   const child = fork(SERVER, ['--node-ipc'], { execArgv: [], env: { ...process.env, NODE_V8_COVERAGE: '' } });
   const send = (message) => child.send({ jsonrpc: '2.0', ...message });
   const waiting = new Map();
   const waitFor = (id) => new Promise((resolve, reject) => waiting.set(id, { resolve, reject }));
-  const schemas = schemaFile ? { [pathToFileURL(schemaFile)]: '*.yaml' } : {};
+  let schemas = toSchemasSetting(schemaFile);
   child.on('message', ({ id, method, params, result, error }) => {
     if (method === 'textDocument/publishDiagnostics') waiting.get(params.uri)?.resolve(params.diagnostics);
     else if (method === 'workspace/configuration') {
@@ -51,9 +53,21 @@ export async function startLanguageServer(schemaFile) {
   send({ method: 'initialized', params: {} });
   await waitFor('configured');
 
+  const openUris = [];
+
+  /** Closes all files, and applies another schema to those that are opened from now on. */
+  async function useSchema(file) {
+    for (const uri of openUris.splice(0))
+      send({ method: 'textDocument/didClose', params: { textDocument: { uri } } });
+    schemas = toSchemasSetting(file);
+    send({ method: 'workspace/didChangeConfiguration', params: { settings: {} } });
+    await waitFor('configured');
+  }
+
   /** Opens a text as a new file in `dir`. A `‸` in it marks the cursor. */
   async function open(text, dir = '/') {
     const uri = pathToFileURL(`${dir}/${++count}.yaml`).href;
+    openUris.push(uri);
     const lines = text.split('‸')[0].split('\n');
     const at = {
       textDocument: { uri },
@@ -81,5 +95,5 @@ export async function startLanguageServer(schemaFile) {
       },
     };
   }
-  return { open, stop: () => child.kill() };
+  return { open, useSchema, stop: () => child.kill() };
 }

@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { createLocator, LocatorError } from 'report-locator';
 import { expect, inject, onTestFinished, test, vi } from 'vitest';
-import { runInSharedProcess } from './builder.js';
+import { runSharedCli } from './shared-cli.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const BIN = join(ROOT, 'dist/bin.js');
@@ -54,7 +54,7 @@ function runBuild(dir, output) {
   const args = ['build', '-o', output, '--options', 'options.js'];
   if (builtFolders.has(dir)) return exec(process.execPath, [BIN, ...args], { cwd: dir });
   builtFolders.add(dir);
-  return runInSharedProcess(BIN, args, dir);
+  return runSharedCli(BIN, args, dir);
 }
 
 /**
@@ -76,6 +76,15 @@ async function openBuilt(dir, { modules = {}, ...options }) {
   const [, file, line, column, errorCode, key] =
     /^(.+?):(\d+):(\d+): (\w+): (?:\w+ "(.*?)")?/.exec(stderr) ?? [];
   throw new LocatorError(errorCode, stderr, { file, line: Number(line), column: Number(column), key });
+}
+
+/**
+ * Runs the `tsc` of the package `compiler`. Two things would take half of its time: checking TypeScript's own
+ * lib.*.d.ts files, and optimising code that is about to end. The declarations of our package are still checked.
+ */
+function runTsc(compiler, dir) {
+  const tsc = join(ROOT, 'node_modules', compiler, 'bin/tsc');
+  return exec(process.execPath, ['--no-opt', tsc, '--skipDefaultLibCheck'], { cwd: dir });
 }
 
 /** A real project in a temporary folder, with this package linked in and an `echo.js` report. Gone after the test. */
@@ -106,6 +115,9 @@ export function project(files = {}, { folder = 'app', link = [] } = {}) {
     },
     node: (args, options) => exec(process.execPath, args, { cwd: dir, ...options }),
     cli: (...args) => exec(process.execPath, [BIN, ...args], { cwd: dir }),
+    /** A much quicker `cli`, for commands that check or generate. It sees no edit to a module that it has imported. */
+    sharedCli: (...args) => runSharedCli(BIN, args, dir),
+    tsc: (compiler) => runTsc(compiler, dir),
   };
 }
 

@@ -124,8 +124,8 @@ test.each([
     { ...FILES, 'tsconfig.json': { compilerOptions, files: ['src/main.ts'] } },
     { link: ['@types/node'] },
   );
-  expect(await app.cli('types')).toMatchObject({ code: 0 });
-  expect(await app.node([join(ROOT, 'node_modules', compiler, 'bin/tsc')])).toEqual({
+  expect(await app.sharedCli('types')).toMatchObject({ code: 0 });
+  expect(await app.tsc(compiler)).toEqual({
     code: 0,
     stdout: '',
     stderr: '',
@@ -253,8 +253,8 @@ test.each(['typescript', 'typescript-5'])(
       { ...SERVING, 'tsconfig.json': { compilerOptions } },
       { link: ['@types/node', 'zod'] },
     );
-    expect(await app.cli('build')).toMatchObject({ code: 0 });
-    expect(await app.node([join(ROOT, 'node_modules', compiler, 'bin/tsc')])).toMatchObject({
+    expect(await app.sharedCli('build')).toMatchObject({ code: 0 });
+    expect(await app.tsc(compiler)).toMatchObject({
       code: 0,
       stdout: '',
     });
@@ -272,7 +272,7 @@ test.each([
       import type { BuiltLocator } from 'report-locator/runtime';
       createLocator().then((locator: BuiltLocator) => locator.keys(), (error) => error instanceof LocatorError && error.cause);`,
   });
-  expect(await app.node([join(ROOT, 'node_modules/typescript-5/bin/tsc')])).toMatchObject({
+  expect(await app.tsc('typescript-5')).toMatchObject({
     code: 0,
     stdout: '',
   });
@@ -303,9 +303,9 @@ reports: { a: { module: ./src/all.ts, export: A } }`,
         const built = await createBuilt();
         ${main}`,
     });
-    await app.cli('types', '-o', 'src/reports.ts');
-    await app.cli('build', '-o', 'src/reports.gen.ts');
-    const { stdout } = await app.node([join(ROOT, 'node_modules', compiler, 'bin/tsc')]);
+    await app.sharedCli('types', '-o', 'src/reports.ts');
+    await app.sharedCli('build', '-o', 'src/reports.gen.ts');
+    const { stdout } = await app.tsc(compiler);
     expect(readFileSync(app.path('dist/reports.d.ts'), 'utf8')).toContain('export interface Services');
     return stdout;
   }
