@@ -1,4 +1,5 @@
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer } from 'vitest/node';
 
 /** These tests run twice: with a locator that loads the config, and with one from a built catalogue. */
 const ALSO_BUILT = [
@@ -9,11 +10,28 @@ const ALSO_BUILT = [
   'test/params/*.test.js',
 ];
 
-/**
- * Node reads the certificates that this variable names at every start, which takes longer than the rest of the start.
- * These tests start Node hundreds of times, and use no network.
- */
-const OFFLINE_ENV = { NODE_EXTRA_CA_CERTS: '' };
+/** The settings that keep `npm test` quick. */
+const QUICK = {
+  // A worker runs one file after another, so it loads the package once. A test must undo what it does to a global.
+  isolate: false,
+  // The property tests make much short-lived garbage, which a larger young generation collects less often.
+  execArgv: ['--max-semi-space-size=64'],
+  // At every start, Node reads the certificates that this variable names, which takes longer than the rest of the start.
+  // These tests start Node hundreds of times, and use no network.
+  env: { NODE_EXTRA_CA_CERTS: '' },
+};
+
+/** Without the times of an earlier run, vitest starts with the largest files. These are small, but slow. */
+const SLOW = /test\/(?:properties\/|modules\/(?:typescript|compiled-app)|node\/reload)/;
+
+/** Starts the slow files first, so that no core is left to finish one of them alone. */
+class SlowFirst extends BaseSequencer {
+  async sort(files) {
+    const sorted = await super.sort(files);
+    const isSlow = (file) => SLOW.test(file.moduleId);
+    return [...sorted.filter(isSlow), ...sorted.filter((file) => !isSlow(file))];
+  }
+}
 
 export default defineConfig({
   test: {
@@ -25,12 +43,12 @@ export default defineConfig({
           include: ['test/**/*.test.js'],
           exclude: ['test/package/**', 'test/bench/**'],
           globalSetup: 'test/support/rebuild.js',
-          env: OFFLINE_ENV,
+          ...QUICK,
         },
       },
       {
         extends: true,
-        test: { name: 'built', include: ALSO_BUILT, provide: { built: true }, env: OFFLINE_ENV },
+        test: { name: 'built', include: ALSO_BUILT, provide: { built: true }, ...QUICK },
       },
       {
         extends: true,
@@ -47,6 +65,7 @@ export default defineConfig({
     // For the same reason, vitest cannot see that the tests depend on src/.
     forceRerunTriggers: [`${import.meta.dirname}/src/!(generated)/**`, `${import.meta.dirname}/src/*.ts`],
     setupFiles: 'test/support/coverage.js',
+    sequence: { sequencer: SlowFirst },
     maxWorkers: '100%',
     testTimeout: 120_000,
     hookTimeout: 900_000,
