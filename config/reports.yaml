@@ -25,7 +25,9 @@ reports:
   airports.${matrix.state}.${matrix.style}: # 100 keys, such as airports.CA.landscape
     description: The airports of ${matrix.state}
     extends: airports
-    module: ./airports/${matrix.style}.ts
+    module: # the first that exists; only Alaska has a class of its own
+      - ./airports/${matrix.state}/${matrix.style}.ts
+      - ./airports/${matrix.style}.ts
     params: { state: "${matrix.state}" }
     matrix:
       style: [portrait, landscape]
@@ -72,3 +74,9 @@ reports:
       - { key: precipitation, label: Rain in mm, type: number, decimals: 1 }
     fileName: rainy-days-{params.from}
     meta: { group: Weather }
+
+variantBy: customer # try: run airports --context '{ "customer": "pilots" }'
+variants:
+  pilots:
+    airports: ./airports/landscape.ts # with coordinates
+    airports-by-state: { params: { top: 3 } }

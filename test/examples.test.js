@@ -20,6 +20,23 @@ test('the example reports, on real data', async () => {
   );
 });
 
+test('the examples choose a class by state and by customer', async () => {
+  const locator = await createLocator({ cwd: ROOT });
+  const calls = [
+    ['airports.AK.portrait'],
+    ['airports.AL.portrait'],
+    ['airports'],
+    ['airports', {}, { context: { customer: 'pilots' } }],
+  ];
+  const reports = await Promise.all(calls.map((call) => locator.createReport(...call)));
+  expect(reports.map((report) => report.constructor.name)).toEqual([
+    'AlaskaPortrait',
+    'Portrait',
+    'Portrait',
+    'Landscape',
+  ]);
+});
+
 test('the workbook opens, and the same report gives CSV', async () => {
   const out = project();
   const run = (name) => out.node([BIN, 'run', 'airports-workbook', '-o', out.path(name)], { cwd: ROOT });

@@ -1,10 +1,10 @@
 // Turns the data that `report-locator build` wrote back into a Catalog.
 
-import type { Catalog, Entry, EntryMap } from '../core/catalog.js';
+import type { Catalog, ConfiguredName, Entry, EntryMap, Variants } from '../core/catalog.js';
 import { fromNamespace } from '../core/exports.js';
 import { moduleFailedError } from '../core/load-export.js';
 import type { BuiltLocatorOptions } from '../core/types.js';
-import { createError, type ErrorSite, type Position } from '../errors/problem.js';
+import { createError, type ErrorSite, type Position, type Subject } from '../errors/problem.js';
 import { getMessage } from '../errors/wording.js';
 import { assembleValidator, type CheckFunctions, type Validator } from '../json-schema/validator.js';
 import { ConfigDir, Environment, Template, type TemplatePart } from '../params/variables.js';
@@ -17,6 +17,7 @@ import {
   fingerprintStaticSchema,
   type StoredEntry,
   type StoredRow,
+  type StoredVariants,
 } from './format.js';
 import { getPackageRoot, type HostProcess, joinPath } from './host.js';
 
@@ -44,6 +45,27 @@ function toEntryMap(
   };
 }
 
+function toVariants({ rows }: StoredVariants, by: ConfiguredName, standard: EntryMap): Variants {
+  const stored = new Map(rows);
+  const decoded = new Map<string, Map<string, BuiltSummary>>();
+  function decodeReports(variant: string): Map<string, BuiltSummary> | undefined {
+    const json = stored.get(variant);
+    if (json === undefined) return undefined;
+    const reports = new Map<string, BuiltSummary>();
+    for (const [key, whole] of JSON.parse(json) as [string, ChunkAddress][]) {
+      const { at, meta } = standard.get(key) as BuiltSummary;
+      reports.set(key, { kind: 'report', key, variant, at, meta, whole });
+    }
+    decoded.set(variant, reports);
+    return reports;
+  }
+  return {
+    by,
+    names: () => [...stored.keys()],
+    getReports: (variant) => decoded.get(variant) ?? decodeReports(variant),
+  };
+}
+
 export async function toCatalog(
   built: BuiltData,
   options: BuiltLocatorOptions,
@@ -52,8 +74,8 @@ export async function toCatalog(
   const env = new Environment(options.env ?? host?.env ?? {});
   const root = getPackageRoot(options.cwd, host);
   const decode = <T>(json: string): T => decodeTaggedJson(json, decodeTag);
-  const decodeEntry = ([data, importer]: StoredEntry, kind: Entry['kind'], key?: string) =>
-    ({ ...decode<object>(data), kind, key, importer }) as BuiltEntry;
+  const decodeEntry = ([data, importer]: StoredEntry, { kind, key, variant }: Subject) =>
+    ({ ...decode<object>(data), kind, key, variant, importer }) as BuiltEntry;
   function decodeTag(...[tag, text]: TaggedValue): unknown {
     if (tag === 'f') return new ConfigDir(joinPath(root, text));
     if (tag === 't') return new Template(...decode<[string, TemplatePart[]]>(text));
@@ -81,10 +103,12 @@ export async function toCatalog(
     };
   }
 
+  const reports = toEntryMap(built.reports, (stored, key) => decodeEntry(stored, { kind: 'report', key }));
   return {
-    reports: toEntryMap(built.reports, (stored, key) => decodeEntry(stored, 'report', key)),
-    services: toEntryMap(built.services, (stored, key) => decodeEntry(stored, 'service', key)),
-    base: built.base && decodeEntry(built.base, 'base'),
+    reports,
+    variants: built.variants && toVariants(built.variants, decode(built.variants.by), reports),
+    services: toEntryMap(built.services, (stored, key) => decodeEntry(stored, { kind: 'service', key })),
+    base: built.base && decodeEntry(built.base, { kind: 'base', key: undefined }),
     files: built.files,
     at: { file: built.files[0] },
     discoverErrors: [],
@@ -98,11 +122,7 @@ export async function toCatalog(
       if (!report.whole) return report as Entry;
       const [chunk, index] = report.whole;
       try {
-        return decodeEntry(
-          (await built.chunks[chunk]?.())?.entries[index] as StoredEntry,
-          'report',
-          report.key,
-        );
+        return decodeEntry((await built.chunks[chunk]?.())?.entries[index] as StoredEntry, report);
       } catch (error) {
         const reason = `its built entry does not load: ${getMessage(error)}. ${RESTART_OR_BUILD}`;
         throw createError('CONFIG_INVALID', reason, { at: report.at, subject: report, cause: error });

@@ -12,7 +12,11 @@ import { deepCopy } from '../util/copy.js';
 import { fingerprint } from '../util/tagged-json.js';
 import { isPlainObject } from '../util/values.js';
 
-export const BUILT_FORMAT = 1;
+/**
+ * Format 2 has variants, lists in `module` and `inject`, `$context`, `...params`, `currency` and totals, which a runtime
+ * of format 1 would pass over or misread. A catalogue that has none of them is still written in format 1.
+ */
+export const BUILT_FORMATS = [1, 2];
 
 type Importer = () => Promise<unknown>;
 
@@ -21,6 +25,13 @@ export type StoredEntry = readonly [data: string, importer?: Importer];
 
 /** A key and its entry. The row of an abstract entry has only the key. */
 export type StoredRow = readonly [key: string, stored?: StoredEntry];
+
+/** `reports` is the JSON of a list of `[key, ChunkAddress]`, so that a start does not pay for the variants that it never uses. */
+export interface StoredVariants {
+  /** The encoded `variantBy`. */
+  by: string;
+  rows: readonly (readonly [variant: string, reports: string])[];
+}
 
 /** The data of a generated module. Paths start at the package root. */
 export interface BuiltData {
@@ -31,6 +42,7 @@ export interface BuiltData {
   base?: StoredEntry;
   services: readonly StoredRow[];
   reports: readonly StoredRow[];
+  variants?: StoredVariants;
   chunks: readonly (() => Promise<BuiltChunk>)[];
   /** The functions that copy params, by the JSON of their list of names. */
   copiers?: Readonly<Record<string, CopierFactory>>;

@@ -5,7 +5,7 @@ import { CORE_OPTION_TYPES, checkOptions } from '../core/options.js';
 import type { BuiltLocator, BuiltLocatorOptions } from '../core/types.js';
 import { createError } from '../errors/problem.js';
 import { toCatalog } from './catalog.js';
-import { BUILT_FORMAT, type BuiltData } from './format.js';
+import { BUILT_FORMATS, type BuiltData } from './format.js';
 
 export type { ReportOf } from '../core/inference.js';
 export type { BuiltLocator, BuiltLocatorOptions, ReportTypes } from '../core/types.js';
@@ -16,7 +16,7 @@ export async function fromBuilt(
   options: BuiltLocatorOptions = {},
   host?: object,
 ): Promise<BuiltLocator> {
-  if (built.format !== BUILT_FORMAT) {
+  if (!BUILT_FORMATS.includes(built.format)) {
     const advice = 'Update report-locator, or run "report-locator build" again.';
     const reason = `the catalogue was built in format ${built.format}, by a later release. ${advice}`;
     throw createError('CONFIG_INVALID', reason);

@@ -2,7 +2,13 @@ import type { ResolvedEntry } from '../config/resolved-entry.js';
 import { loadBaseClasses, loadCheckedExport } from '../core/load-export.js';
 import { createPositionalValidators } from '../core/prepared-entry.js';
 import type { LocatorError } from '../errors/locator-error.js';
-import { createError, getProblems, rethrowUnlessLocatorError } from '../errors/problem.js';
+import {
+  createError,
+  getProblemId,
+  getProblems,
+  type Problem,
+  rethrowUnlessLocatorError,
+} from '../errors/problem.js';
 import type { Violation } from '../json-schema/violations.js';
 import type { LoadedSnapshot } from '../loaded/catalog.js';
 import { getToday } from '../params/dates.js';
@@ -11,6 +17,7 @@ import { getEntryColumns } from '../run/display-options.js';
 import { getFileNameTemplate } from '../run/file-name.js';
 import { mapConcurrently } from '../util/promises.js';
 import type { PlainObject } from '../util/values.js';
+import { findUnusedCandidates } from './candidates.js';
 import { checkInput, checkMethod } from './methods.js';
 import { checkFixedNames, checkUnsetNames } from './names.js';
 import { checkConfiguredParams, compileStaticParams } from './params.js';
@@ -18,7 +25,7 @@ import { type CheckedEntry, findWarnings } from './warnings.js';
 
 export interface CheckOptions {
   /** Default: all entries. */
-  only?: KeySelection | undefined;
+  only?: readonly ResolvedEntry[] | undefined;
   onProgress?: (done: number, total: number) => void;
   /** For `build`, a variable that only `params` need may be unset, since it is read when the app runs. */
   forBuild?: boolean;
@@ -77,7 +84,9 @@ export async function checkEntry(
     errors.push(...((await attempt(() => checkFixedNames(entry, declared))) ?? []));
   }
   errors.push(...checkUnsetNames(entry));
-  for (const name of entry.usedServices) await attempt(() => services.checkKey(name, entry));
+  const { inject, input } = entry;
+  for (const name of Object.values(inject).flat()) await attempt(() => services.checkInjected(entry, [name]));
+  if (input) await attempt(() => services.checkKey(input.service, entry));
   await attempt(() => checkInput(entry, snapshot));
   await attempt(() => entry.description);
   await attempt(() => entry.meta);
@@ -98,11 +107,9 @@ export async function checkCatalog(
 ): Promise<LocatorError[]> {
   const { only, onProgress, checkTypes } = options;
   const { catalog, shared } = snapshot;
-  const entries = [
-    ...catalog.services
-      .all()
-      .filter(({ key = '' }) => !shared.provided.has(key) && (only?.services.has(key) ?? true)),
-    ...catalog.reports.all().filter(({ key = '' }) => only?.reports.has(key) ?? true),
+  const entries = only ?? [
+    ...catalog.services.all().filter(({ key = '' }) => !shared.provided.has(key)),
+    ...catalog.allReports(),
   ];
 
   let done = 0;
@@ -112,6 +119,7 @@ export async function checkCatalog(
     return outcome;
   });
   const errors = found.flatMap((outcome) => outcome.errors);
+  if (options.withWarnings) errors.push(...findUnusedCandidates(entries));
   const mismatches = (await checkTypes?.(found.flatMap(({ checked }) => checked ?? []))) ?? [];
   // One mistake gets one message: an error before a mismatch of types, and either before a warning.
   const getPlaceId = ({ key, file, line, column }: LocatorError) => JSON.stringify([key, file, line, column]);
@@ -129,17 +137,16 @@ export async function checkCatalog(
   );
   const general = only ? [] : [ofBase, catalog.discoverErrors].flat();
   const distinct = new Map<string, LocatorError>();
-  for (const problem of [...general, ...kept].flatMap(getProblems)) {
+  const problems = [...general, ...kept].flatMap(getProblems);
+  // A variant inherits the mistakes of its standard report, which are reported once.
+  const getId = (problem: Problem) => `${problem.subject?.key} ${getProblemId(problem)}`;
+  const ofStandard = new Set(problems.filter(({ subject }) => subject?.variant === undefined).map(getId));
+  for (const problem of problems) {
+    if (problem.subject?.variant !== undefined && ofStandard.has(getId(problem))) continue;
     const error = createError(problem.code, problem.reason, problem);
     // A cycle is found once from each service on it, each time starting from that service.
     const id = problem.cycle?.toSorted().join('\n') ?? error.message;
     if (!distinct.has(id)) distinct.set(id, error);
   }
   return [...distinct.values()];
-}
-
-/** Some of the keys of a catalog. */
-export interface KeySelection {
-  reports: ReadonlySet<string>;
-  services: ReadonlySet<string>;
 }

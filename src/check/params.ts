@@ -5,7 +5,7 @@ import type { ResolvedEntry } from '../config/resolved-entry.js';
 import type { Entry } from '../core/catalog.js';
 import type { LoadedExport } from '../core/exports.js';
 import { getStaticParams } from '../core/load-export.js';
-import { loadStaticParams } from '../core/static-params.js';
+import { readStaticParams } from '../core/static-params.js';
 import { rethrowUnlessLocatorError } from '../errors/problem.js';
 import type { Validator } from '../json-schema/validator.js';
 import type { Violation } from '../json-schema/violations.js';
@@ -44,7 +44,7 @@ export async function compileStaticParams(
   exported: LoadedExport,
   schemas: EntrySchemas,
 ): Promise<CompiledStaticParams | undefined> {
-  const [standard, schema] = [getStaticParams(exported), await loadStaticParams(exported)];
+  const [standard, schema] = [getStaticParams(exported), readStaticParams(exported)];
   if (!standard || !schema) return undefined;
   // The library generated that JSON Schema, so a mistake in it is not the user's.
   const input = await schemas

@@ -3,7 +3,7 @@
 import type { ResolvedEntry } from '../config/resolved-entry.js';
 import type { LoadedExport } from '../core/exports.js';
 import { getStatic } from '../core/load-export.js';
-import { findDroppedParams, findStaticParamsWarnings, listKeptNames } from '../core/static-params.js';
+import { findDroppedParams, findStaticParamsWarnings } from '../core/static-params.js';
 import type { LocatorError } from '../errors/locator-error.js';
 import { createError, createWarning, getProblems, rethrowUnlessLocatorError } from '../errors/problem.js';
 import { isNearlySame, quote } from '../errors/wording.js';
@@ -11,6 +11,7 @@ import { toRegExp } from '../json-schema/pattern.js';
 import type { LoadContext } from '../loaded/catalog.js';
 import type { EntryValidator } from '../loaded/entry-schemas.js';
 import { paramsError } from '../params/params-error.js';
+import { listKeptNames } from '../params/standard/inspect.js';
 import type { Located } from '../parse/source.js';
 import { locateKeyword } from '../schema/bundle.js';
 import type { ValidatorStore } from '../schema/validators.js';

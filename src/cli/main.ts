@@ -74,8 +74,9 @@ function createProgram(finish: (code: number) => void): Command {
     .action(async (flags) => (await import('./commands/list.js')).listCommand(withCommon(flags)));
   program
     .command('explain')
-    .description('show a resolved entry, where each param comes from, and what the schema accepts')
-    .argument('<key>', 'the key of the report')
+    .description('show which module and params a key gets and why, and what the schema accepts')
+    .argument('<key>', 'the key of a report or a service')
+    .option('--context <json>', 'the context of a call, as JSON; it chooses the variant')
     .option('--params-schema', 'print one JSON Schema of what a caller may send')
     .option('--json', 'print JSON')
     .action(async (key, flags) =>

@@ -2,9 +2,12 @@
 // data.
 
 import { basename, dirname, extname, join } from 'node:path';
-import { BUILT_FORMAT, type ChunkAddress, fingerprintStaticSchema } from '../built/format.js';
+import { type ChunkAddress, fingerprintStaticSchema } from '../built/format.js';
 import type { ResolvedEntry } from '../config/resolved-entry.js';
+import type { Entry } from '../core/catalog.js';
 import { loadExport } from '../core/load-export.js';
+import { REST_PARAMS } from '../core/prepared-entry.js';
+import type { ServiceContainer } from '../core/services.js';
 import { LocatorError } from '../errors/locator-error.js';
 import { createError, type ErrorSite, rethrowUnlessLocatorError, throwIfAny } from '../errors/problem.js';
 import { getMessage } from '../errors/wording.js';
@@ -45,6 +48,17 @@ const toArrayLiteral = (items: readonly string[]) =>
 
 export const getChunkFolder = (output: string) => output.slice(0, -extname(output).length);
 
+/** Whether an entry has something that a runtime of format 1 does not know. */
+function needsFormat2({ raw, inject, positional }: ResolvedEntry, services: ServiceContainer): boolean {
+  const isNewInjection = (injected: Entry['inject'][string]) =>
+    !('value' in injected) || services.findContextPath(injected.value) !== undefined;
+  return (
+    Array.isArray(raw.fields.module?.value) ||
+    Object.values(inject).some(isNewInjection) ||
+    positional?.includes(REST_PARAMS) === true
+  );
+}
+
 class BuiltModuleWriter {
   readonly #imports: ImportWriter;
   readonly #root: string;
@@ -54,6 +68,8 @@ class BuiltModuleWriter {
   readonly #copiers = new Map<string, string>();
   readonly #chunks = new ChunkWriter();
   readonly #errors: LocatorError[] = [];
+  /** The oldest format that can hold what has been written so far. */
+  #format = 1;
 
   constructor(
     private readonly snapshot: LoadedSnapshot,
@@ -73,6 +89,7 @@ class BuiltModuleWriter {
       await this.#writeRows(catalog.services),
       await this.#writeRows(catalog.reports),
     ];
+    const variants = await this.#writeVariants();
     throwIfAny(this.#errors);
     const settings = this.#writeSettings();
 
@@ -85,11 +102,11 @@ class BuiltModuleWriter {
       return this.#imports.importFile(file);
     });
     const catalogue = `const catalogue = {
-  format: ${BUILT_FORMAT},
+  format: ${this.#format},
   files: ${JSON.stringify(catalog.files.map((file) => relativePath(file, this.#root) ?? basename(file)))},
   serviceNames: ${JSON.stringify(catalog.serviceNames())},${base ? `\n  base: ${base},` : ''}${settings}
   services: ${toArrayLiteral(services)},
-  reports: ${toArrayLiteral(reports)},
+  reports: ${toArrayLiteral(reports)},${variants}
   chunks: ${toArrayLiteral(chunks)},
   copiers: {${[...this.#copiers].map(([names, code]) => `\n    ${toStringLiteral(names)}: ${code},`).join('')}\n  },
 };`;
@@ -168,13 +185,40 @@ class BuiltModuleWriter {
     return rows;
   }
 
+  async #writeVariants(): Promise<string> {
+    const { variants, files } = this.snapshot.catalog;
+    if (!variants) return '';
+    this.#format = 2;
+    const rows: string[] = [];
+    for (const variant of variants.names()) {
+      const reports: [string | undefined, ChunkAddress][] = [];
+      for (const entry of variants.all([variant])) {
+        const encoded = await this.#encodeEntry(entry, this.#chunkImports).catch(rethrowUnlessLocatorError);
+        if (encoded instanceof LocatorError) this.#errors.push(encoded);
+        else reports.push([entry.key, this.#chunks.add('entries', encoded.stored)]);
+      }
+      rows.push(`[${JSON.stringify(variant)}, ${toStringLiteral(JSON.stringify(reports))}]`);
+    }
+    const { at } = variants.by;
+    const by = encodeTaggedJson(variants.by, (value) =>
+      value === at ? tagPosition(at, files, this.#root) : undefined,
+    );
+    return `\n  variants: { by: ${toStringLiteral(by)}, rows: ${toArrayLiteral(rows)} },`;
+  }
+
   async #writeEntry(entry: ResolvedEntry): Promise<string> {
-    const { catalog } = this.snapshot;
+    const isInline =
+      entry.kind !== 'report' || this.snapshot.catalog.reports.rawEntries.size <= MAX_INLINE_REPORTS;
+    const { stored, summary } = await this.#encodeEntry(entry, isInline ? this.#imports : this.#chunkImports);
+    return isInline ? stored : `[${toStringLiteral(summary(this.#chunks.add('entries', stored)))}]`;
+  }
+
+  async #encodeEntry(entry: ResolvedEntry, imports: ImportWriter) {
+    const { catalog, services } = this.snapshot;
+    if (needsFormat2(entry, services)) this.#format = 2;
     const exported = await loadExport(entry, catalog);
     const module = exported.module as LoadedModule;
     const site = { at: entry.moduleAt, subject: entry, env: catalog.env };
-    const isInline = entry.kind !== 'report' || catalog.reports.rawEntries.size <= MAX_INLINE_REPORTS;
-    const imports = isInline ? this.#imports : this.#chunkImports;
     const importer = await imports.importModule(entry.moduleRequest?.specifier ?? '', module, site);
     const validators = entry.kind === 'base' ? [] : await catalog.loadValidators(entry, exported);
     this.#chunks.startNextIfFull();
@@ -191,8 +235,7 @@ class BuiltModuleWriter {
       staticSchema: fingerprintStaticSchema(exported),
     };
     const { text, summary } = encodeEntry(entry, links, catalog.files, this.#root);
-    const stored = `[${toStringLiteral(text)}, ${importer}]`;
-    return isInline ? stored : `[${toStringLiteral(summary(this.#chunks.add('entries', stored)))}]`;
+    return { stored: `[${toStringLiteral(text)}, ${importer}]`, summary };
   }
 
   /** A call with params copies the configured ones, and a call without copies them with their defaults. */

@@ -8,6 +8,7 @@ import type { LoadedModule } from '../modules/loader.js';
 import { statIfExists } from '../system/disk.js';
 import { toSpecifier } from '../system/paths.js';
 import { mapConcurrently } from '../util/promises.js';
+import { groupBy } from '../util/values.js';
 
 /**
  * Keeps linters and formatters away from a generated file. ESLint warns of a `disable` that suppresses nothing, so the
@@ -31,6 +32,8 @@ export interface TypeSource {
 interface KeyType {
   key: string;
   origin: TypeSource | undefined;
+  /** The classes that variants put in its place. */
+  variantOrigins: (TypeSource | undefined)[];
   positional: boolean;
   supplied: string[];
   /** The params that a caller may not pass: the injected and the `fixed` ones. */
@@ -60,7 +63,9 @@ export function findTypeSource(
 
 /** The app may run with another value, and so with another class. */
 const isChosenByVariable = (entry: ResolvedEntry) =>
-  `${entry.module} ${entry.export?.written}`.replaceAll('${configDir}', '').includes('${');
+  `${entry.moduleCandidates.map((one) => entry.spell(one))} ${entry.export?.written}`
+    .replaceAll('${configDir}', '')
+    .includes('${');
 
 interface ServiceType {
   key: string;
@@ -79,12 +84,22 @@ async function getServiceTypes(
   return origin ? [{ key: entry.key ?? '', origin, isReadyObject: exported.usage === 'value' }] : [];
 }
 
-async function getKeyType(entry: ResolvedEntry, catalog: LoadedCatalog, dir: string): Promise<KeyType> {
+async function getKeyType(
+  entry: ResolvedEntry,
+  variants: readonly ResolvedEntry[],
+  catalog: LoadedCatalog,
+  dir: string,
+): Promise<KeyType> {
+  const findOrigin = async (one: ResolvedEntry) => {
+    const loaded = await loadExport(one, catalog);
+    return isChosenByVariable(one) ? undefined : findTypeSource(one, loaded, dir);
+  };
   const exported = await loadExport(entry, catalog);
   const defaulted = listDefaultedParams(await catalog.loadValidators(entry, exported));
   return {
     key: entry.key ?? '',
-    origin: isChosenByVariable(entry) ? undefined : findTypeSource(entry, exported, dir),
+    origin: await findOrigin(entry),
+    variantOrigins: await mapConcurrently(variants, findOrigin),
     positional: Boolean(entry.positional),
     supplied: [...new Set([...Object.keys(entry.params), ...defaulted])].sort(),
     withheld: [...new Set([...Object.keys(entry.inject), ...(entry.fixed ?? [])])].sort(),
@@ -115,7 +130,7 @@ function printDeclarations(
     return steps.length === 0 ? type : `(${type})${steps.map((step) => `[${literal(step)}]`).join('')}`;
   }
 
-  const members = all.map(({ key, origin, positional, supplied, withheld, fixed }) => {
+  const members = all.map(({ key, origin, variantOrigins, positional, supplied, withheld, fixed }) => {
     let type = origin
       ? `ReportOf<${exportType(origin)}, ${union(supplied)}, ${union(withheld)}>`
       : 'ReportOf<unknown>';
@@ -124,9 +139,15 @@ function printDeclarations(
     if ((!origin || positional) && fixed.length > 0) {
       type = `{ report: (${type})["report"]; params: Record<string, unknown> & { [K in ${union(fixed)}]?: never } }`;
     }
+    const origins = [origin, ...variantOrigins];
+    const classes = new Set(
+      origins.map((one) => (one ? `ReportOf<${exportType(one)}>["report"]` : 'unknown')),
+    );
+    // A caller is the same for all variants, so its params are those of the standard report.
+    if (classes.size > 1) type = `{ report: ${[...classes].join(' | ')}; params: (${type})["params"] }`;
     if (!aliases.has(type)) {
       aliases.set(type, `Type${aliases.size + 1}`);
-      if (origin && !origin.hasTypes && origin.path.length > 1)
+      if (origins.some((one) => one && !one.hasTypes && one.path.length > 1))
         lines.aliases.push('// @ts-ignore: as for its import');
       lines.aliases.push(`type ${aliases.get(type)} = ${type};`);
     }
@@ -171,8 +192,9 @@ export async function generateDeclarations(
     .keys()
     .sort()
     .map((key) => catalog.reports.get(key) as ResolvedEntry);
+  const variants = groupBy(catalog.variants?.all() ?? [], ({ key }) => key);
   const all = await mapConcurrently(entries, (entry) =>
-    getKeyType(entry, catalog, dir).catch(rethrowUnlessLocatorError),
+    getKeyType(entry, variants.get(entry.key) ?? [], catalog, dir).catch(rethrowUnlessLocatorError),
   );
   throwIfAny([...catalog.discoverErrors, ...all.filter((one) => one instanceof Error)]);
   const sorted = catalog.services.all().sort((a, b) => ((a.key as string) < (b.key as string) ? -1 : 1));

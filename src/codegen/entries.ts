@@ -62,7 +62,7 @@ export function encodeEntry(
   }
 
   // With this type, a field that is added to `Entry` cannot be forgotten here.
-  const plain: Record<Exclude<keyof Entry, 'kind' | 'key'>, unknown> = {
+  const plain: Record<Exclude<keyof Entry, 'kind' | 'key' | 'variant'>, unknown> = {
     at: entry.at,
     keyAt: entry.keyAt,
     description: entry.description,

@@ -24,16 +24,12 @@ export function withImportedFiles(modules: readonly string[]): string[] {
 }
 
 /** Lists the modules that a build depends on, and the folders in which a new file may change it. */
-export async function listBuildInputs({
-  base,
-  services,
-  reports,
-  context,
-  env,
-}: LoadedCatalog): Promise<string[]> {
+export async function listBuildInputs(catalog: LoadedCatalog): Promise<string[]> {
+  const { base, services, context, env } = catalog;
   const modules = new Set<string>();
-  for (const entry of [...(base ? [base] : []), ...services.all(), ...reports.all()]) {
-    catchLocatorError(() => entry.moduleRequest && modules.add(requestAsPath(entry.moduleRequest)));
+  for (const entry of [...(base ? [base] : []), ...services.all(), ...catalog.allReports()]) {
+    for (const candidate of entry.moduleCandidates)
+      catchLocatorError(() => modules.add(requestAsPath(entry.toModuleRequest(candidate))));
   }
   const folders = new Set([...modules].map((path) => dirname(path)));
   for (const source of context.sources) {

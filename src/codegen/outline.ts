@@ -40,7 +40,7 @@ function toOutline(schema: unknown): Outline {
 export function outlineObject(validators: readonly Pick<Validator, 'schema' | 'linked'>[]): Outline {
   const schemas = validators.map(({ schema, linked = schema }) => linked);
   const { properties, additionalProperties } = toOutline(
-    toFormSchema(schemas, { hidden: [], values: {}, secret: [] }, ''),
+    toFormSchema(schemas, { hidden: [], values: {}, configured: [], secret: [] }, ''),
   );
   return { properties, additionalProperties };
 }

@@ -1,4 +1,5 @@
 import { type Located, locateChild } from '../parse/source.js';
+import type { Path } from '../util/path.js';
 
 /**
  * The lists of a matrix by name. In `{ type: [tax, audit], state: [AL, AK, CA] }`, `state` moves to its next
@@ -13,7 +14,18 @@ export class Combination {
   constructor(
     private readonly axes: Axes,
     private readonly index: number,
+    /** The path of the entry that has the matrix. */
+    private readonly entryPath: Path,
   ) {}
+
+  /** A variant's matrix counts as its keys written out, so it holds only for the strings of its own entry. */
+  get isPrivate(): boolean {
+    return this.entryPath[0] === 'variants';
+  }
+
+  isWrittenAround({ path }: Located): boolean {
+    return this.entryPath.every((step, i) => step === path[i]);
+  }
 
   get names(): string[] {
     return [...this.axes.keys()];

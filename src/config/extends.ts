@@ -19,12 +19,13 @@ const MAX_SUGGESTIONS = 50;
 /**
  * Follows `extends`, and lays written entries over generated ones. It throws for all entries that stay
  * incomplete. But if `discover` failed on a file, what they lack may have been in it, so each fails only when
- * it is used.
+ * it is used. For a variant, `all` has only the keys that it changes, and these may extend the `unchanged` ones.
  */
 export function applyInheritance(
   all: ReadonlyMap<string, KeyLayers>,
   env: Environment,
   discoverFailed: boolean,
+  unchanged?: ReadonlyMap<string, RawEntry>,
 ) {
   const entries = new Map<string, RawEntry>();
   const depths = new Map<string, number>();
@@ -54,7 +55,7 @@ export function applyInheritance(
     if (chain.includes(name)) {
       return block(entry, cycleError('extends', chain, name, site), true);
     }
-    if (!all.has(name)) {
+    if (!all.has(name) && !unchanged?.has(name)) {
       const reason = `extends ${quote(env.conceal(name))}, but no ${entry.kind} has that key.${suggestOtherKey(name)}`;
       return block(entry, createError('CONFIG_INVALID', reason, site), !discoverFailed);
     }
@@ -68,7 +69,7 @@ export function applyInheritance(
   }
 
   function resolve(key: string): RawEntry {
-    const known = entries.get(key);
+    const known = all.has(key) ? entries.get(key) : unchanged?.get(key);
     if (known) return known;
     chain.push(key);
     const { generated, written } = all.get(key) ?? {};

@@ -26,6 +26,10 @@ export function getTopField<F extends keyof Config>(
   return value === undefined || value === null ? undefined : { source, path: [name], value };
 }
 
+/** Returns a top-level field from the highest layer that sets it. */
+export const findTopField = <F extends keyof Config>(sources: readonly Source[], name: F) =>
+  sources.map((source) => getTopField(source, name)).findLast(Boolean);
+
 /**
  * Returns the absolute path that a config string names. It starts from the folder of the file that has the
  * string.

@@ -22,6 +22,15 @@ export class LayeredMap<T> {
     return this.#merge().dropped;
   }
 
+  /** Lists each value that was written for `name`, the earliest first. */
+  listWritten(name: string): Located<T>[] {
+    return this.layers.flatMap((layer) => {
+      if (layer instanceof LayeredMap) return layer.listWritten(name);
+      if ('unset' in layer || !Object.hasOwn(layer.value, name)) return [];
+      return [locateChild(layer, name, layer.value[name] as T)];
+    });
+  }
+
   overlaidWith(over: LayeredMap<T>): LayeredMap<T> {
     if (this.layers.length === 0 || over.layers.length === 0) return over.layers.length === 0 ? this : over;
     return new LayeredMap([...this.layers, ...over.layers]);

@@ -34,8 +34,13 @@ export function* expandMatrix(template: RawEntry): Generator<RawEntry & { key: s
     }),
   );
   for (let index = 0; index < total; index++) {
-    const combinations = [new Combination(axes, index)];
-    const key = fillKey(pattern, { kind: template.kind, key: template.key, combinations });
+    const combinations = [new Combination(axes, index, template.location.path)];
+    const key = fillKey(pattern, {
+      kind: template.kind,
+      key: template.key,
+      variant: template.variant,
+      combinations,
+    });
     if (key.length > LIMITS.generatedKeyLength) {
       const reason = `a generated key is over ${LIMITS.generatedKeyLength} characters, the limit.`;
       throw createError('LIMIT_EXCEEDED', reason, site);

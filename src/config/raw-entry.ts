@@ -25,11 +25,13 @@ export interface RawEntry extends Subject {
   location: SourceLocation;
   fields: RawFields;
   params: LayeredMap<unknown>;
-  inject: LayeredMap<string>;
+  inject: LayeredMap<string | readonly string[]>;
   meta: LayeredMap<unknown>;
   fixed: readonly Located<WrittenEntry['fixed']>[];
   /** The matrix combinations that `${matrix.…}` refers to. The entry's own comes before an inherited one. */
   combinations: readonly Combination[];
+  /** The `module` fields that later ones have replaced, the earliest first. `explain` shows them. */
+  replacedModules?: readonly Located[] | undefined;
   /** The class or function that was given to `register`, in place of a module. */
   registered?: object | undefined;
   /**
@@ -44,7 +46,7 @@ const EMPTY_LIST: readonly never[] = [];
 
 /** Reads one entry of a config whose shape has been checked. */
 export function readRawEntry(
-  { kind, key }: Subject,
+  { kind, key, variant }: Subject,
   location: Located<ReportConfig | ServiceConfig | string>,
 ): RawEntry {
   const written: ReportConfig = typeof location.value === 'string' ? {} : location.value;
@@ -68,6 +70,7 @@ export function readRawEntry(
   return {
     kind,
     key,
+    variant,
     location,
     fields,
     params: toLayeredMap('params', written.params, written.unset),
@@ -82,12 +85,13 @@ const union = <T>(first: readonly T[], second: readonly T[]) =>
   second.length === 0 ? first : [...new Set([...first, ...second])];
 
 /**
- * Lays one entry over another. This is the merge rule of `include`, `extends` and the override of a generated
- * key.
+ * Lays one entry over another. This is the merge rule of `include`, `extends`, a variant and the override of a
+ * generated key.
  */
 export function overlay(under: RawEntry | undefined, over: RawEntry): RawEntry {
   if (!under) return over;
   const cleared = over.fields.module && { export: undefined, factory: undefined, positional: undefined };
+  const replaced = over.fields.module && under.fields.module ? [under.fields.module] : EMPTY_LIST;
   return {
     ...over,
     fields: { ...under.fields, ...cleared, ...over.fields },
@@ -96,6 +100,10 @@ export function overlay(under: RawEntry | undefined, over: RawEntry): RawEntry {
     meta: under.meta.overlaidWith(over.meta),
     fixed: union(under.fixed, over.fixed),
     combinations: union(over.combinations, under.combinations),
+    replacedModules: union(
+      union(under.replacedModules ?? EMPTY_LIST, replaced),
+      over.replacedModules ?? EMPTY_LIST,
+    ),
     registered: over.fields.module ? undefined : under.registered,
     blocked: over.blocked ?? under.blocked,
   };

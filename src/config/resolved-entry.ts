@@ -5,7 +5,7 @@ import type { ConfiguredName, Entry } from '../core/catalog.js';
 import type { Position, Provenance } from '../errors/problem.js';
 import type { ConfiguredParam, ValueOrigin } from '../params/entry.js';
 import { asWritten, type Environment, isEnvVariable } from '../params/variables.js';
-import { type Located, locate, locateChild } from '../parse/source.js';
+import { type Located, locate, locateChild, type SourceLocation } from '../parse/source.js';
 import { isContainer, type PlainObject } from '../util/values.js';
 import { getBaseDir, resolveConfigPath } from './include.js';
 import type { RawEntry } from './raw-entry.js';
@@ -60,9 +60,17 @@ function toConfiguredParam(located: Located, scope: VariableScope): ConfiguredPa
 const mapValues = <T, R>(map: ReadonlyMap<string, T>, change: (value: T) => R): Record<string, R> =>
   Object.fromEntries([...map].map(([name, value]) => [name, change(value)]));
 
+const listItems = ({ value, ...location }: Located<string | readonly string[]>): Located<string>[] =>
+  typeof value === 'string'
+    ? [{ ...location, value }]
+    : value.map((item, index) => locateChild(location, index, item));
+
 export class ResolvedEntry implements Entry {
   readonly kind: Entry['kind'];
   readonly key: string | undefined;
+  readonly variant: string | undefined;
+  /** Which of the `moduleCandidates` is taken. loaded/modules.ts sets it before the module is imported. */
+  chosenModule: Located<string> | undefined;
   #params: Entry['params'] | undefined;
 
   constructor(
@@ -71,6 +79,7 @@ export class ResolvedEntry implements Entry {
   ) {
     this.kind = raw.kind;
     this.key = raw.key;
+    this.variant = raw.variant;
   }
 
   get at(): Position {
@@ -82,12 +91,12 @@ export class ResolvedEntry implements Entry {
   }
 
   get moduleAt(): Position {
-    return locate(this.raw.fields.module ?? this.raw.location);
+    return locate(this.#module ?? this.raw.location);
   }
 
   get exportAt(): Position {
     const { fields, location } = this.raw;
-    return locate(fields.export ?? fields.module ?? location);
+    return locate(fields.export ?? this.#module ?? location);
   }
 
   get schemaAt(): Position {
@@ -106,16 +115,32 @@ export class ResolvedEntry implements Entry {
       : undefined;
   }
 
-  get module(): string | undefined {
+  /** The items of a `module` that is a list, or else the one module. A class that was given to `register` has none. */
+  get moduleCandidates(): Located<string>[] {
     const { module } = this.raw.fields;
-    return module && parseTemplate(module, this.raw).written;
+    return module ? listItems(module) : [];
   }
 
-  /** What to import, and where to look for it. A class that was given to `register` has none. */
+  get #module(): Located<string> | undefined {
+    return this.chosenModule ?? this.moduleCandidates[0];
+  }
+
+  get module(): string | undefined {
+    return this.#module && this.spell(this.#module);
+  }
+
   get moduleRequest() {
+    return this.#module && this.toModuleRequest(this.#module);
+  }
+
+  /** Returns one of the entry's strings with only its matrix filled in, which is safe to show. */
+  spell(located: Located<string>): string {
+    return parseTemplate(located, this.raw).written;
+  }
+
+  /** Says what to import, and where to look for it. */
+  toModuleRequest(module: Located<string>) {
     const { raw, env } = this;
-    const { module } = raw.fields;
-    if (!module) return undefined;
     const { source } = module;
     return {
       specifier: fillVariables(module, raw, env),
@@ -126,7 +151,7 @@ export class ResolvedEntry implements Entry {
 
   get export(): Entry['export'] {
     const named = this.raw.fields.export;
-    return named && Object.assign(this.#name(named), { written: parseTemplate(named, this.raw).written });
+    return named && Object.assign(this.#name(named), { written: this.spell(named) });
   }
 
   /** The path of the schema, if that is a file. */
@@ -162,7 +187,9 @@ export class ResolvedEntry implements Entry {
   }
 
   get inject(): Entry['inject'] {
-    return mapValues(this.raw.inject.all, (located) => this.#name(located));
+    return mapValues(this.raw.inject.all, ({ value, ...location }) =>
+      typeof value === 'string' ? this.#name({ ...location, value }) : this.#names(location, value),
+    );
   }
 
   get input(): Entry['input'] {
@@ -175,7 +202,7 @@ export class ResolvedEntry implements Entry {
   /** The services that `inject` and `input` name. */
   get usedServices(): ConfiguredName[] {
     const { inject, input } = this;
-    return [...Object.values(inject), ...(input ? [input.service] : [])];
+    return [...Object.values(inject).flat(), ...(input ? [input.service] : [])];
   }
 
   get dispose(): ConfiguredName | undefined {
@@ -205,7 +232,7 @@ export class ResolvedEntry implements Entry {
     };
   }
 
-  #names(list: Located, values: readonly string[]): ConfiguredName[] {
+  #names(list: SourceLocation, values: readonly string[]): ConfiguredName[] {
     return values.map((value, index) => this.#name(locateChild(list, index, value)));
   }
 }

@@ -31,11 +31,15 @@ const MATRIX_VARIABLE = /^\$\{matrix\.([^{}]*)\}$/;
 export function getMatrixValue(located: Located, scope: VariableScope): [Located, VariableScope] | undefined {
   const name = typeof located.value === 'string' ? MATRIX_VARIABLE.exec(located.value)?.[1] : undefined;
   if (name === undefined) return undefined;
-  const combinations = scope?.combinations ?? [];
+  const all = scope?.combinations ?? [];
+  const combinations = [
+    ...all.filter((one) => one.isPrivate && one.isWrittenAround(located)),
+    ...all.filter((one) => !one.isPrivate),
+  ];
   for (const combination of combinations) {
     const value = combination.get(name);
     // A matrix value cannot refer to the matrix in turn.
-    if (value) return [value, scope && { kind: scope.kind, key: scope.key }];
+    if (value) return [value, scope && { kind: scope.kind, key: scope.key, variant: scope.variant }];
   }
   const names = combinations.flatMap((combination) => combination.names);
   const advice = didYouMean(name, names, 'The matrix has') || ' There is no matrix here.';

@@ -3,8 +3,8 @@ import type { Column } from '../output/types.js';
 
 /** The fields that reports and services have in common. */
 export interface EntryConfig {
-  /** A path, a package (with subpath), a `#import`, or a `node:`, `file:` or `data:` URL. */
-  module?: string;
+  /** A path, a package (with subpath), a `#import`, or a `node:`, `file:` or `data:` URL. Of a list, the first that exists. */
+  module?: string | readonly string[];
   /** A name or a dotted path. Omitted: the default export, else the module's only function. */
   export?: string;
   /** The constructor's parameters. */
@@ -13,10 +13,10 @@ export interface EntryConfig {
   schema?: JsonSchema | string;
   /** Call the export instead of using `new`. */
   factory?: boolean;
-  /** Parameter names to pass as separate arguments, in order. */
+  /** Parameter names to pass as separate arguments, in order. `...params` stands for one object with all the others. */
   positional?: readonly string[];
-  /** Parameter name → service key. */
-  inject?: Readonly<Record<string, string>> | null;
+  /** Parameter name → service key, or a list of them. `$context.name` is a field of the call's context. */
+  inject?: Readonly<Record<string, string | readonly string[]>> | null;
   /** The key of another entry to start from. */
   extends?: string;
   /** Names of inherited `params` or `inject` to drop. */
@@ -44,6 +44,9 @@ export interface ReportConfig extends EntryConfig {
   matrix?: Readonly<Record<string, readonly unknown[]>>;
 }
 
+/** An entry under `variants`. */
+type VariantConfig = Omit<ReportConfig, 'extends' | 'abstract' | 'description' | 'meta'>;
+
 /** An entry under `services`. */
 export interface ServiceConfig extends EntryConfig {
   /** The method to call at shutdown. */
@@ -56,6 +59,10 @@ export interface Config {
   reports?: Readonly<Record<string, ReportConfig | string>> | null;
   /** Key → entry. Made on first use, once per locator. */
   services?: Readonly<Record<string, ServiceConfig | string>> | null;
+  /** The field of a call's context that chooses among the `variants`, such as `tenant` or `user.tenant`. */
+  variantBy?: string;
+  /** A value of that field → key → entry. For a call with that value, these count as written last in `reports`. */
+  variants?: Readonly<Record<string, Readonly<Record<string, VariantConfig | string>> | null>> | null;
   /** Where module paths and `discover` globs start. */
   baseDir?: string;
   /** Other config files, which this one is laid over. */
@@ -63,7 +70,7 @@ export interface Config {
   /** Globs of modules whose subclasses of the base become reports. */
   discover?: readonly string[] | null;
   /** The class that every report must extend. */
-  base?: { module: string; export?: string };
+  base?: { module: string | readonly string[]; export?: string };
   /** The zone of `${date(…)}` and of times in the output, such as `Europe/Berlin`. Default: UTC. */
   timeZone?: string;
   /** How numbers and dates are written in the output, such as `de-DE`. */

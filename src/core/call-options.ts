@@ -73,3 +73,7 @@ export function getSignal(options: GenerateOptions | undefined): AbortSignal | u
   }
   return hasMethod(signal, 'addEventListener') ? signal : undefined;
 }
+
+/** A call that has to wait needs a copy, since the caller may fill the same object with the next tenant meanwhile. */
+export const copyOptions = <Options extends object>(options: Options | undefined): Options | undefined =>
+  isObject(options) ? Object.setPrototypeOf({ ...options }, options) : options;

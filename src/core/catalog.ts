@@ -26,7 +26,7 @@ export interface EntrySummary extends Subject {
   meta?: PlainObject | undefined;
 }
 
-/** A report, a service or the base class, after `include`, `extends` and `matrix` have been applied. */
+/** A report, a service or the base class, after `include`, `extends`, `matrix` and a variant have been applied. */
 export interface Entry extends EntrySummary, ParamsEntry {
   /** The specifier as it was written, for messages. A class that was given to `register` has none. */
   module?: string | undefined;
@@ -35,8 +35,8 @@ export interface Entry extends EntrySummary, ParamsEntry {
   exportAt: Position;
   factory?: boolean | undefined;
   positional?: readonly string[] | undefined;
-  /** The key of a service for each param that receives one. */
-  inject: Readonly<Record<string, ConfiguredName>>;
+  /** For each param that is injected: the key of a service, a field of `$context`, or a list of those. */
+  inject: Readonly<Record<string, ConfiguredName | readonly ConfiguredName[]>>;
   input?: { service: ConfiguredName; method: ConfiguredName } | undefined;
   dispose?: ConfiguredName | undefined;
   /** These two may hold a `Template` wherever the config has a variable. */
@@ -51,8 +51,17 @@ export interface EntryMap<Item = EntrySummary> {
   isAbstract(key: string): boolean;
 }
 
+export interface Variants {
+  /** The field of the context whose value chooses a variant. */
+  by: ConfiguredName;
+  names(): string[];
+  /** Returns the reports that a variant changes, by key. It is undefined for a value that has no variant. */
+  getReports(variant: string): ReadonlyMap<string, EntrySummary> | undefined;
+}
+
 export interface Catalog {
   reports: EntryMap;
+  variants: Variants | undefined;
   services: EntryMap<Entry>;
   base: Entry | undefined;
   /** The config files, with the main one first. */

@@ -1,6 +1,7 @@
 import { getInputJsonSchema } from '../params/standard-schema.js';
 import { asWritten } from '../params/variables.js';
 import { deepCopy } from '../util/copy.js';
+import type { Catalog, EntrySummary } from './catalog.js';
 import { getStaticParams, loadExport } from './load-export.js';
 import type { Snapshot } from './snapshot.js';
 import type { Description, Listing } from './types.js';
@@ -13,9 +14,9 @@ export function listReports(snapshot: Snapshot): Listing[] {
 }
 
 /** Implements `describe`. It imports the report's module, but constructs nothing. */
-export async function describeReport(snapshot: Snapshot, key: string): Promise<Description> {
-  const { catalog } = snapshot;
-  const entry = await catalog.loadEntry(snapshot.getReport(key));
+export async function describeEntry(catalog: Catalog, summary: EntrySummary): Promise<Description> {
+  const entry = await catalog.loadEntry(summary);
+  const { key = '', variant } = entry;
   const exported = await loadExport(entry, catalog);
   const validators = await catalog.loadValidators(entry, exported);
   const standard = getStaticParams(exported);
@@ -31,6 +32,7 @@ export async function describeReport(snapshot: Snapshot, key: string): Promise<D
     origins: Object.fromEntries(
       params.map(([name, { nameAt }]) => [name, { file: nameAt.file, line: nameAt.line }]),
     ),
+    ...(variant !== undefined && { variant }),
     ...(entry.meta && { meta: deepCopy(entry.meta) }),
     ...(entry.fixed && { fixed: [...entry.fixed] }),
   };

@@ -1,9 +1,9 @@
 import { createError } from '../errors/problem.js';
 import { andThen } from '../util/promises.js';
 import type { Call } from './call.js';
-import { checkCallOptions, getSignal } from './call-options.js';
+import { checkCallOptions, copyOptions, getSignal } from './call-options.js';
 import type { Catalog } from './catalog.js';
-import { describeReport, listReports } from './describe.js';
+import { describeEntry, listReports } from './describe.js';
 import { DEFAULT_DISPOSE_TIMEOUT_MS, disposedError, Lifetime } from './lifetime.js';
 import { warnOfMisspeltServices } from './options.js';
 import type { PreparedEntry } from './prepared-entry.js';
@@ -22,6 +22,8 @@ import type {
 /** Transpilers use this symbol for `await using` on hosts that lack the real one. */
 const ASYNC_DISPOSE: typeof Symbol.asyncDispose = Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose');
 
+const NOTHING_READY: ReadyReports = Object.create(null);
+
 /**
  * The locator, as it runs on every host. A built catalogue uses this class as it is. node/locator.ts extends it with
  * `check`, `register` and `reload`, through the protected members.
@@ -30,8 +32,8 @@ const ASYNC_DISPOSE: typeof Symbol.asyncDispose = Symbol.asyncDispose ?? Symbol.
  */
 export class CoreLocator<CatalogType extends Catalog = Catalog> implements BuiltLocator {
   #snapshot: Snapshot<CatalogType>;
-  /** The snapshot's `ready`, kept here to save the warm path a step. It is empty once the locator is disposed. */
-  #ready: ReadyReports;
+  /** The snapshot's `ready`, to save the warm path a step. It is empty if there are variants, and after `dispose`. */
+  #ready = NOTHING_READY;
   #disposal: Promise<void> | undefined;
   declare readonly files: readonly string[];
 
@@ -48,13 +50,13 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
       locator: this,
       seenOptions: new Set(),
     });
-    this.#ready = this.#snapshot.ready;
+    this.replaceSnapshot(this.#snapshot);
     // Like the methods, this is an own property, so it survives `{ ...locator }` and a Proxy.
     Object.defineProperty(this, 'files', { enumerable: true, get: () => [...this.#snapshot.catalog.files] });
   }
 
   createReport = async (key: string, params?: unknown, options?: CreateOptions) => {
-    const prepared = this.#findReady(key);
+    const prepared = this.#findReady(key, options);
     if (prepared === undefined) return this.#prepareAndCreate(key, params, options);
     checkCallOptions(this.#snapshot, key, options);
     const report = prepared.create(params, options, 'async');
@@ -62,7 +64,7 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
   };
 
   createReportSync = (key: string, params?: unknown, options?: CreateOptions) => {
-    const prepared = this.#findReady(key) ?? this.#getPreloaded(key);
+    const prepared = this.#findReady(key, options) ?? this.#getPreloaded(key, options);
     checkCallOptions(this.#snapshot, key, options);
     return prepared.create(params, options, 'sync');
   };
@@ -95,11 +97,13 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
   getService = async <Service>(key: string) =>
     this.#runAsCall(() => this.snapshot.services.get(key)) as Promise<Service>;
 
-  describe = async (key: string) => describeReport(this.snapshot, key);
+  describe = async (key: string, options?: Pick<CreateOptions, 'context'>) =>
+    describeEntry(this.snapshot.catalog, this.snapshot.chooseReport(key, options?.context));
 
-  paramsSchema = async (key: string, options?: Pick<CreateOptions, 'timeZone' | 'now'>) => {
-    const { snapshot } = this;
-    return (await import('./params-schema.js')).describeParams(snapshot, key, options);
+  paramsSchema = async (key: string, options?: Pick<CreateOptions, 'context' | 'timeZone' | 'now'>) => {
+    const { catalog } = this.snapshot;
+    const report = this.snapshot.chooseReport(key, options?.context);
+    return (await import('./params-schema.js')).describeParams(catalog, report, options);
   };
 
   // These three do no work, so they still answer after `dispose`.
@@ -110,7 +114,7 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
   /** Programs pass this method as a callback, so it may get any argument, such as the name of a signal. */
   dispose = (options?: unknown) => {
     const { timeout } = Object(options);
-    this.#ready = Object.create(null);
+    this.#ready = NOTHING_READY;
     this.#disposal ??= this.shutDown(
       typeof timeout === 'number' && timeout >= 0 ? timeout : DEFAULT_DISPOSE_TIMEOUT_MS,
     );
@@ -136,11 +140,11 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
   protected replaceSnapshot(next: Snapshot<CatalogType>): void {
     if (this.#disposal) throw disposedError();
     this.#snapshot = next;
-    this.#ready = next.ready;
+    this.#ready = next.catalog.variants ? NOTHING_READY : next.ready;
   }
 
   protected preloadKeys(keys: readonly string[] | undefined): Promise<void> {
-    return this.snapshot.preload(keys ?? this.keys());
+    return this.snapshot.preload(this.snapshot.withVariants(keys ?? this.keys()));
   }
 
   protected shutDown(timeout: number): Promise<void> {
@@ -159,11 +163,11 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
     function work(call: Call): unknown {
       call.throwIfAborted();
       checkCallOptions(snapshot, key, given);
+      const report = snapshot.chooseReport(key, given?.context);
       const running = call.step(() => loadRunning(given?.input));
-      // While we wait, the caller may fill the same object with the options of its next call.
-      const options = running instanceof Promise ? Object.assign(Object.create(given ?? null), given) : given;
+      const options = running instanceof Promise ? copyOptions(given) : given;
       return andThen(running, ({ METHODS }) =>
-        METHODS[method]({ call, snapshot, method, key, params, options }, answer as never),
+        METHODS[method]({ call, snapshot, method, report, params, options }, answer as never),
       );
     }
     return snapshot.shared.lifetime.runCall(work, getSignal(given));
@@ -177,10 +181,12 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
   #prepareAndCreate(key: string, params: unknown, options: CreateOptions | undefined): Promise<unknown> {
     const { snapshot } = this;
     checkCallOptions(snapshot, key, options);
+    const report = snapshot.chooseReport(key, options?.context);
+    const kept = copyOptions(options);
     return snapshot.shared.lifetime.runCall(async (call) => {
-      const prepared = await call.step(() => snapshot.prepareOnce(key));
+      const prepared = await call.step(() => snapshot.prepareOnce(report));
       call.usesLocator = snapshot.services.leadsToLocator(prepared.entry);
-      return call.step(() => prepared.create(params, options, 'async'));
+      return call.step(() => prepared.create(params, kept, 'async'));
     });
   }
 
@@ -192,13 +198,16 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
     });
   }
 
-  #findReady(key: unknown): PreparedEntry | undefined {
-    return typeof key === 'string' ? this.#ready[key] : undefined;
+  #findReady(key: unknown, options: CreateOptions | undefined): PreparedEntry | undefined {
+    if (typeof key !== 'string') return undefined;
+    return (
+      this.#ready[key] ?? (this.#disposal ? undefined : this.#snapshot.chooseReady(key, options?.context))
+    );
   }
 
-  #getPreloaded(key: string): PreparedEntry {
-    const report = this.snapshot.getReport(key);
-    const prepared = this.snapshot.ready[key];
+  #getPreloaded(key: string, options: CreateOptions | undefined): PreparedEntry {
+    const report = this.snapshot.chooseReport(key, options?.context);
+    const prepared = this.snapshot.findReady(key, report.variant);
     if (prepared) return prepared;
     const reason = 'is not prepared yet. Await preload() first, or use createReport().';
     throw createError('NOT_PRELOADED', reason, { at: report.at, subject: report });

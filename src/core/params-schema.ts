@@ -6,15 +6,15 @@ import type { GivenParams } from '../params/convert.js';
 import { getToday, type Moment } from '../params/dates.js';
 import { toFormSchema } from '../params/form-schema.js';
 import { ParamsPipeline } from '../params/pipeline.js';
+import { describeLookalike } from '../params/standard/inspect.js';
 import { readStandardSchema } from '../params/standard/read.js';
 import { type Environment, hasPrivateVariable } from '../params/variables.js';
 import { deepCopy } from '../util/copy.js';
 import type { PlainObject } from '../util/values.js';
-import type { Entry } from './catalog.js';
+import type { Catalog, Entry, EntrySummary } from './catalog.js';
 import type { LoadedExport } from './exports.js';
 import { getStatic, getStaticParams, loadExport } from './load-export.js';
-import type { Snapshot } from './snapshot.js';
-import { describeLookalike, loadStaticParams } from './static-params.js';
+import { readStaticParams } from './static-params.js';
 import type { ParamsSchema } from './types.js';
 
 /** Returns the JSON Schema of `static params`. One that cannot be described is an error, unless there is another schema. */
@@ -45,12 +45,11 @@ function fillAvailableParams(entry: Entry, env: Environment, today: string): Pla
 }
 
 export async function describeParams(
-  snapshot: Snapshot,
-  key: string,
+  catalog: Catalog,
+  summary: EntrySummary,
   moment: Moment | undefined,
 ): Promise<ParamsSchema> {
-  const { catalog } = snapshot;
-  const entry = await catalog.loadEntry(snapshot.getReport(key));
+  const entry = await catalog.loadEntry(summary);
   const today = getToday(moment ?? {}, catalog.defaultOptions);
   const exported = await loadExport(entry, catalog);
   const validators = await catalog.loadValidators(entry, exported);
@@ -68,13 +67,14 @@ export async function describeParams(
     overlaid: undefined,
     configured: () => configured,
   };
-  new ParamsPipeline(entry, validators, await loadStaticParams(exported), catalog.env).complete(
-    values,
-    given,
-  );
+  new ParamsPipeline(entry, validators, readStaticParams(exported), catalog.env).complete(values, given);
 
   const hidden = [...(entry.fixed ?? []), ...Object.keys(entry.inject)];
   const secret = Object.keys(entry.params).filter((name) => hasPrivateVariable(entry.params[name]?.value));
-  const id = `urn:report-locator:params:${encodeURIComponent(key)}`;
-  return toFormSchema(schemas, { hidden, values, secret }, id) as ParamsSchema;
+  const id = `urn:report-locator:params:${encodeURIComponent(entry.key ?? '')}`;
+  return toFormSchema(
+    schemas,
+    { hidden, values, configured: Object.keys(configured), secret },
+    id,
+  ) as ParamsSchema;
 }

@@ -21,7 +21,6 @@ import {
   loadCheckedExport,
   warnOnce,
 } from './load-export.js';
-import { findStaticParamsWarnings, loadStaticParams } from './static-params.js';
 import type { BaseClass, CreateOptions } from './types.js';
 
 type Constructor = new (...args: unknown[]) => unknown;
@@ -29,8 +28,11 @@ type Constructor = new (...args: unknown[]) => unknown;
 /** `sync` is for `createReportSync`, which cannot wait. */
 type CreateMode = 'sync' | 'async';
 
-/** Gets the services that an entry injects, by the name of the param. It gives undefined if there are none. */
-export type Injector = () => Promise<PlainObject | undefined>;
+/** Adds what an entry injects to the params of one call. */
+export type Injector = (params: PlainObject, context: unknown) => void;
+
+/** In `positional`, this stands for one object with all the params that the list does not name. */
+export const REST_PARAMS = '...params';
 
 /** Returns the arguments for a constructor or method. A call without a context passes no second argument at all. */
 export const withContext = (first: unknown, context: unknown) =>
@@ -42,9 +44,10 @@ export const withContext = (first: unknown, context: unknown) =>
  */
 export function createPositionalValidators(entry: Entry): Validator[] {
   const names = entry.positional;
-  if (!names) return [];
-  for (const [name, { at }] of Object.entries(entry.inject)) {
+  if (!names || names.includes(REST_PARAMS)) return [];
+  for (const [name, injected] of Object.entries(entry.inject)) {
     if (names.includes(name)) continue;
+    const at = [injected].flat()[0]?.at ?? entry.at;
     const reason = `injects ${quote(name)}, but "positional" does not list it.`;
     throw createError('CONFIG_INVALID', reason, { at, subject: entry });
   }
@@ -85,20 +88,19 @@ export async function prepareEntry(
   entry: Entry,
   catalog: Catalog,
   baseOption: BaseClass | undefined,
-  getInjected: Injector,
+  getInjector: () => Promise<Injector | undefined>,
 ): Promise<PreparedEntry> {
   const { env } = catalog;
   const exported = await loadCheckedExport(entry, catalog, baseOption);
   const configured = readConfiguredValues(entry, catalog);
-  if (getStatic(exported, 'params')) {
-    for (const warning of await findStaticParamsWarnings(entry, exported, configured.fill()))
-      warnOnce(exported, warning);
-  }
+  const statics = getStatic(exported, 'params') ? await import('./static-params.js') : undefined;
+  for (const warning of (await statics?.findStaticParamsWarnings(entry, exported, configured.fill())) ?? [])
+    warnOnce(exported, warning);
   const positionalValidators = createPositionalValidators(entry);
   const validators = [...(await catalog.loadValidators(entry, exported)), ...positionalValidators];
-  const pipeline = new ParamsPipeline(entry, validators, await loadStaticParams(exported), env);
+  const pipeline = new ParamsPipeline(entry, validators, statics?.readStaticParams(exported), env);
   const builder = new ParamsBuilder(entry, configured, pipeline, catalog.compileCopier);
-  return new PreparedEntry(entry, exported, builder, await getInjected());
+  return new PreparedEntry(entry, exported, builder, await getInjector());
 }
 
 /** Creates instances of one entry. Every report and every service is made here. */
@@ -114,12 +116,11 @@ export class PreparedEntry {
     readonly entry: Entry,
     readonly exported: CheckedExport,
     private readonly builder: ParamsBuilder,
-    /** The services to add to the params, by the name of the param. */
-    private readonly injected: PlainObject | undefined,
+    private readonly inject: Injector | undefined,
   ) {
     this.#positional = entry.positional;
     this.#isClass = exported.usage === 'new' && isClass(exported.value);
-    const isPlain = this.#isClass && !this.#positional && !injected;
+    const isPlain = this.#isClass && !this.#positional && !inject;
     this.#plainClass = isPlain ? (exported.value as Constructor) : undefined;
   }
 
@@ -189,10 +190,13 @@ export class PreparedEntry {
 
   #toArguments(params: PlainObject, context: unknown): unknown[] {
     // The output of a Standard Schema may be an instance, which must stay one, or it may be frozen.
-    const all = this.injected
-      ? Object.assign(Object.isFrozen(params) ? { ...params } : params, this.injected)
-      : params;
-    const args = this.#positional?.map((name) => getAtPath(all, [name])) ?? withContext(all, context);
+    const all = this.inject && Object.isFrozen(params) ? { ...params } : params;
+    this.inject?.(all, context);
+    const names = this.#positional;
+    const getRest = () => Object.fromEntries(Object.entries(all).filter(([name]) => !names?.includes(name)));
+    const args =
+      names?.map((name) => (name === REST_PARAMS ? getRest() : getAtPath(all, [name]))) ??
+      withContext(all, context);
     while (args.length > 0 && args.at(-1) === undefined) args.pop();
     return args;
   }

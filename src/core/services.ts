@@ -3,6 +3,7 @@ import { createError, cycleError, type ErrorSite } from '../errors/problem.js';
 import { describeValue, didYouMean, findClosest, quote } from '../errors/wording.js';
 import { MAX_DEPTH } from '../util/copy.js';
 import type { Catalog, ConfiguredName, Entry, EntryMap } from './catalog.js';
+import { parseContextKey, readInjectedField } from './context.js';
 import { getMember, listMembers } from './exports.js';
 import type { Lifetime } from './lifetime.js';
 import { type Injector, prepareEntry } from './prepared-entry.js';
@@ -23,6 +24,9 @@ export interface SharedState {
   /** The object that `$locator` stands for. */
   locator: object;
 }
+
+/** Gives the value of one injected param for a call. */
+type Supplier = (context: unknown) => unknown;
 
 /** Holds the instance of one service. A reload passes on the slot of an unchanged service, even while it is empty. */
 interface Slot {
@@ -95,14 +99,47 @@ export class ServiceContainer {
   }
 
   /** Checks the keys that an entry injects, and returns a function that gets those services. */
-  createInjector(entry: Entry): Injector {
-    const keys = Object.entries(entry.inject).map(
-      ([param, name]) => [param, this.checkKey(name, entry)] as const,
-    );
-    return async () => {
-      const services = await Promise.all(keys.map(async ([param, key]) => [param, await this.get(key)]));
-      return services.length > 0 ? Object.fromEntries(services) : undefined;
+  createInjector(entry: Entry): () => Promise<Injector | undefined> {
+    const injections = Object.entries(entry.inject);
+    this.checkInjected(entry);
+    const getSupplier = async (name: ConfiguredName | readonly ConfiguredName[]): Promise<Supplier> => {
+      if (!('value' in name)) {
+        const items = await Promise.all(name.map(getSupplier));
+        return (context) => items.map((supply) => supply(context));
+      }
+      const path = this.findContextPath(name.value);
+      if (path) return (context) => readInjectedField(context, path, { at: name.at, subject: entry });
+      const service = await this.get(name.value);
+      return () => service;
     };
+    return async () => {
+      if (injections.length === 0) return undefined;
+      const suppliers = await Promise.all(
+        injections.map(async ([param, name]) => [param, await getSupplier(name)] as const),
+      );
+      return (params, context) => {
+        for (const [param, supply] of suppliers) params[param] = supply(context);
+      };
+    };
+  }
+
+  /** Returns the field of the context that an injected key stands for. A service of that very name comes first. */
+  findContextPath(key: string): string[] | undefined {
+    return this.has(key) ? undefined : parseContextKey(key);
+  }
+
+  /** Checks `names`, which `entry` injects, and returns those that are the keys of services. */
+  checkInjected(
+    entry: Entry,
+    names = Object.values(entry.inject).flat(),
+    chain: readonly string[] = [],
+  ): string[] {
+    return names.flatMap((name) => {
+      if (!this.findContextPath(name.value)) return this.checkKey(name, entry, chain);
+      if (entry.kind === 'report') return [];
+      const reason = 'cannot inject $context, since a service outlives the call. Inject it into the report.';
+      throw createError('CONFIG_INVALID', reason, { at: name.at, subject: entry });
+    });
   }
 
   /** Returns the key of a service that `entry` names. It throws if there is no such service, or if it injects itself. */
@@ -119,7 +156,9 @@ export class ServiceContainer {
 
   /** Whether an entry injects the locator, itself or through one of its services. It must have been prepared. */
   leadsToLocator(entry: Entry, seen = new Set<string>()): boolean {
-    return Object.values(entry.inject).some(({ value }) => this.holdsLocator(value, seen));
+    return Object.values(entry.inject)
+      .flat()
+      .some(({ value }) => this.holdsLocator(value, seen));
   }
 
   /** Whether a service is the locator, or injects it. */
@@ -137,7 +176,7 @@ export class ServiceContainer {
   #checkInjections(key: string, chain: readonly string[] = []): void {
     const entry = this.getEntry(key);
     if (!entry || this.#chainLengths.has(key)) return;
-    const injected = Object.values(entry.inject).map((name) => this.checkKey(name, entry, [...chain, key]));
+    const injected = this.checkInjected(entry, undefined, [...chain, key]);
     this.#chainLengths.set(
       key,
       Math.max(0, ...injected.map((other) => 1 + (this.#chainLengths.get(other) ?? 0))),
@@ -168,7 +207,11 @@ export class ServiceContainer {
 
   #unknownKeyError(key: unknown, site: ErrorSite): LocatorError {
     const isText = typeof key === 'string';
-    const builtIn = isText && findClosest(key, [LOCATOR_SERVICE]) ? [LOCATOR_SERVICE] : [];
+    const builtIn = isText
+      ? [LOCATOR_SERVICE, key.replace(/^[^.]*/, () => '$context')].filter(
+          (name) => name !== key && findClosest(key, [name]),
+        )
+      : [];
     const reason = explainUnknownKey('service', key, this.catalog.services, [
       ...this.shared.provided.keys(),
       ...builtIn,

@@ -3,14 +3,21 @@ import { formatBullets } from '../errors/wording.js';
 import { mapConcurrently, memoizeAsync } from '../util/promises.js';
 import type { PlainObject } from '../util/values.js';
 import type { Catalog, Entry, EntrySummary } from './catalog.js';
+import { createVariantReader } from './context.js';
 import { type PreparedEntry, prepareEntry, withContext } from './prepared-entry.js';
 import { explainUnknownKey, getServiceMethod, ServiceContainer, type SharedState } from './services.js';
 
 /**
- * The reports that can be created without waiting, by key. V8 finds a literal key faster in an object than in a `Map`.
+ * The standard reports that can be created without waiting, by key. V8 finds a literal key faster in an object than in a `Map`.
  * The object has no prototype, so `constructor` and `__proto__` are keys like any other.
  */
 export type ReadyReports = Record<string, PreparedEntry | undefined>;
+
+/** Names a report as a variant sees it, or else the standard one. */
+export interface ReportId {
+  key: string;
+  variant?: string | undefined;
+}
 
 /** Calls the service method that an entry names as its `input`. */
 export type InputFetcher = (params: PlainObject, context: unknown) => unknown;
@@ -22,19 +29,28 @@ export type InputFetcher = (params: PlainObject, context: unknown) => unknown;
 export class Snapshot<CatalogType extends Catalog = Catalog> {
   readonly ready: ReadyReports = Object.create(null);
   readonly services: ServiceContainer;
-  readonly #preparing = new Map<string, Promise<PreparedEntry>>();
+  readonly #readyVariants = new WeakMap<EntrySummary, PreparedEntry>();
+  readonly #preparing = new WeakMap<EntrySummary, Promise<PreparedEntry>>();
+  readonly #readVariant: ((context: unknown) => string | undefined) | undefined;
 
   constructor(
     readonly catalog: CatalogType,
     readonly shared: SharedState,
   ) {
     this.services = new ServiceContainer(catalog, shared);
+    const by = catalog.variants?.by;
+    this.#readVariant = by && createVariantReader(by.value.split('.'), { at: by.at });
   }
 
-  /** Looks up a report, and throws `UNKNOWN_KEY` if there is none. */
-  getReport(key: string): EntrySummary {
+  /** Returns the report that a call with this context gets. */
+  chooseReport(key: string, context: unknown): EntrySummary {
+    return this.getReport(key, this.#readVariant?.(context));
+  }
+
+  /** Looks up a report as a variant sees it, and throws `UNKNOWN_KEY` if there is none. */
+  getReport(key: string, variant?: string): EntrySummary {
     const { reports, discoverErrors, at } = this.catalog;
-    const report = reports.get(key);
+    const report = this.#findChanged(key, variant) ?? reports.get(key);
     if (report) return report;
     const failures = discoverErrors.map(({ message }) => message);
     const hint = failures.length > 0 ? ` It may be where discover failed:${formatBullets(failures, 5)}` : '';
@@ -42,12 +58,22 @@ export class Snapshot<CatalogType extends Catalog = Catalog> {
     throw createError('UNKNOWN_KEY', explainUnknownKey('report', key, reports) + hint, details);
   }
 
+  /** Returns what a call with this context gets, if that can be created without waiting. */
+  chooseReady(key: string, context: unknown): PreparedEntry | undefined {
+    return this.findReady(key, this.#readVariant?.(context));
+  }
+
+  findReady(key: string, variant?: string): PreparedEntry | undefined {
+    const changed = this.#findChanged(key, variant);
+    return changed ? this.#readyVariants.get(changed) : this.ready[key];
+  }
+
   /** Prepares a report, and makes the services that it injects. Calls that overlap share the work. */
-  prepareOnce(key: string): PreparedEntry | Promise<PreparedEntry> {
-    const report = this.getReport(key);
+  prepareOnce(report: EntrySummary): PreparedEntry | Promise<PreparedEntry> {
+    const { key = '', variant } = report;
     return (
-      this.ready[key] ??
-      memoizeAsync(this.#preparing, key, async () => {
+      this.findReady(key, variant) ??
+      memoizeAsync(this.#preparing, report, async () => {
         const { catalog, shared, services } = this;
         const entry = await catalog.loadEntry(report);
         const prepared = await prepareEntry(
@@ -56,18 +82,30 @@ export class Snapshot<CatalogType extends Catalog = Catalog> {
           shared.baseOption,
           services.createInjector(entry),
         );
+        if (variant !== undefined) this.#readyVariants.set(report, prepared);
         // `register` may have replaced the entry in the meantime.
-        if (catalog.reports.get(key) === report) this.ready[key] = prepared;
+        else if (catalog.reports.get(key) === report) this.ready[key] = prepared;
         return prepared;
       })
     );
   }
 
-  /** Prepares `keys`, and makes the input service of each that `needsInput` accepts. It rejects with all failures. */
-  async preload(keys: readonly string[], needsInput = (_key: string) => true): Promise<void> {
-    const errors = await mapConcurrently(keys, async (key) => {
+  /** Lists `keys`, and then each of them again for every variant that changes it. */
+  withVariants(keys: readonly string[]): ReportId[] {
+    const [wanted, { variants }] = [new Set(keys), this.catalog];
+    const changed =
+      variants?.names().flatMap((name) => [...(variants.getReports(name)?.values() ?? [])]) ?? [];
+    return [
+      ...keys.map((key) => ({ key })),
+      ...changed.filter(({ key = '' }) => wanted.has(key)),
+    ] as ReportId[];
+  }
+
+  /** Prepares reports, and makes the input service of each that `needsInput` accepts. It rejects with all failures. */
+  async preload(reports: readonly ReportId[], needsInput = (_key: string) => true): Promise<void> {
+    const errors = await mapConcurrently(reports, async ({ key, variant }) => {
       try {
-        const { entry } = await this.prepareOnce(key);
+        const { entry } = await this.prepareOnce(this.getReport(key, variant));
         if (needsInput(key)) await this.getInputFetcher(entry);
         return [];
       } catch (error) {
@@ -75,12 +113,6 @@ export class Snapshot<CatalogType extends Catalog = Catalog> {
       }
     });
     throwIfAny([...new Set(errors.flat())]);
-  }
-
-  /** Drops what was prepared for a key whose entry has been replaced. */
-  forget(key: string): void {
-    this.ready[key] = undefined;
-    this.#preparing.delete(key);
   }
 
   /** Makes the service of the entry's `input`, and returns a function that calls its method. */
@@ -91,5 +123,9 @@ export class Snapshot<CatalogType extends Catalog = Catalog> {
     const service = await this.services.get(key);
     const method = getServiceMethod(service, input.method, key, { subject: entry, env: this.catalog.env });
     return (params, context) => method.apply(service, withContext(params, context));
+  }
+
+  #findChanged(key: string, variant: string | undefined): EntrySummary | undefined {
+    return variant === undefined ? undefined : this.catalog.variants?.getReports(variant)?.get(key);
   }
 }

@@ -48,7 +48,7 @@ export interface CreateOptions<Context = unknown> {
    * such as `req.query`, as the fields of a form.
    */
   coerce?: boolean | 'form' | undefined;
-  /** The second argument of the constructor, the `input` method and `generate`: a tenant, a user, a transaction. */
+  /** The second argument of the constructor, the `input` method and `generate`: a tenant, a user, a transaction. It chooses the variant. */
   context?: Context | undefined;
   /** The moment whose day `${date(…)}` starts from. Default: the present. */
   now?: Date | undefined;
@@ -100,6 +100,8 @@ export interface Description {
   schemas: JsonSchema[];
   /** Where each param was written; undefined for a config from code. */
   origins: Record<string, { file: string | undefined; line: number | undefined }>;
+  /** The variant that the option `context` has chosen, if that changes this report. */
+  variant?: string;
   /** The entry's `meta`, if it has any. */
   meta?: Record<string, unknown>;
   /** The params that a caller may not give, if there are any. */
@@ -241,11 +243,15 @@ export interface BuiltLocator<
   /** The config files in force: the main one, then those it includes. Absolute, or if built from the package root. */
   readonly files: readonly string[];
   /** The resolved entry of a report. Imports its module, but constructs nothing. */
+  describe(
+    key: ReportKey<Reports>,
+    options: Pick<CreateOptions<Context>, 'context'> | undefined,
+  ): Promise<Description>;
   describe(key: ReportKey<Reports>): Promise<Description>;
   /** One JSON Schema of what a caller may send, with the defaults that apply now. It is safe to send to a browser. */
   paramsSchema(
     key: ReportKey<Reports>,
-    options?: Pick<CreateOptions, 'timeZone' | 'now'> | undefined,
+    options?: Pick<CreateOptions<Context>, 'context' | 'timeZone' | 'now'> | undefined,
   ): Promise<ParamsSchema>;
   /** Lets running calls finish for up to `timeout` milliseconds (default: 10,000), then disposes of the services. */
   dispose(options: { timeout?: number | undefined } | undefined): Promise<void>;

@@ -31,6 +31,8 @@ export interface Provenance {
 export interface Subject {
   kind: 'report' | 'service' | 'base' | 'discover' | 'schemas.context' | 'schemas.meta';
   key: string | undefined;
+  /** Set for a report as a variant has changed it. */
+  variant?: string | undefined;
 }
 
 /** Where an error points. A function that does not know the config takes one of these from its caller. */
@@ -63,8 +65,9 @@ export function formatPosition({ file, line, column, label = file ?? '' }: Posit
   return line === undefined ? label : `${label}:${line}:${column}`;
 }
 
-export function formatSubject({ kind, key }: Subject): string {
-  return key === undefined ? kind : `${kind} ${quote(key)}`;
+export function formatSubject({ kind, key, variant }: Subject): string {
+  const name = key === undefined ? kind : `${kind} ${quote(key)}`;
+  return variant === undefined ? name : `${name} (variant ${quote(variant)})`;
 }
 
 function toMessage({ at, subject, reason }: Problem): string {

@@ -129,11 +129,20 @@ function groupAlternatives(errors: readonly ErrorObject[]): ErrorGroup[] {
   return groups;
 }
 
-function toViolation(group: ErrorGroup, path: Path, value: unknown, origin: Provenance): Violation {
+function toViolation(
+  group: ErrorGroup,
+  path: Path,
+  value: unknown,
+  origin: Provenance,
+  hidden: readonly string[],
+): Violation {
   const [{ params, parentSchema, keyword, message }] = group;
   const unknown: string | undefined = params.additionalProperty ?? params.unevaluatedProperty;
   if (group.length === 1 && unknown !== undefined) {
-    const advice = didYouMean(unknown, Object.keys(parentSchema?.properties ?? {}), 'Known here');
+    const known = Object.keys(parentSchema?.properties ?? {}).filter(
+      (name) => path.length > 0 || !hidden.includes(name),
+    );
+    const advice = didYouMean(unknown, known, 'Known here');
     return { path: [...path, unknown], message: `is not known.${advice}`, onKey: true };
   }
   if (group.length === 1 && params.missingProperty !== undefined) {
@@ -150,16 +159,17 @@ function toViolation(group: ErrorGroup, path: Path, value: unknown, origin: Prov
   return { path, message: describeMismatch(group, value, origin) };
 }
 
-/** Turns ajv's errors about `root` into violations, without repeats. */
+/** Turns ajv's errors about `root` into violations, without repeats. The `hidden` names of `root` are never suggested. */
 export function explainViolations(
   errors: readonly ErrorObject[],
   root: unknown,
   provenance: (path: Path) => Provenance,
+  hidden: readonly string[] = [],
 ): Violation[] {
   const violations: Violation[] = [];
   for (const group of groupAlternatives(errors)) {
     const path = parsePointer(group[0].instancePath, root);
-    violations.push(toViolation(group, path, getAtPath(root, path), provenance(path)));
+    violations.push(toViolation(group, path, getAtPath(root, path), provenance(path), hidden));
   }
   return [
     ...new Map(

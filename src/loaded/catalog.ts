@@ -15,22 +15,9 @@ import type { LoadedValidator } from '../schema/compile.js';
 import { filePosition } from '../system/paths.js';
 import type { EntrySchemas, EntryValidator } from './entry-schemas.js';
 import { compileLiteralCopier } from './literal-copier.js';
+import { chooseModule, importEntryModule } from './modules.js';
 import { findMetaErrors } from './settings.js';
-
-/** Imports the module of an entry. A class that was given to `register` is presented as a module with one export. */
-export async function importEntryModule(
-  entry: ResolvedEntry,
-  loader: ModuleLoader,
-  env: Environment,
-): Promise<LoadedModule> {
-  const { blocked, registered } = entry.raw;
-  if (blocked) throw blocked;
-  const { moduleRequest, module: written = '' } = entry;
-  if (moduleRequest) return loader.load(moduleRequest, written, { at: entry.moduleAt, subject: entry, env });
-  const name = String(Reflect.get(registered ?? {}, 'name'));
-  const get = (wanted: string) => (wanted === name ? registered : undefined);
-  return { exports: { names: [name], get, implicitDefault: false } };
-}
+import { LoadedVariants } from './variants.js';
 
 /** The reports or the services of a config. */
 export class ConfigSection implements EntryMap<ResolvedEntry> {
@@ -85,6 +72,7 @@ export interface LoadContext {
 export class LoadedCatalog implements Catalog {
   readonly reports: ConfigSection;
   readonly services: ConfigSection;
+  readonly variants: LoadedVariants | undefined;
   readonly base: ResolvedEntry | undefined;
   readonly files: readonly string[];
   readonly at: Position;
@@ -107,6 +95,7 @@ export class LoadedCatalog implements Catalog {
     const { sources, root, env } = context;
     this.reports = new ConfigSection(composed.reports, env);
     this.services = new ConfigSection(composed.services, env);
+    this.variants = composed.variants && new LoadedVariants(composed.variants, env);
     this.base = context.base;
     this.files = sources.flatMap(({ file }) => file ?? []).reverse();
     this.at = root.file === undefined ? {} : filePosition(root.file);
@@ -117,9 +106,14 @@ export class LoadedCatalog implements Catalog {
     this.#checkMeta(composed.reports.values());
   }
 
+  /** Lists the standard reports, and then those of each variant. */
+  allReports(): ResolvedEntry[] {
+    return [...this.reports.all(), ...(this.variants?.all() ?? [])];
+  }
+
   serviceNames(): string[] {
     const names = new Set(this.services.keys());
-    for (const entry of [...this.services.all(), ...this.reports.all()]) {
+    for (const entry of [...this.services.all(), ...this.allReports()]) {
       // An unset variable in a service's key is reported when the service is needed.
       catchLocatorError(() => entry.usedServices.map(({ value }) => names.add(value)));
     }
@@ -128,6 +122,10 @@ export class LoadedCatalog implements Catalog {
 
   async loadEntry(report: ResolvedEntry): Promise<ResolvedEntry> {
     return report;
+  }
+
+  chooseModule(entry: ResolvedEntry): Promise<void> {
+    return chooseModule(entry, this.context.loader, this.env);
   }
 
   importModule(entry: ResolvedEntry): Promise<LoadedModule> {
@@ -148,9 +146,9 @@ export class LoadedCatalog implements Catalog {
     const { rawEntries } = this.reports;
     const configured = this.#replaced.has(key) ? this.#replaced.get(key) : rawEntries.get(key);
     const field = own.fields.extends;
+    const name = field && fillVariables(field, own, this.env);
     let raw = own;
-    if (field) {
-      const name = fillVariables(field, own, this.env);
+    if (field && name !== undefined) {
       const parent = name === key ? configured : rawEntries.get(name);
       if (!parent) {
         const reason = `extends ${quote(field.value)}, but no report has that key.${didYouMean(name, rawEntries.keys())}`;
@@ -164,6 +162,7 @@ export class LoadedCatalog implements Catalog {
     this.#checkMeta([raw]);
     this.#replaced.set(key, configured);
     rawEntries.set(key, raw);
+    this.variants?.register(key, own, name);
   }
 
   /** Throws `CONFIG_INVALID` unless each report meets `schemas.meta`. A blocked one cannot run, and is incomplete. */

@@ -11,8 +11,8 @@ import type { LoadedModule, ModuleLoader } from '../modules/loader.js';
 import type { Environment } from '../params/variables.js';
 import { type Located, locate, type Source } from '../parse/source.js';
 import { mapConcurrently } from '../util/promises.js';
-import { importEntryModule } from './catalog.js';
 import { selectDiscoverFiles } from './globs.js';
+import { importEntryModule } from './modules.js';
 
 /**
  * A class that a file exports under `name`. The location of `specifier` is that of the glob that matched the

@@ -15,8 +15,9 @@ import { locate, sourceFromObject } from '../parse/source.js';
 import { ValidatorStore } from '../schema/validators.js';
 import { Cache } from '../system/cache.js';
 import { filePosition } from '../system/paths.js';
-import { importEntryModule, LoadedCatalog } from './catalog.js';
+import { LoadedCatalog } from './catalog.js';
 import { EntrySchemas } from './entry-schemas.js';
+import { importEntryModule } from './modules.js';
 import type { LocatorOptions } from './options.js';
 import { findTopSchema, readDefaultOptions } from './settings.js';
 
@@ -91,7 +92,7 @@ export async function loadCatalog(
   const schemas = new EntrySchemas(files, validators, env);
   await schemas.pinFiles([...composed.reports.values(), ...composed.services.values()]);
   const [context, meta] = [findTopSchema(sources, 'context'), findTopSchema(sources, 'meta')];
-  return new LoadedCatalog(composed, {
+  const catalog = new LoadedCatalog(composed, {
     sources,
     root,
     base,
@@ -106,4 +107,7 @@ export async function loadCatalog(
     },
     metaSchema: meta && (await schemas.getTopValidator(meta, 'schemas.meta')),
   });
+  const { variants } = catalog;
+  if (variants) await schemas.pinFiles(variants.all(variants.namesWithSchemas()).map(({ raw }) => raw));
+  return catalog;
 }

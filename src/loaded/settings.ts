@@ -1,6 +1,6 @@
 // The top-level fields that hold for every report: `timeZone`, `locale` and `schemas`.
 
-import { getTopField } from '../config/include.js';
+import { findTopField, getTopField } from '../config/include.js';
 import type { ResolvedEntry } from '../config/resolved-entry.js';
 import { fillVariables } from '../config/templates.js';
 import type { Catalog } from '../core/catalog.js';
@@ -23,7 +23,7 @@ const OPTION_FIELDS = [
 export function readDefaultOptions(sources: readonly Source[], env: Environment): Catalog['defaultOptions'] {
   const options: Catalog['defaultOptions'] = {};
   for (const { name, isValid, example } of OPTION_FIELDS) {
-    const field = sources.map((source) => getTopField(source, name)).findLast(Boolean);
+    const field = findTopField(sources, name);
     if (!field) continue;
     const value = fillVariables(field, undefined, env);
     options[name] = value;

@@ -21,6 +21,7 @@ import {
   requireFrom,
 } from './host.js';
 import {
+  isMissingModuleError,
   type ModuleRequest,
   moduleAtFile,
   type ResolvedModule,
@@ -77,7 +78,7 @@ export class ModuleLoader {
    */
   async load(request: ModuleRequest, written: string, site: ErrorSite): Promise<LoadedModule> {
     const { modules = {} } = this.options;
-    const listed = [request.specifier, written].find((name) => Object.hasOwn(modules, name));
+    const listed = this.#findListed(request, written);
     const resolved = listed === undefined ? await this.#resolve(request, site) : undefined;
     const load = async () =>
       resolved ? this.#import(resolved) : { exports: fromNamespace(await modules[listed as string]?.()) };
@@ -88,6 +89,22 @@ export class ModuleLoader {
     } catch (error) {
       throw moduleFailedError(request.specifier, error, site);
     }
+  }
+
+  /** Looks at the disk anew, and runs nothing. It throws for a module that is not allowed, or of which there are two. */
+  async exists(request: ModuleRequest, written: string, site: ErrorSite): Promise<boolean> {
+    if (this.#findListed(request, written) !== undefined) return true;
+    this.#resolved.delete(JSON.stringify(request));
+    try {
+      return Boolean(await this.#resolve(request, site));
+    } catch (error) {
+      if (isMissingModuleError(error)) return false;
+      throw error;
+    }
+  }
+
+  #findListed({ specifier }: ModuleRequest, written: string): string | undefined {
+    return [specifier, written].find((name) => Object.hasOwn(this.options.modules ?? {}, name));
   }
 
   /** Returns the exports of `module` as transpiled modules see them. */

@@ -150,6 +150,11 @@ function explainNotFound(request: ModuleRequest, packageError: Error | undefined
     : `${where}, and as a package: ${getMessage(packageError).replace(/ imported from .*/, '')}.`;
 }
 
+const missingModuleErrors = new WeakSet<object>();
+
+/** `MODULE_NOT_FOUND` is also the code for a module of which there are two. This tells whether there is none. */
+export const isMissingModuleError = (error: unknown) => missingModuleErrors.has(Object(error));
+
 /** Finds a module without running any of it. */
 export async function resolveModule(request: ModuleRequest, site: ErrorSite): Promise<ResolvedModule> {
   const { specifier } = request;
@@ -166,8 +171,10 @@ export async function resolveModule(request: ModuleRequest, site: ErrorSite): Pr
   const isPath = /^(?:\.{0,2}[\\/]|\.{1,2}$|[a-z]:|file:)/i.test(specifier);
   const found = isPath ? undefined : await findPackage(specifier.replaceAll('\\', '/'), request.dir);
   if (found && 'url' in found) return found;
-  throw createError('MODULE_NOT_FOUND', explainNotFound(request, found?.error), {
+  const error = createError('MODULE_NOT_FOUND', explainNotFound(request, found?.error), {
     ...site,
     cause: found?.error,
   });
+  missingModuleErrors.add(error);
+  throw error;
 }

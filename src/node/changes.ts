@@ -1,5 +1,4 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { KeySelection } from '../check/check.js';
 import type { ResolvedEntry } from '../config/resolved-entry.js';
 import { parseTemplates } from '../config/templates.js';
 import { LocatorError } from '../errors/locator-error.js';
@@ -30,11 +29,12 @@ function resultOrErrorCode(work: () => unknown, written?: unknown): unknown {
  * Returns a value for comparison, with all that decides what an entry makes but nothing of where it was
  * written.
  */
-async function getMeaning(
-  entry: ResolvedEntry | undefined,
-  { env, context }: LoadedCatalog,
-): Promise<unknown> {
+async function getMeaning(entry: ResolvedEntry | undefined, catalog: LoadedCatalog): Promise<unknown> {
   if (!entry) return undefined;
+  const { env, context } = catalog;
+  const choiceError = await catalog
+    .chooseModule(entry)
+    .catch((error) => rethrowUnlessLocatorError(error).code);
   const { raw } = entry;
   const { module, schema } = raw.fields;
   const filled = (located?: Located) =>
@@ -48,6 +48,7 @@ async function getMeaning(
   );
   return [
     module ? resultOrErrorCode(() => entry.moduleRequest, module.value) : raw.registered,
+    choiceError && [choiceError, module?.value],
     BEHAVIOUR_FIELDS.map((name) => filled(raw.fields[name])),
     raw.fixed.map(filled),
     [raw.blocked?.code, byName(raw.params.all), byName(raw.inject.all), schemas],
@@ -55,14 +56,14 @@ async function getMeaning(
 }
 
 /**
- * Finds the keys of `next` that are new or changed. An entry that uses a changed service or a changed base
+ * Finds the entries of `next` that are new or changed. An entry that uses a changed service or a changed base
  * has changed too.
  */
 export async function findChanges(
   previous: LoadedCatalog,
   next: LoadedCatalog,
   provided: ReadonlyMap<string, unknown>,
-): Promise<KeySelection> {
+): Promise<{ serviceKeys: Set<string>; entries: ResolvedEntry[] }> {
   const differs = async (before: ResolvedEntry | undefined, after: ResolvedEntry | undefined) =>
     !isDeepStrictEqual(await getMeaning(before, previous), await getMeaning(after, next));
   const uses = (entry: ResolvedEntry) =>
@@ -79,12 +80,15 @@ export async function findChanges(
   // A set's iteration also visits what is added on the way.
   for (const key of services) for (const user of users.get(key) ?? []) services.add(user);
 
-  const reports = new Set<string>();
+  const entries = [...services].flatMap((key) => next.services.get(key) ?? []);
   const newBase = await differs(previous.base, next.base);
-  for (const key of next.reports.keys()) {
-    const entry = next.reports.get(key) as ResolvedEntry;
+  for (const entry of next.allReports()) {
+    const { key = '', variant } = entry;
+    const before =
+      (variant !== undefined && previous.variants?.getReports(variant)?.get(key)) ||
+      previous.reports.get(key);
     const usesChanged = uses(entry).some((used) => services.has(used as string));
-    if (newBase || usesChanged || (await differs(previous.reports.get(key), entry))) reports.add(key);
+    if (newBase || usesChanged || (await differs(before, entry))) entries.push(entry);
   }
-  return { reports, services };
+  return { serviceKeys: services, entries };
 }

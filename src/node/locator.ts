@@ -13,7 +13,7 @@ import type { CheckOptions } from '../check/check.js';
 import type { RawEntry } from '../config/raw-entry.js';
 import { readRegisteredEntry } from '../config/registered.js';
 import { CoreLocator } from '../core/locator.js';
-import { Snapshot } from '../core/snapshot.js';
+import { type ReportId, Snapshot } from '../core/snapshot.js';
 import type { LocatorError } from '../errors/locator-error.js';
 import { rethrowUnlessLocatorError, throwIfAny } from '../errors/problem.js';
 import { emitWarning } from '../errors/warning.js';
@@ -31,7 +31,7 @@ async function runCheck(snapshot: LoadedSnapshot, options: CheckOptions): Promis
 
 function registerIn(snapshot: LoadedSnapshot, key: string, entry: RawEntry): void {
   snapshot.catalog.register(key, entry);
-  snapshot.forget(key);
+  snapshot.ready[key] = undefined;
 }
 
 function warnOfFailedReload(error?: LocatorError): void {
@@ -121,19 +121,23 @@ export class NodeLocator extends CoreLocator<LoadedCatalog> implements Locator {
     const { findChanges } = await import('./changes.js');
     const changed = await findChanges(previous.catalog, next.catalog, next.shared.provided);
     for (const key of services.keys()) {
-      if (!changed.services.has(key)) next.services.takeOver(key, previous.services);
+      if (!changed.serviceKeys.has(key)) next.services.takeOver(key, previous.services);
     }
-    throwIfAny(await runCheck(next, { only: changed }));
+    throwIfAny(await runCheck(next, { only: changed.entries }));
 
     // Other calls may prepare or register more keys while we wait. So this repeats until nothing is left to do, and
     // there is no `await` between the last round and the swap.
     const isPreloaded = (key: string) =>
       this.#preloaded.has(key) || (this.#preloadsNewKeys && !previous.catalog.reports.get(key));
     for (;;) {
-      const { ready } = this.snapshot;
+      const current = this.snapshot;
       if (reloadNumber < this.#reloadInForce) return;
       addRegistered();
-      const unprepared = reports.keys().filter((key) => !next.ready[key] && (ready[key] || isPreloaded(key)));
+      const isNeeded = ({ key, variant }: ReportId) =>
+        !next.findReady(key, variant) && (current.findReady(key, variant) !== undefined || isPreloaded(key));
+      // A variant may begin or cease to change a key, so the variants of both configs count.
+      const ceased = current.withVariants(reports.keys()).filter(({ variant }) => variant !== undefined);
+      const unprepared = [...next.withVariants(reports.keys()), ...ceased].filter(isNeeded);
       if (unprepared.length === 0) break;
       await next.preload(unprepared, isPreloaded);
     }

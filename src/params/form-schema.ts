@@ -21,7 +21,13 @@ import {
 import { toRegExp, withoutNeedlessEscapes } from '../json-schema/pattern.js';
 import { deepCopy } from '../util/copy.js';
 import { getAtPath, type PathStep } from '../util/path.js';
-import { getOrCompute, isContainer, isPlainObject, type PlainObject } from '../util/values.js';
+import {
+  getOrCompute,
+  isContainer,
+  isPlainObject,
+  type PlainObject,
+  withoutRepeats,
+} from '../util/values.js';
 import { createMatcher } from './standard/matcher.js';
 
 /** A subschema, with the schema in which its `$ref`s point. */
@@ -37,6 +43,8 @@ export interface ConfiguredForm {
   hidden: readonly string[];
   /** The value of each param if the caller gives none. */
   values: PlainObject;
+  /** The params whose value comes from the config, and not from a default of the schema. */
+  configured: readonly string[];
   /** The params that are configured, but whose value must not be shown. */
   secret: readonly string[];
 }
@@ -72,16 +80,25 @@ function listApplyingParts(schema: unknown, value: unknown, root: unknown): Plai
   });
 }
 
-/** Whether the schemas name each property in `value`, at every depth. Any other may be a password, so it is never shown. */
-function namesAllParts(schemas: readonly unknown[], value: unknown, root: unknown): boolean {
+/**
+ * Whether the schemas name each property in `value`, at every depth. Any other may be a password, so it is never shown.
+ * A JSON Schema names the parts of its own `default` by spelling them out, unless its `properties` say otherwise.
+ */
+function namesAllParts(
+  schemas: readonly unknown[],
+  value: unknown,
+  root: unknown,
+  origin: 'schema' | 'elsewhere',
+): boolean {
   if (!isContainer(value)) return true;
   const parts = schemas.flatMap((schema) => listApplyingParts(schema, value, root));
   const children = parts.flatMap((part) => listChildSchemas(part, root));
   if (Array.isArray(value))
-    return value.every((item, index) => namesAllParts(selectSchemas(children, index), item, root));
+    return value.every((item, index) => namesAllParts(selectSchemas(children, index), item, root, origin));
+  if (origin === 'schema' && !parts.some((part) => part.properties)) return true;
   return Object.entries(value).every(([name, property]) => {
     const naming = children.filter(({ step }) => step === name).map(({ schema }) => schema);
-    return naming.length > 0 && namesAllParts(naming, property, root);
+    return naming.length > 0 && namesAllParts(naming, property, root, origin);
   });
 }
 
@@ -102,10 +119,6 @@ function joinNullIntoType(schema: PlainObject): PlainObject {
   const type = withoutRepeats([...(listTypes(option) ?? []), 'null']);
   return { ...inner, ...outer, type, ...(values && { enum: withoutRepeats([...values, null]) }) };
 }
-
-const withoutRepeats = <T>(values: readonly T[]) => [
-  ...new Map(values.map((one) => [JSON.stringify(one), one])).values(),
-];
 
 /** Lists all that applies to one value. What a schema says itself comes before what it refers to. */
 const listParts = (subschemas: readonly Subschema[], branches = false): Parts =>
@@ -215,7 +228,11 @@ class FormSchemaWriter {
   readonly #structures = new Map<string, { written?: PlainObject; name?: string }>();
   #count = 0;
 
-  writeRoot(roots: readonly unknown[], { hidden, values, secret }: ConfiguredForm, id: string): PlainObject {
+  writeRoot(
+    roots: readonly unknown[],
+    { hidden, values, configured, secret }: ConfiguredForm,
+    id: string,
+  ): PlainObject {
     const parts = listParts(roots.map((root) => ({ schema: root, root })));
     const branches = listBranches(parts);
     const inEveryBranch = listUnions(parts).flatMap((union) =>
@@ -247,7 +264,8 @@ class FormSchemaWriter {
         options.length > 0
           ? joinOptions(options)
           : this.#write(listChildren(parts, name), place, required.includes(name));
-      return schema && !secret.includes(name) && this.#mayShow(value, schema)
+      const origin = configured.includes(name) ? 'elsewhere' : 'schema';
+      return schema && !secret.includes(name) && this.#mayShow(value, schema, origin)
         ? { ...schema, default: value }
         : schema;
     };
@@ -283,13 +301,15 @@ class FormSchemaWriter {
       ...(constraints.length > 0 && { allOf: constraints }),
     });
     // zod does not check its own default, but would refuse a caller who sent it.
-    return place.showsDefaults && this.#mayShow(value, schema) && createMatcher({})(schema, value)
+    return place.showsDefaults &&
+      this.#mayShow(value, schema, 'elsewhere') &&
+      createMatcher({})(schema, value)
       ? { ...schema, default: value }
       : schema;
   }
 
-  #mayShow(value: unknown, schema: unknown): boolean {
-    return isJson(value) && namesAllParts([schema], value, { $defs: this.#definitions });
+  #mayShow(value: unknown, schema: unknown, origin: 'schema' | 'elsewhere'): boolean {
+    return isJson(value) && namesAllParts([schema], value, { $defs: this.#definitions }, origin);
   }
 
   /** Writes the children and the unions of a value, or refers to them if they lie within themselves. */

@@ -274,7 +274,15 @@ export class ParamsPipeline {
   }
 
   #explain(errors: readonly ErrorObject[], converter: TextConverter, added: readonly Change[]): Violation[] {
-    const violations = explainViolations(errors, converter.params, (path) => converter.getOrigin(path));
+    // A caller sees only the names that it may send. The config may set the fixed ones too.
+    const hasCaller = Object.keys(converter.given.values).length > 0;
+    const hidden = [...Object.keys(this.entry.inject), ...((hasCaller && this.entry.fixed) || [])];
+    const violations = explainViolations(
+      errors,
+      converter.params,
+      (path) => converter.getOrigin(path),
+      hidden,
+    );
     const defaults = findAddedDefaults(violations, converter.params, added);
     return violations.map(({ path, message, onKey }, index) => {
       const source = defaults[index];

@@ -1,7 +1,7 @@
 import type { CallInfo } from '../core/types.js';
-import { createError } from '../errors/problem.js';
+import { createError, formatSubject } from '../errors/problem.js';
 import { emitWarning } from '../errors/warning.js';
-import { getMessage, quote } from '../errors/wording.js';
+import { getMessage } from '../errors/wording.js';
 import { FlagParams } from '../params/builder.js';
 import { deepCopy } from '../util/copy.js';
 import { waitAtMost } from '../util/promises.js';
@@ -10,13 +10,13 @@ import type { ReportRequest } from './request.js';
 /** How long `around` may take to finish, once its call has been aborted. */
 const WAIT_AFTER_ABORT_MS = 500;
 
-function describeCall({ snapshot, method, key, params, options }: ReportRequest): CallInfo {
+function describeCall({ method, report, params, options }: ReportRequest): CallInfo {
   return Object.freeze({
-    key,
+    key: report.key as string,
     method,
     params: params instanceof FlagParams ? params.values : params,
     context: options?.context,
-    meta: deepCopy(snapshot.getReport(key).meta ?? {}),
+    meta: deepCopy(report.meta ?? {}),
   });
 }
 
@@ -27,9 +27,9 @@ export function runWithinAround<Result>(request: ReportRequest, work: () => Prom
 
 /** Once `work` has started, the outcome is that of `work` alone. */
 async function callAround<Result>(request: ReportRequest, work: () => Promise<Result>): Promise<Result> {
-  const { call, snapshot, key } = request;
+  const { call, snapshot, report } = request;
   const misuseError = (what: string) =>
-    createError('CONFIG_INVALID', `the option around ${what}`, { subject: { kind: 'report', key } });
+    createError('CONFIG_INVALID', `the option around ${what}`, { subject: report });
   let running: Promise<Result> | undefined;
 
   async function runOnce(): Promise<void> {
@@ -62,7 +62,9 @@ async function callAround<Result>(request: ReportRequest, work: () => Promise<Re
     const [outcome] = await Promise.allSettled([running]);
     const warnIfNew = (thrown: unknown) => {
       if (outcome.status === 'fulfilled' || outcome.reason !== thrown)
-        emitWarning(`the option around threw after next() for report ${quote(key)}: ${getMessage(thrown)}`);
+        emitWarning(
+          `the option around threw after next() for ${formatSubject(report)}: ${getMessage(thrown)}`,
+        );
     };
     await waitAtMost(WAIT_AFTER_ABORT_MS, wrapping.catch(warnIfNew));
   }

@@ -1,4 +1,5 @@
 import type { Call } from '../core/call.js';
+import type { EntrySummary } from '../core/catalog.js';
 import type { Snapshot } from '../core/snapshot.js';
 import type { CallInfo, DisplayOptions } from '../core/types.js';
 import type { FileNameValues } from './file-name.js';
@@ -8,7 +9,8 @@ export interface ReportRequest {
   call: Call;
   snapshot: Snapshot;
   method: CallInfo['method'];
-  key: string;
+  /** The report that the key and the context have chosen. */
+  report: EntrySummary;
   params: unknown;
   options: DisplayOptions | undefined;
   /** Is called once the params are built and before the report is made, so a name that fails costs no query. */

@@ -47,7 +47,7 @@ export function runReport<Result>(
   write: (report: GeneratedReport) => Result | Promise<Result>,
   commit?: () => void,
 ): Promise<Result> {
-  const { call, snapshot, method, key, options, nameFile } = request;
+  const { call, snapshot, method, options, nameFile } = request;
   const { input: givenInput, context } = options ?? {};
   const { catalog, services } = snapshot;
 
@@ -56,7 +56,7 @@ export function runReport<Result>(
     let result: Result;
     try {
       // 1. Build the params.
-      const prepared = await call.step(() => snapshot.prepareOnce(key));
+      const prepared = await call.step(() => snapshot.prepareOnce(request.report));
       const { entry, exported } = prepared;
       const inputSource = givenInput === undefined ? entry.input : undefined;
       call.usesLocator =

@@ -4,7 +4,11 @@ import { getTypeTag, hasMethod, isContainer, isObject } from './values.js';
  * Runs `work` once for each key, and shares the promise. A run that fails is forgotten, so the next call
  * tries again.
  */
-export function memoizeAsync<K, V>(runs: Map<K, Promise<V>>, key: K, work: () => Promise<V>): Promise<V> {
+export function memoizeAsync<K, V>(
+  runs: Pick<Map<K, Promise<V>>, 'get' | 'delete'> & { set(key: K, run: Promise<V>): unknown },
+  key: K,
+  work: () => Promise<V>,
+): Promise<V> {
   let run = runs.get(key);
   if (!run) {
     run = work();

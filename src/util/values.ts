@@ -58,3 +58,8 @@ export function getOrCompute<Key, Value>(map: Map<Key, Value>, key: Key, compute
   if (!map.has(key)) map.set(key, compute());
   return map.get(key) as Value;
 }
+
+/** Leaves out each value that has the same JSON as another. */
+export const withoutRepeats = <T>(values: readonly T[]) => [
+  ...new Map(values.map((one) => [JSON.stringify(one), one])).values(),
+];

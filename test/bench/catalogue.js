@@ -1,5 +1,5 @@
 // The workload that every contender gets: the same keys, classes and params.
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { appendFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
 export const SCHEMA = {
@@ -56,6 +56,22 @@ export function writeProject(dir, count, classes, distinct) {
   const parameters = all.map(({ key, params }) => `  ${key}: ${flow(params)}\n`).join('');
   write('reports.yaml', `reports:\n${all.map(ours).join('')}`);
   write('services.yaml', `parameters:\n${parameters}services:\n${all.map(theirs).join('')}`);
+}
+
+/** The keys that a tenant overrides, of 900. */
+export const listOverridden = (tenant) => [0, 1, 2].map((n) => `report${(tenant * 3 + n) % 900}`);
+
+/** Gives each tenant of a project of 900 entries three overrides: one of a module, and two of a param. */
+export function addVariants(dir, tenants) {
+  const variants = Array.from({ length: tenants }, (_, tenant) => {
+    const [first, second, third] = listOverridden(tenant);
+    return `  t${tenant}:
+    ${first}: ./reports/report${(tenant * 3 + 1) % 900}.cjs
+    ${second}: { params: { state: T${tenant} } }
+    ${third}: { params: { draft: true } }\n`;
+  });
+  appendFileSync(join(dir, 'reports.yaml'), `variantBy: tenant\nvariants:\n${variants.join('')}`);
+  return dir;
 }
 
 /** An app of one report, with a `date` format and CSV output. */

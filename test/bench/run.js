@@ -9,7 +9,13 @@ import { buildSync } from 'esbuild';
 import { render } from '../../dist/index.js';
 import { COSTLY_CALLS } from '../support/costly-calls.js';
 import { OVERSIZED, writeOversized } from '../support/oversized.js';
-import { SMALLEST, writeProject, writeTypedProject, writeTypeScriptProject } from './catalogue.js';
+import {
+  addVariants,
+  SMALLEST,
+  writeProject,
+  writeTypedProject,
+  writeTypeScriptProject,
+} from './catalogue.js';
 
 const top = mkdtempSync(join(tmpdir(), 'report-locator-bench-'));
 process.on('exit', () => rmSync(top, { recursive: true }));
@@ -156,12 +162,56 @@ async function start() {
     ['900, built', 'bare node', 1.15],
     ['900, built', '900, awilix', 0.45],
     ['900, cached', '900, awilix', 0.7],
-    ['900, cache off', '900, node-dependency-injection', 0.9],
+    ['900, cache off', '900, node-dependency-injection', 0.8],
     ['3, cached', '3, awilix', 1.15],
     ...['cached', 'cache off'].flatMap((how) =>
       ['ms', 'mb'].map((of) => [`9000, ${how}`, `900, ${how}`, 10, of]),
     ),
   ]);
+}
+
+/** With BASELINE set to the dist/index.js of another build, this also compares a config without variants. */
+async function variants() {
+  const { BASELINE } = process.env;
+  const [plain, some, many] = [
+    project(900),
+    addVariants(project(900), 1000),
+    addVariants(project(900), 10_000),
+  ];
+  const serve = (cwd, ...args) => ({ cwd, script: 'variants.js', args, flags: ['--expose-gc'] });
+  const served = measure(
+    {
+      'no variants': serve(plain, 1000),
+      '1,000 tenants': serve(some, 1000),
+      '10,000 tenants': serve(many, 10_000),
+      ...(BASELINE && { 'no variants, baseline': serve(plain, 1000, BASELINE) }),
+    },
+    7,
+  );
+  await show('A warm call with one override, over the three keys of each tenant', served, 'ns', [
+    ['1,000 tenants', 'no variants', 1.5],
+    ...(BASELINE ? [['no variants', 'no variants, baseline', 1]] : []),
+  ]);
+  await show('Memory for each tenant that has been served; the target is 20 kB', served, 'kB', []);
+
+  const startIn = (cwd) => ({ cwd, script: 'start/report-locator.js' });
+  const starts = {
+    'no variants': startIn(plain),
+    '1,000 tenants': startIn(some),
+    '10,000 tenants': startIn(many),
+  };
+  await show('A cached start, to the first report', measure(starts, 15), 'ms', [
+    ['1,000 tenants', 'no variants', 1.3],
+    ['10,000 tenants', '1,000 tenants', 10],
+  ]);
+}
+
+async function reload() {
+  const { BASELINE } = process.env;
+  const run = (...args) => ({ cwd: project(900), script: 'reload.js', args });
+  const results = measure({ reload: run(), ...(BASELINE && { baseline: run(BASELINE) }) }, 7);
+  const ratios = BASELINE ? [['reload', 'baseline', 0.3, 'stall']] : [];
+  await show('A reload of 900 preloaded entries, after one line has changed', results, 'ms', ratios);
 }
 
 async function csv() {
@@ -354,6 +404,8 @@ const PARTS = {
   },
   calls,
   start,
+  variants,
+  reload,
   csv,
   output: runScript('output.js'),
   batch,

@@ -172,3 +172,15 @@ export function spyOnWarnings() {
   onTestFinished(() => spy.mockRestore());
   return warnings;
 }
+
+/** Returns a module for each name, with a class of that name whose report gives the name and the params as one row. */
+export const classFiles = (...names) =>
+  Object.fromEntries(
+    names.map((path) => [
+      `${path}.js`,
+      `export default class {
+        constructor(params, context) { Object.assign(this, { name: '${path}', params, context }); }
+        generate() { return [{ name: this.name, ...this.params }]; }
+      }`,
+    ]),
+  );

@@ -2,7 +2,7 @@ import { checkCatalog } from '../../check/check.js';
 import type { CheckedEntry } from '../../check/warnings.js';
 import type { LocatorError } from '../../errors/locator-error.js';
 import { type ProblemGroup, rethrowUnlessLocatorError } from '../../errors/problem.js';
-import { countNoun } from '../../errors/wording.js';
+import { countNoun, quote } from '../../errors/wording.js';
 import { toJson } from '../../output/values.js';
 import { formatProblems, groupErrors } from '../problems.js';
 import { type CommonFlags, withSnapshot } from '../session.js';
@@ -14,11 +14,11 @@ interface CheckFlags extends CommonFlags {
 }
 
 function toRecord(problem: ProblemGroup): object {
-  const [{ code, reason, at, issues = [], severity }] = problem;
-  const keys = problem.flatMap(({ subject }) => subject?.key ?? []);
+  const [{ code, reason, at, subject, issues = [], severity }] = problem;
+  const keys = [...new Set(problem.flatMap((one) => one.subject?.key ?? []))];
   return {
     code,
-    message: reason,
+    message: subject?.variant === undefined ? reason : `variant ${quote(subject.variant)}: ${reason}`,
     file: at?.file,
     line: at?.line,
     column: at?.column,

@@ -1,14 +1,16 @@
 import type { ResolvedEntry } from '../../config/resolved-entry.js';
 import { parseTemplates } from '../../config/templates.js';
-import { describeReport } from '../../core/describe.js';
+import { describeEntry } from '../../core/describe.js';
 import { describeParams } from '../../core/params-schema.js';
 import { render } from '../../core/running.js';
-import { formatPosition } from '../../errors/problem.js';
-import { escapeControls } from '../../errors/wording.js';
+import { LocatorError } from '../../errors/locator-error.js';
+import { catchLocatorError, formatPosition } from '../../errors/problem.js';
+import { escapeControls, quote } from '../../errors/wording.js';
 import { toJson } from '../../output/values.js';
 import { asWritten } from '../../params/variables.js';
 import { type Located, locate } from '../../parse/source.js';
 import { isPlainObject, type PlainObject } from '../../util/values.js';
+import { parseContextFlag } from '../run/arguments.js';
 import { type CommonFlags, withSnapshot } from '../session.js';
 import { printResult } from '../terminal.js';
 
@@ -37,51 +39,90 @@ function describeSchemaAsRows(schema: unknown): object[] {
   return Object.keys(others).length > 0 ? [...rows, { name: '(all)', rules: rules(others) }] : rows;
 }
 
-export async function explainCommand(
-  key: string,
-  flags: CommonFlags & { paramsSchema?: boolean },
-): Promise<void> {
-  // With `json`, whatever a report's module prints goes to stderr.
-  await withSnapshot({ ...flags, json: Boolean(flags.json ?? flags.paramsSchema) }, async (snapshot) => {
-    if (flags.paramsSchema) return printResult(toJson(await describeParams(snapshot, key, undefined)));
-    const description = await describeReport(snapshot, key);
-    if (flags.json) return printResult(toJson(description));
+/** Returns the rows that say what an entry has, where each value was written, and which earlier values it replaced. */
+function listEntryRows({ raw, moduleCandidates, chosenModule }: ResolvedEntry, exportName: string) {
+  const row = (name: string, located: Located, matrixOnly = false) => {
+    // A value that has been replaced may have a mistake that never counts.
+    const value = catchLocatorError(() => asWritten(parseTemplates(located, raw, matrixOnly)));
+    const shown = toInlineJson(value instanceof LocatorError ? located.value : value);
+    return { name, value: shown, from: formatPosition(locate(located, true)) };
+  };
+  function listReplaced(winner: Located, written: readonly Located[]) {
+    const { from } = row('', winner);
+    const rows = written.toReversed().map((one) => row('  replaces', one));
+    // A template that is inherited in two ways was written only once.
+    return [...new Map(rows.map((one) => [one.from, one])).values()].filter((one) => one.from !== from);
+  }
 
-    const { raw } = snapshot.getReport(key) as ResolvedEntry;
-    const row = (name: string, located: Located, matrixOnly = false) => {
-      const value = asWritten(parseTemplates(located, raw, matrixOnly));
-      return { name, value: toInlineJson(value), from: formatPosition(locate(located, true)) };
-    };
-    const {
-      module,
-      export: named,
-      factory,
-      positional,
-      input,
-      columns,
-      fileName,
-      extends: parent,
-      unset,
-    } = raw.fields;
-    const fields = [
-      ...(module ? [row('module', module)] : []),
-      named ? row('export', named) : { name: 'export', value: toInlineJson(description.export) },
-      ...Object.entries({ factory, positional, input, columns, fileName, extends: parent, unset }).flatMap(
-        ([name, one]) => (one ? row(name, one) : []),
-      ),
+  const {
+    module,
+    export: named,
+    factory,
+    positional,
+    input,
+    dispose,
+    columns,
+    fileName,
+    extends: parent,
+    unset,
+  } = raw.fields;
+  const taken = Number(chosenModule?.path.at(-1) ?? 0);
+  const others = Object.entries({
+    factory,
+    positional,
+    input,
+    dispose,
+    columns,
+    fileName,
+    extends: parent,
+    unset,
+  });
+  return {
+    Entry: [
+      ...moduleCandidates.slice(taken, taken + 1).map((one) => row('module', one)),
+      ...moduleCandidates.slice(0, taken).map((one) => row('  not found', one)),
+      ...moduleCandidates.slice(taken + 1).map((one) => row('  not needed', one)),
+      ...(module ? listReplaced(module, raw.replacedModules ?? []) : []),
+      named ? row('export', named) : { name: 'export', value: toInlineJson(exportName) },
+      ...others.flatMap(([name, one]) => (one ? row(name, one) : [])),
       ...raw.fixed.map((list) => row('fixed', list)),
       ...[...raw.inject.all].map(([name, service]) => row(`inject.${name}`, service)),
-    ];
+    ],
+    Params: [...raw.params.all].flatMap(([name, value]) => [
+      row(name, value),
+      ...listReplaced(value, raw.params.listWritten(name)),
+    ]),
+    Meta: [...raw.meta.all].map(([name, value]) => row(name, value, true)),
+  };
+}
+
+export async function explainCommand(
+  key: string,
+  flags: CommonFlags & { paramsSchema?: boolean; context?: string },
+): Promise<void> {
+  const context = flags.context === undefined ? undefined : await parseContextFlag(flags.context);
+  // With `json`, whatever a report's module prints goes to stderr.
+  await withSnapshot({ ...flags, json: Boolean(flags.json ?? flags.paramsSchema) }, async (snapshot) => {
+    const { catalog } = snapshot;
+    const service = catalog.reports.get(key) ? undefined : catalog.services.get(key);
+    const entry = service ?? (snapshot.chooseReport(key, context) as ResolvedEntry);
+    if (flags.paramsSchema) return printResult(toJson(await describeParams(catalog, entry, undefined)));
+    const description = await describeEntry(catalog, entry);
+    if (flags.json) return printResult(toJson(description));
+
     const sections = {
-      Entry: fields,
-      Params: [...raw.params.all].map(([name, value]) => row(name, value)),
-      Meta: [...raw.meta.all].map(([name, value]) => row(name, value, true)),
+      ...listEntryRows(entry, description.export),
       Accepts: description.schemas.flatMap(describeSchemaAsRows),
     };
     const tables = Object.entries(sections).flatMap(([title, rows]) =>
       rows.length > 0 ? render({ title, rows }) : [],
     );
-    const heading = escapeControls([key, description.description].filter(Boolean).join(': '));
+    const note = service
+      ? ' (service)'
+      : entry.variant === undefined
+        ? ''
+        : ` (variant ${quote(entry.variant)})`;
+    const heading = escapeControls([key + note, description.description].filter(Boolean).join(': '));
     await printResult([heading, ...(await Promise.all(tables))].join('\n\n'));
   });
 }

@@ -37,6 +37,11 @@ async function parseJsonFlag(flag: string, json: string): Promise<unknown> {
   }
 }
 
+export function parseContextFlag(json: string): Promise<unknown> {
+  if (json.trim() === '') throw new CliError('--context must be JSON, but is empty.', 2);
+  return parseJsonFlag('--context', json);
+}
+
 function toField(pair: string): [string, string] {
   const at = pair.indexOf('=');
   if (at < 1) throw new CliError(`-p takes name=value, but got ${quote(pair)}.`, 2);
@@ -63,7 +68,6 @@ export async function readCallFlags(
   const json = flags.params === undefined ? {} : await parseJsonFlag('--params', flags.params);
   if (!isPlainObject(json))
     throw new CliError(`--params must be a JSON object, but is ${describeValue(json)}.`, 2);
-  if (context?.trim() === '') throw new CliError('--context must be JSON, but is empty.', 2);
   if (timeZone !== undefined && !isTimeZone(timeZone))
     throw new CliError(`--time-zone must be a zone such as Europe/Berlin, but is ${quote(timeZone)}.`, 2);
   if (locale !== undefined && !isLocale(locale))
@@ -77,7 +81,7 @@ export async function readCallFlags(
       ...(bom && { bom }),
       ...(delimiter !== undefined && { delimiter: delimiter === '\\t' ? '\t' : delimiter }),
       ...(escapeFormulas === false && { escapeFormulas }),
-      ...(context !== undefined && { context: await parseJsonFlag('--context', context) }),
+      ...(context !== undefined && { context: await parseContextFlag(context) }),
     },
   };
 }

@@ -70,8 +70,8 @@ export async function runKey(
       formatExtension = getExtension(fillPlaceholders(outputTemplate.replaceAll('{key}', 'key'), values));
   }
 
-  async function write(report: GeneratedReport): Promise<void> {
-    const [start, content] = await peekText(await chooseContent(report, formatExtension));
+  async function write(generated: GeneratedReport): Promise<void> {
+    const [start, content] = await peekText(await chooseContent(generated, formatExtension));
     requireFittingExtension(content, start, getExtension(file ?? ''), options.format !== undefined);
     job.beforeWriting?.(content.kind === 'text' ? /^\s*[<{[]/.test(start) : content.kind !== 'table');
 
@@ -82,8 +82,9 @@ export async function runKey(
   }
 
   checkCallOptions(snapshot, key, options);
+  const report = snapshot.chooseReport(key, options.context);
   try {
-    await runReport({ call, snapshot, method: 'run', key, params, options, nameFile }, write, () =>
+    await runReport({ call, snapshot, method: 'run', report, params, options, nameFile }, write, () =>
       destination?.commit?.(),
     );
   } finally {

@@ -13,6 +13,7 @@ import { checkEntry } from '../../check/check.js';
 import type { CheckedEntry } from '../../check/warnings.js';
 import { isConcrete, type RawEntry } from '../../config/raw-entry.js';
 import { ResolvedEntry } from '../../config/resolved-entry.js';
+import { REST_PARAMS } from '../../core/prepared-entry.js';
 import type { LocatorError } from '../../errors/locator-error.js';
 import { createWarning, formatPosition, getProblems } from '../../errors/problem.js';
 import { asEntries } from '../../json-schema/flatten-schema.js';
@@ -22,7 +23,7 @@ import { type Located, locate } from '../../parse/source.js';
 import { createAjv } from '../../schema/ajv.js';
 import { toSpecifier } from '../../system/paths.js';
 import { mapConcurrently } from '../../util/promises.js';
-import { getOrCompute, groupBy, type PlainObject } from '../../util/values.js';
+import { getOrCompute, groupBy, type PlainObject, withoutRepeats } from '../../util/values.js';
 import { type Outline, outlineObject } from '../outline.js';
 import { describeKeywords } from './json-schema.js';
 import { listSlipRules, orVariable, outlineParams, suggestParams, toRules, VARIABLE_TEXT } from './params.js';
@@ -43,8 +44,10 @@ const dependsOnEnvironment = ({ fields }: RawEntry) =>
 
 const isMachinePath = (module: string) => isAbsolute(module) || module.startsWith('file:');
 
-const outlineEntry = (checked: CheckedEntry) =>
-  outlineParams(checked, checked.entry.input ? undefined : checked.entry.positional);
+function outlineEntry(checked: CheckedEntry): Outline {
+  const { input, positional } = checked.entry;
+  return outlineParams(checked, input || positional?.includes(REST_PARAMS) ? undefined : positional);
+}
 
 const applyIf = (condition: PlainObject, params: unknown) => ({
   if: condition,
@@ -58,6 +61,8 @@ class ConfigSchemaWriter {
   readonly #ajv = createAjv('07');
   readonly #tests = new Map<string, (value: unknown) => boolean>();
   readonly #written: Map<string, Located[]>;
+  /** What to offer in a variant of each report. */
+  readonly #suggestions = new Map<string, PlainObject>();
 
   constructor(private readonly snapshot: LoadedSnapshot) {
     this.#written = readWrittenEntriesAsEditor(snapshot.catalog.context.sources);
@@ -101,12 +106,12 @@ class ConfigSchemaWriter {
     return { ...outline, properties };
   }
 
-  /** Loads the classes and schemas of a section's entries, templates included. */
-  async #checkSection(kind: Kind) {
+  /** Loads the classes and schemas of some entries, templates included. */
+  async #checkEntries(rawEntries: Iterable<RawEntry>) {
     const { catalog, shared } = this.snapshot;
-    const entries = [...catalog[`${kind}s`].rawEntries.values()]
+    const entries = [...rawEntries]
       .filter((raw) => raw.fields.module && !dependsOnEnvironment(raw))
-      .filter(({ key = '' }) => kind === 'report' || !shared.provided.has(key))
+      .filter(({ kind, key = '' }) => kind === 'report' || !shared.provided.has(key))
       .map((raw) => new ResolvedEntry(raw, catalog.env));
     const results = await mapConcurrently(entries, async (entry) => {
       const { errors, checked } = await checkEntry(entry, this.snapshot, {
@@ -177,7 +182,8 @@ class ConfigSchemaWriter {
     );
     const unchanged = CHOOSING_FIELDS.map((name) => {
       const values = [fields[name]?.value, ...written.map(({ value }) => Object(value)[name])];
-      const texts = [...new Set(values)].filter((text) => typeof text === 'string' && !isMachinePath(text));
+      const isPortable = (text: unknown) => typeof text === 'string' && !isMachinePath(text);
+      const texts = withoutRepeats(values).filter((value) => [value].flat().every(isPortable));
       return [name, texts.length > 0 && { enum: texts }];
     });
     return { params: this.#defineParams(checked, outline), unchanged: Object.fromEntries(unchanged) };
@@ -185,10 +191,17 @@ class ConfigSchemaWriter {
 
   /** Returns the keywords for `reports` or `services`. */
   async describeSection(kind: Kind): Promise<PlainObject> {
-    const { entries, isRefused } = await this.#checkSection(kind);
+    const { entries, isRefused } = await this.#checkEntries(
+      this.snapshot.catalog[`${kind}s`].rawEntries.values(),
+    );
     const byKey = new Map<string, { params: PlainObject; unchanged: PlainObject }>();
     for (const checked of entries) {
       const { key = '', location } = checked.entry.raw;
+      if (kind === 'report' && this.snapshot.catalog.variants)
+        this.#suggestions.set(
+          key,
+          this.#define({ properties: { params: suggestParams(outlineEntry(checked)) } }),
+        );
       // The key of a matrix, as it is written, goes by the first entry that it yields.
       for (const name of location.path[0] === `${kind}s` ? [key, String(location.path[1])] : [key])
         getOrCompute(byKey, name, () =>
@@ -211,6 +224,38 @@ class ConfigSchemaWriter {
       properties: Object.fromEntries(properties),
       additionalProperties: { allOf: [general, newEntry] },
     };
+  }
+
+  /**
+   * Returns the keywords for `variants`. An entry that is there has the rule of its own class. One that has just been typed
+   * gets only suggestions, since the variant may have changed the class of the key that it extends.
+   */
+  async describeVariants(): Promise<PlainObject> {
+    const { reports, variants, discoverErrors } = this.snapshot.catalog;
+    const ofVariants: [string, PlainObject][] = [];
+    for (const variant of variants?.names() ?? []) {
+      const getWritten = (key = '') => this.#written.get(`variants/${variant}/${key}`);
+      const composed = [...(variants?.composed.compose(variant).values() ?? [])];
+      const { entries, isRefused } = await this.#checkEntries(composed.filter(({ key }) => getWritten(key)));
+      const properties = entries.map((checked) => {
+        const { params, unchanged } = this.#describeKey(
+          checked,
+          getWritten(checked.entry.key) ?? [],
+          isRefused,
+        );
+        return [checked.entry.key, this.#define(applyIf({ properties: unchanged }, params))];
+      });
+      ofVariants.push([variant, { properties: Object.fromEntries(properties) }]);
+    }
+    const keys = [...reports.rawEntries.keys()].map((key) => [key, this.#suggestions.get(key) ?? {}]);
+    const errorMessage = 'No report has this key. If it is new, run "report-locator schema" again.';
+    const anyVariant = this.#define({
+      properties: Object.fromEntries(keys),
+      patternProperties: { [VARIABLE_TEXT.pattern]: {} },
+      // A file that `discover` could not load may hold further keys.
+      ...(discoverErrors.length === 0 && { additionalProperties: false, errorMessage }),
+    });
+    return { allOf: [{ additionalProperties: anyVariant }, { properties: Object.fromEntries(ofVariants) }] };
   }
 }
 
@@ -240,8 +285,15 @@ export async function generateConfigSchema(
   const service = oneOfKeys('service', [
     ...new Set([...catalog.services.keys(), ...shared.provided.keys(), '$locator']),
   ]);
-  Object.assign(definitions.inject.additionalProperties, service);
-  Object.assign(definitions.report.properties.input.properties.service, service);
+  if (catalog.variants) Object.assign(properties.variants, await writer.describeVariants());
+  const injected = {
+    ...service,
+    if: { type: 'string', pattern: `${VARIABLE_TEXT.pattern}|^\\$context(?:\\.|$)` },
+  };
+  const injection = definitions.inject.additionalProperties;
+  Object.assign(injection.items, injected);
+  Object.assign(injection, injected, { if: { anyOf: [injected.if, { type: 'array' }] } });
+  Object.assign(definitions.input.properties.service, service);
   Object.assign(definitions.report.properties.meta, metaSchema && toRules(outlineObject([metaSchema])));
 
   const subschema = { $ref: '#/definitions/subschema' };

@@ -2,8 +2,8 @@
 
 import type { CheckedEntry } from '../../check/warnings.js';
 import { getStatic } from '../../core/load-export.js';
-import { listKeptNames } from '../../core/static-params.js';
 import { isNearlySame, quote } from '../../errors/wording.js';
+import { listKeptNames } from '../../params/standard/inspect.js';
 import { readStandardSchema } from '../../params/standard/read.js';
 import type { PlainObject } from '../../util/values.js';
 import { type Outline, outlineObject } from '../outline.js';

@@ -4,6 +4,7 @@
 import { parseDocument } from 'yaml';
 import { asEntries } from '../../json-schema/flatten-schema.js';
 import type { Located, Source } from '../../parse/source.js';
+import { getAtPath } from '../../util/path.js';
 import { groupBy, isPlainObject } from '../../util/values.js';
 
 function mergeAsEditor(_key: unknown, value: unknown): unknown {
@@ -21,12 +22,17 @@ function readAsEditor({ origin, data }: Source): unknown {
   return document.toJS({ reviver: mergeAsEditor, maxAliasCount: -1 });
 }
 
-/** Returns the entries of both sections as each file has them, under ids such as `reports/sales`. */
+/** Returns the entries as each file has them, under ids such as `reports/sales` and `variants/acme/sales`. */
 export function readWrittenEntriesAsEditor(sources: readonly Source[]): Map<string, Located[]> {
   const entries = sources.flatMap((source) => {
     const data = Object(readAsEditor(source));
-    return ['reports', 'services'].flatMap((section) =>
-      asEntries(data[section]).map(([key, value]) => ({ source, path: [section, key], value })),
+    const sections = [
+      ['reports'],
+      ['services'],
+      ...asEntries(data.variants).map(([name]) => ['variants', name]),
+    ];
+    return sections.flatMap((section) =>
+      asEntries(getAtPath(data, section)).map(([key, value]) => ({ source, path: [...section, key], value })),
     );
   });
   return groupBy(entries, ({ path }) => path.join('/'));

@@ -4,6 +4,7 @@ import { dirname, join, resolve } from 'node:path';
 import type { CheckedEntry } from '../../check/warnings.js';
 import type { ResolvedEntry } from '../../config/resolved-entry.js';
 import type { Entry } from '../../core/catalog.js';
+import { REST_PARAMS } from '../../core/prepared-entry.js';
 import { LocatorError } from '../../errors/locator-error.js';
 import {
   catchLocatorError,
@@ -116,6 +117,8 @@ class EntryWiring {
   readonly #type: string;
   /** What the constructor or the factory takes, by name. */
   readonly #constructorParams: string;
+  /** What it takes at the place of `...params`. */
+  readonly #restParams: string | undefined;
   /** What the config may give, which is the input of `static params` if there is one. */
   readonly #configuredParams: string;
   /** What the constructor and the `input` method take. Both get the params that the schemas give. */
@@ -128,10 +131,14 @@ class EntryWiring {
   ) {
     const { entry, standard } = checked;
     this.#type = this.#getExportType(checked);
-    const positional = entry.positional?.map(
-      (name, index) => `${toLiteral(name)}: At<Args<${this.#type}>, "${index}">`,
+    const argument = (index: number) => `At<Args<${this.#type}>, "${index}">`;
+    const named = entry.positional?.flatMap((name, index) =>
+      name === REST_PARAMS ? [] : `${toLiteral(name)}: ${argument(index)}`,
     );
-    this.#constructorParams = probe.name(positional ? `{ ${positional} }` : `First<${this.#type}>`);
+    const restIndex = entry.positional?.indexOf(REST_PARAMS) ?? -1;
+    this.#restParams = restIndex < 0 ? undefined : probe.name(`AsParams<${argument(restIndex)}>`);
+    const withRest = this.#restParams ? ` & Rest<${this.#restParams}>` : '';
+    this.#constructorParams = probe.name(named ? `{ ${named} }${withRest}` : `First<${this.#type}>`);
     this.#configuredParams = standard
       ? probe.name(`Standard<${this.#type}, "input">`)
       : this.#constructorParams;
@@ -365,24 +372,30 @@ class EntryWiring {
 
   #askAboutInject(): void {
     const { inject, positional, raw } = this.checked.entry;
-    for (const [name, { value: key, at }] of Object.entries(inject)) {
-      const nameAt = locate(raw.inject.all.get(name) as Located, true);
-      this.#askWhetherKnown(name, nameAt, [this.#constructorParams], `injects ${quote(name)}`);
+    for (const [name, injected] of Object.entries(inject)) {
+      const written = raw.inject.all.get(name) as Located;
+      const keys = [injected].flat().map(({ value }) => value);
+      const isList = Array.isArray(injected);
+      this.#askWhetherKnown(name, locate(written, true), [this.#constructorParams], `injects ${quote(name)}`);
       const param = `Param<${this.#constructorParams}, ${toLiteral(name)}>`;
-      const service = this.#getServiceType(key);
+      const types = keys.map((key) => this.#getServiceType(key));
+      const service = isList ? `[${types}]` : String(types);
       // With these arguments, tsc can infer the type parameters of a generic report.
-      const args =
-        positional?.map((other) => (other === name ? service : 'any')) ??
-        `With<${this.#constructorParams}, ${toLiteral(name)}, ${service}>`;
+      const withService = (params: string | undefined) => `With<${params}, ${toLiteral(name)}, ${service}>`;
+      const toArgument = (other: string) =>
+        other === name ? service : other === REST_PARAMS ? withService(this.#restParams) : 'any';
+      const args = positional?.map(toArgument) ?? withService(this.#constructorParams);
       const spell = this.probe.ask(`AskService<${this.#type}, ${param}, ${service}, [${args}]>`);
-      const fitsWhenMade = this.#askAboutMaking(key, param);
+      const whenMade = keys.map((key) => this.#askAboutMaking(key, isList ? `Item<${param}>` : param));
+      if (isList) whenMade.push(this.probe.accepts(param, '[]'));
       const lacksMembers = this.probe.ask(`AskMembers<${param}, ${service}>`);
-      this.#addPending('service', at, () => {
+      this.#addPending('service', locate(written), () => {
         const [needed, given = ''] = spell() ?? [];
-        if (!needed || fitsWhenMade()) return undefined;
+        if (!needed || whenMade.every((fits) => fits())) return undefined;
         // To tsc, a class with private members differs from its own compiled declaration, or from another copy of it.
         if (needed.split(' | ').includes(given) && !lacksMembers()) return undefined;
-        return `the param ${quote(name)} needs ${shorten(needed)}, but the service ${quote(key)} is ${shorten(given)}.`;
+        const what = isList ? 'the list of services' : `the service ${quote(String(keys))}`;
+        return `the param ${quote(name)} needs ${shorten(needed)}, but ${what} is ${shorten(given)}.`;
       });
     }
   }
@@ -396,8 +409,9 @@ class EntryWiring {
     const isRequired = (name: string, index: number) =>
       `(Args<${this.#type}> extends { "${index}": unknown } ? ${toLiteral(`=${name}`)} : never)`;
     const names = [...positional, `argument ${positional.length + 1}`].flatMap((name, index) =>
-      given.includes(name) ? [] : isRequired(name, index),
+      given.includes(name) || name === REST_PARAMS ? [] : isRequired(name, index),
     );
+    if (this.#restParams) names.push(`Missing<${this.#restParams}, ${toUnion(given)}>[0]`);
     return `[${names.join(' | ')}]`;
   }
 

@@ -41,6 +41,8 @@ type NotParams = string | number | boolean | bigint | symbol | null | void | Dat
 type First<T> = AskObject<T> extends 0 ? AsParams<At<Args<T>, "0">> : any;
 type AsParams<P> = unknown extends P ? any : WithoutKeys<Exclude<P, NotParams>>;
 type WithoutKeys<P> = [P] extends [never] ? {} : [P, object] extends [object, P] ? ([keyof P] extends [never] ? (string extends P ? {} : any) : P) : P;
+// An argument without types takes any name, but must not hide the types of the other arguments.
+type Rest<P> = unknown extends P ? { [name: string]: any } : P;
 type Standard<T, Side> = unknown extends T ? any
   : T extends { params: { "~standard": { types?: infer Types } } } ? AsParams<Member<NonNullable<Types>, Side>> : any;
 type Keys<P> = P extends unknown ? keyof P & (string | number) : never;
@@ -50,6 +52,8 @@ type ParamIn<P, K> = P extends unknown ? (K extends keyof P ? P[K] : never) : ne
 type Param<P, K> = [ParamIn<P, K>] extends [never] ? any : ParamIn<P, K>;
 type Item<L> = [Extract<L, readonly unknown[]>] extends [never] ? any : Extract<L, readonly unknown[]>[number];
 type With<P, K, V> = P extends unknown ? { [N in keyof P]: N extends K ? V : any } : never;
+// For { a: 1; b: 1; c?: 1 } and the given name "a", Lacks and Missing are ["=b"]. A union has a tuple for each member,
+// and Missing is never if one of its members lacks nothing.
 type Lacks<P, Given> = P extends unknown
   ? [{ [K in keyof P]-?: {} extends Pick<P, K> ? never : K extends Given ? never : \`=\${K & string}\` }[keyof P]]
   : never;
