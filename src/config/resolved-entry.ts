@@ -43,18 +43,31 @@ function toValueOrigin(located: Located, scope: VariableScope): ValueOrigin {
   };
 }
 
-function toConfiguredParam(located: Located, scope: VariableScope): ConfiguredParam {
-  let origin: ValueOrigin | undefined;
-  return {
-    get value() {
-      return parseTemplates(located, scope);
-    },
-    nameAt: locate(located, true),
-    get origin() {
-      origin ??= toValueOrigin(located, scope);
-      return origin;
-    },
-  };
+class LazyParam implements ConfiguredParam {
+  #origin: ValueOrigin | undefined;
+
+  constructor(
+    private readonly located: Located,
+    private readonly scope: VariableScope,
+  ) {}
+
+  get value(): unknown {
+    return parseTemplates(this.located, this.scope);
+  }
+
+  get nameAt(): Position {
+    return locate(this.located, true);
+  }
+
+  get origin(): ValueOrigin {
+    this.#origin ??= toValueOrigin(this.located, this.scope);
+    return this.#origin;
+  }
+
+  /** This is what a built catalogue holds. */
+  toJSON(): ConfiguredParam {
+    return { value: this.value, nameAt: this.nameAt, origin: this.origin };
+  }
 }
 
 const mapValues = <T, R>(map: ReadonlyMap<string, T>, change: (value: T) => R): Record<string, R> =>
@@ -171,7 +184,7 @@ export class ResolvedEntry implements Entry {
   }
 
   get params(): Entry['params'] {
-    this.#params ??= mapValues(this.raw.params.all, (located) => toConfiguredParam(located, this.raw));
+    this.#params ??= mapValues(this.raw.params.all, (located) => new LazyParam(located, this.raw));
     return this.#params;
   }
 

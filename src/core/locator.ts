@@ -22,8 +22,6 @@ import type {
 /** Transpilers use this symbol for `await using` on hosts that lack the real one. */
 const ASYNC_DISPOSE: typeof Symbol.asyncDispose = Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose');
 
-const NOTHING_READY: ReadyReports = Object.create(null);
-
 /**
  * The locator, as it runs on every host. A built catalogue uses this class as it is. node/locator.ts extends it with
  * `check`, `register` and `reload`, through the protected members.
@@ -32,8 +30,8 @@ const NOTHING_READY: ReadyReports = Object.create(null);
  */
 export class CoreLocator<CatalogType extends Catalog = Catalog> implements BuiltLocator {
   #snapshot: Snapshot<CatalogType>;
-  /** The snapshot's `ready`, to save the warm path a step. It is empty if there are variants, and after `dispose`. */
-  #ready = NOTHING_READY;
+  /** The snapshot's `ready`, to save the warm path a step. It is not set if there are variants, or after `dispose`. */
+  #ready: ReadyReports | undefined;
   #disposal: Promise<void> | undefined;
   declare readonly files: readonly string[];
 
@@ -114,7 +112,7 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
   /** Programs pass this method as a callback, so it may get any argument, such as the name of a signal. */
   dispose = (options?: unknown) => {
     const { timeout } = Object(options);
-    this.#ready = NOTHING_READY;
+    this.#ready = undefined;
     this.#disposal ??= this.shutDown(
       typeof timeout === 'number' && timeout >= 0 ? timeout : DEFAULT_DISPOSE_TIMEOUT_MS,
     );
@@ -140,7 +138,7 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
   protected replaceSnapshot(next: Snapshot<CatalogType>): void {
     if (this.#disposal) throw disposedError();
     this.#snapshot = next;
-    this.#ready = next.catalog.variants ? NOTHING_READY : next.ready;
+    this.#ready = next.catalog.variants ? undefined : next.ready;
   }
 
   protected preloadKeys(keys: readonly string[] | undefined): Promise<void> {
@@ -200,9 +198,8 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
 
   #findReady(key: unknown, options: CreateOptions | undefined): PreparedEntry | undefined {
     if (typeof key !== 'string') return undefined;
-    return (
-      this.#ready[key] ?? (this.#disposal ? undefined : this.#snapshot.chooseReady(key, options?.context))
-    );
+    if (this.#ready) return this.#ready[key];
+    return this.#disposal ? undefined : this.#snapshot.chooseReady(key, options?.context);
   }
 
   #getPreloaded(key: string, options: CreateOptions | undefined): PreparedEntry {

@@ -29,7 +29,8 @@ export type InputFetcher = (params: PlainObject, context: unknown) => unknown;
 export class Snapshot<CatalogType extends Catalog = Catalog> {
   readonly ready: ReadyReports = Object.create(null);
   readonly services: ServiceContainer;
-  readonly #readyVariants = new WeakMap<EntrySummary, PreparedEntry>();
+  /** The same for the reports that variants change, by key and then by variant. */
+  readonly #readyVariants: Record<string, Map<string, PreparedEntry> | undefined> = Object.create(null);
   readonly #preparing = new WeakMap<EntrySummary, Promise<PreparedEntry>>();
   readonly #readVariant: ((context: unknown) => string | undefined) | undefined;
 
@@ -64,8 +65,14 @@ export class Snapshot<CatalogType extends Catalog = Catalog> {
   }
 
   findReady(key: string, variant?: string): PreparedEntry | undefined {
-    const changed = this.#findChanged(key, variant);
-    return changed ? this.#readyVariants.get(changed) : this.ready[key];
+    const ofVariant = variant === undefined ? undefined : this.#readyVariants[key]?.get(variant);
+    return ofVariant ?? (this.#findChanged(key, variant) ? undefined : this.ready[key]);
+  }
+
+  /** Drops what was prepared for a key whose entry has been replaced. */
+  forget(key: string): void {
+    this.ready[key] = undefined;
+    this.#readyVariants[key] = undefined;
   }
 
   /** Prepares a report, and makes the services that it injects. Calls that overlap share the work. */
@@ -82,9 +89,10 @@ export class Snapshot<CatalogType extends Catalog = Catalog> {
           shared.baseOption,
           services.createInjector(entry),
         );
-        if (variant !== undefined) this.#readyVariants.set(report, prepared);
         // `register` may have replaced the entry in the meantime.
-        else if (catalog.reports.get(key) === report) this.ready[key] = prepared;
+        if ((this.#findChanged(key, variant) ?? catalog.reports.get(key)) !== report) return prepared;
+        if (variant === undefined) this.ready[key] = prepared;
+        else this.#readyVariants[key] = (this.#readyVariants[key] ?? new Map()).set(variant, prepared);
         return prepared;
       })
     );

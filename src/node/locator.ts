@@ -31,7 +31,7 @@ async function runCheck(snapshot: LoadedSnapshot, options: CheckOptions): Promis
 
 function registerIn(snapshot: LoadedSnapshot, key: string, entry: RawEntry): void {
   snapshot.catalog.register(key, entry);
-  snapshot.ready[key] = undefined;
+  snapshot.forget(key);
 }
 
 function warnOfFailedReload(error?: LocatorError): void {
