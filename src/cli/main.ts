@@ -64,6 +64,7 @@ function createProgram(finish: (code: number) => void): Command {
     .option('--bom', 'CSV: start with a byte-order mark, for Excel')
     .option('--delimiter <character>', 'CSV: what separates fields; \\t is a tab (default: ",")')
     .option('--no-escape-formulas', "CSV: put no ' before text that a spreadsheet would run")
+    .option('--watch', 'run again whenever the config, a schema or a report changes')
     .action(async (keys, flags) =>
       finish(await (await import('./commands/run.js')).runCommand(keys, withCommon(flags))),
     );

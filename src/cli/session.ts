@@ -8,7 +8,6 @@ import { readLoadOptions } from '../loaded/load.js';
 import type { LocatorOptions } from '../loaded/options.js';
 import { ModuleLoader } from '../modules/loader.js';
 import { NodeLocator } from '../node/locator.js';
-import { SourceFiles } from '../parse/files.js';
 import { decodeText } from '../parse/text.js';
 import { Cache } from '../system/cache.js';
 import { rejectIfStuck } from '../system/process.js';
@@ -58,20 +57,13 @@ export async function readLocatorOptions(flags: CommonFlags): Promise<LocatorOpt
   return { ...options, ...(flags.config !== undefined && { config: resolve(flags.config) }), watch: false };
 }
 
-/**
- * Opens the locator, runs `work`, and disposes of the services however that ends. `onRead` gets the record of
- * the files read.
- */
+/** Opens the locator, runs `work`, and disposes of the services however that ends. */
 export async function withSnapshot<T>(
   flags: CommonFlags,
   work: (snapshot: LoadedSnapshot) => Promise<T>,
-  onRead?: (files: SourceFiles) => void,
 ): Promise<T> {
   if (flags.json) redirectStdoutToStderr();
-  const loadOptions = await readLoadOptions(await readLocatorOptions(flags));
-  const files = new SourceFiles(loadOptions.cache);
-  onRead?.(files);
-  const locator = await NodeLocator.open(loadOptions, files);
+  const locator = await NodeLocator.open(await readLoadOptions(await readLocatorOptions(flags)));
   const dispose = () =>
     rejectIfStuck(
       () => locator.dispose({ timeout: DISPOSE_TIMEOUT_MS }),

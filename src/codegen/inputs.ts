@@ -1,27 +1,11 @@
-// Lists the files and folders that `build --watch` has to follow.
+// Lists the files and folders that `--watch` has to follow. It adds what the modules import.
 
-import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { glob } from 'tinyglobby';
 import { catchLocatorError, rethrowUnlessLocatorError } from '../errors/problem.js';
 import type { LoadedCatalog } from '../loaded/catalog.js';
 import { selectDiscoverFiles } from '../loaded/globs.js';
-import { findModuleFile, requestAsPath } from '../modules/resolve.js';
-import { loadCompiler } from '../modules/typescript/compiler.js';
-import { findImports, parseCode } from '../modules/typescript/syntax.js';
-
-/** Returns the modules and all that they import by path, since a static schema may come from any of those. */
-export function withImportedFiles(modules: readonly string[]): string[] {
-  const files = new Set(modules.flatMap((path) => findModuleFile(path) ?? []));
-  for (const file of files) {
-    const ts = loadCompiler(file);
-    for (const { specifier } of findImports(ts, parseCode(ts, file, readFileSync(file, 'utf8')))) {
-      const found = specifier.startsWith('.') && findModuleFile(resolve(dirname(file), specifier));
-      if (found) files.add(found);
-    }
-  }
-  return [...files];
-}
+import { requestAsPath } from '../modules/resolve.js';
 
 /** Lists the modules that a build depends on, and the folders in which a new file may change it. */
 export async function listBuildInputs(catalog: LoadedCatalog): Promise<string[]> {
@@ -42,5 +26,5 @@ export async function listBuildInputs(catalog: LoadedCatalog): Promise<string[]>
       for (const folder of ['.', ...below]) folders.add(resolve(cwd, folder));
     }
   }
-  return [...withImportedFiles([...modules]), ...folders];
+  return [...modules, ...folders];
 }

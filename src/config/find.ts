@@ -9,7 +9,7 @@ import { filePosition, shortPath } from '../system/paths.js';
 
 const withConfigExtensions = (stem: string) =>
   ['yaml', 'yml', 'json'].map((extension) => `${stem}.${extension}`);
-const SEARCH_PLACES = [
+export const SEARCH_PLACES = [
   ...withConfigExtensions('reports'),
   ...withConfigExtensions('config/reports'),
   '.reportsrc',

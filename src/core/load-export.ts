@@ -50,9 +50,14 @@ function decideUsage({ name, value }: SelectedExport, entry: Entry, site: ErrorS
 }
 
 /** Makes the error for a module that exists, but threw while it was loading. */
-export function moduleFailedError(specifier: string, cause: unknown, site: ErrorSite): LocatorError {
+export function moduleFailedError(
+  specifier: string,
+  cause: unknown,
+  site: ErrorSite,
+  place = '',
+): LocatorError {
   const message = escapeControls(truncate(getMessage(cause).trim().replace(/\s+/g, ' '), 1000));
-  const reason = `module ${quote(specifier)} failed to load: ${message}`;
+  const reason = `module ${quote(specifier)} failed to load: ${place}${message}`;
   return createError('MODULE_FAILED', reason, { ...site, cause });
 }
 
@@ -65,8 +70,12 @@ export async function loadExport(entry: Entry, catalog: ModuleSource): Promise<L
     name: entry.export?.value,
     allowsObject: allowsReadyObject(entry),
   };
-  const selected = selectExport(module.exports, wanted, site);
-  return { ...selected, usage: decideUsage(selected, entry, site), module, site };
+  try {
+    const selected = selectExport(module.exports, wanted, site);
+    return { ...selected, usage: decideUsage(selected, entry, site), module, site };
+  } catch (error) {
+    throw (await module.tracker?.explain(error, site)) ?? error;
+  }
 }
 
 /** Returns a static property of the class or factory. */
@@ -117,8 +126,8 @@ export function explainWrongBase(instance: unknown, bases: readonly BaseClass[])
     return `does not extend ${base.name}, the base class of every report.`;
   return (
     `extends another class named ${base.name}, so the base's module was probably loaded twice. ` +
-    'Name the base in the config instead of the base option, or pass importModule: (url) => import(url) ' +
-    'so that reports load as your own code does; and check that it is not in both source and build.'
+    'Check that it is not in both source and build. Under vitest or Vite, pass importModule: (url) => import(url). ' +
+    'For other ways to run an app, see "One copy of each module" in docs/modules.md.'
   );
 }
 
@@ -159,6 +168,8 @@ export async function loadCheckedExport(
 
   const mismatch = explainWrongBase((exported.value as BaseClass).prototype, bases);
   if (!mismatch) return { ...exported, resultBases: [] };
+  const { name, module, site } = exported;
   const advice = isClass(exported.value) ? '' : ' If it returns a report, set "factory: true".';
-  throw createError('EXPORT_INVALID', `export ${quote(exported.name)} ${mismatch}${advice}`, exported.site);
+  const error = createError('EXPORT_INVALID', `export ${quote(name)} ${mismatch}${advice}`, site);
+  throw (await module.tracker?.explain(error, site)) ?? error;
 }

@@ -100,6 +100,7 @@ export async function prepareEntry(
   const validators = [...(await catalog.loadValidators(entry, exported)), ...positionalValidators];
   const pipeline = new ParamsPipeline(entry, validators, statics?.readStaticParams(exported), env);
   const builder = new ParamsBuilder(entry, configured, pipeline, catalog.compileCopier);
+  exported.module.tracker?.markUsed();
   return new PreparedEntry(entry, exported, builder, await getInjector());
 }
 

@@ -61,7 +61,7 @@ export async function discoverReports(
     );
     const configured = await loadBases(module);
     const bases = configured.length > 0 ? configured : [Report];
-    return module.exports.names.flatMap((name) => {
+    const found = module.exports.names.flatMap((name) => {
       const value = module.exports.get(name);
       if (typeof value !== 'function' || !value.prototype) return [];
       const { prototype } = value;
@@ -77,6 +77,8 @@ export async function discoverReports(
         throw createError('EXPORT_INVALID', `${value.name} ${mismatch}`, { at: locate(specifier), env });
       return [];
     });
+    if (found.length === 0) loader.noteLackOfReports(module);
+    return found;
   }
 
   const files: Located<string>[] = [];

@@ -1,21 +1,18 @@
 // Finds the files that the globs of `discover` select.
 
 import { readdir } from 'node:fs';
-import { extname, join, parse, resolve } from 'node:path';
+import { join, parse, resolve } from 'node:path';
 import { glob, isDynamicPattern } from 'tinyglobby';
 import { getBaseDir, getTopField } from '../config/include.js';
 import { fillVariables } from '../config/templates.js';
 import type { LocatorError } from '../errors/locator-error.js';
 import { createError } from '../errors/problem.js';
 import { getMessage } from '../errors/wording.js';
-import { isDeclarationFile } from '../modules/host.js';
-import { MODULE_EXTENSIONS } from '../modules/resolve.js';
+import { isModuleFile } from '../modules/resolve.js';
 import type { Environment } from '../params/variables.js';
 import { type Located, locate, locateChild, type Source } from '../parse/source.js';
 import { didYouMeanPath, statIfExists } from '../system/disk.js';
 import { shortPath, stepsWithin, toSpecifier } from '../system/paths.js';
-
-const isModuleFile = (file: string) => MODULE_EXTENSIONS.includes(extname(file)) && !isDeclarationFile(file);
 
 /**
  * A pattern is followed folder by folder, so braces that span folders, as in `{a/b,c}/*.ts`, are expanded

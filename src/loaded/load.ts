@@ -13,6 +13,7 @@ import { Environment } from '../params/variables.js';
 import type { SourceFiles } from '../parse/files.js';
 import { locate, sourceFromObject } from '../parse/source.js';
 import { ValidatorStore } from '../schema/validators.js';
+import { announceFile } from '../system/announce.js';
 import { Cache } from '../system/cache.js';
 import { filePosition } from '../system/paths.js';
 import { LoadedCatalog } from './catalog.js';
@@ -71,6 +72,8 @@ export async function loadCatalog(
 ): Promise<LoadedCatalog> {
   const { options, config, loader, cache } = loadOptions;
   loader.refresh();
+  // A locator that reloads by itself needs no restart for these files.
+  if (!options.watch) files.onRead = announceFile;
   const env = new Environment(options.env ?? process.env);
   const root =
     typeof config === 'string'

@@ -4,7 +4,7 @@
 import * as nodeModule from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { statIfExists } from '../system/disk.js';
+import { readPackageType, statIfExists } from '../system/disk.js';
 import { isInNodeModules, listAncestors, realPath } from '../system/paths.js';
 
 /** Returns the `require` that `file` would have. Under Jest, that is Jest's own. */
@@ -39,13 +39,26 @@ export const needsRequire = (file: string) => /\.(?:json|node)$/.test(file);
 
 export const getNodeFlags = () => `${process.execArgv.join(' ')} ${process.env.NODE_OPTIONS ?? ''}`;
 
+/** Matches a flag that starts a tool for TypeScript. The first kind hooks into `import`, and the second into `require`. */
+const IMPORT_HOOK_FLAG = /(?:--import|loader)[= ]+\S*(?:tsx|ts-node|swc|oxc|esbuild|jiti)/;
+const REQUIRE_HOOK_FLAG = /(?:--require|-r)[= ]+\S*(?:tsx|ts-node|swc|oxc|esbuild|jiti)/;
+
+/** Whether the name of a file or its package.json makes it an ES module. */
+export const isEsModuleFile = (file: string) =>
+  /\.m[jt]s$/.test(file) || (/\.[jt]sx?$/.test(file) && readPackageType(dirname(file)) === 'module');
+
+/** Whether the app would load this TypeScript file by a hook for `require` alone, such as ts-node's. */
+export function hasRequireHookFor(file: string): boolean {
+  const { bun, deno } = process.versions;
+  if (!isTypeScript(file) || !requireFrom(file).extensions['.ts'] || bun || deno) return false;
+  return !IMPORT_HOOK_FLAG.test(getNodeFlags()) && !isEsModuleFile(file);
+}
+
 /** Whether `import()` would run TypeScript with Node's own type stripping, which ignores the tsconfig. */
 export function nodeStripsTypes(file: string): boolean {
   const { bun, deno } = process.versions;
   if (!Reflect.get(process.features, 'typescript') || bun || deno || process.env.JEST_WORKER_ID) return false;
-  const hasLoader = /(?:--import|--require|-r|loader)[= ]+\S*(?:tsx|ts-node|swc|oxc|esbuild|jiti)/.test(
-    getNodeFlags(),
-  );
+  const hasLoader = [IMPORT_HOOK_FLAG, REQUIRE_HOOK_FLAG].some((flag) => flag.test(getNodeFlags()));
   return !hasLoader && !requireFrom(file).extensions['.ts'];
 }
 

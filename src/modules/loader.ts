@@ -2,17 +2,22 @@ import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { fromCommonJs, fromNamespace, type ImportedModule, type ModuleExports } from '../core/exports.js';
 import { moduleFailedError } from '../core/load-export.js';
-import { createError, type ErrorSite, rethrowUnlessLocatorError } from '../errors/problem.js';
+import { LocatorError } from '../errors/locator-error.js';
+import { createError, type ErrorSite, getProblems, rethrowUnlessLocatorError } from '../errors/problem.js';
 import { formatList, getMessage, quote } from '../errors/wording.js';
+import type { FileContent } from '../parse/files.js';
+import { announceFile } from '../system/announce.js';
 import type { Cache } from '../system/cache.js';
 import { findPackageRoot, statIfExists } from '../system/disk.js';
 import { isInNodeModules, realPath, stepsWithin } from '../system/paths.js';
 import { rejectIfStuck } from '../system/process.js';
 import { memoizeAsync } from '../util/promises.js';
+import { getOrCompute } from '../util/values.js';
 import { Allowlist } from './allow.js';
 import {
   canImport,
   findMainScript,
+  hasRequireHookFor,
   importUrl,
   isTypeScript,
   listTsconfigFolders,
@@ -20,8 +25,10 @@ import {
   nodeStripsTypes,
   requireFrom,
 } from './host.js';
+import { ModuleRecord, moduleRecords } from './record.js';
 import {
   isMissingModuleError,
+  listModuleCandidates,
   type ModuleRequest,
   moduleAtFile,
   type ResolvedModule,
@@ -58,6 +65,8 @@ function mayHaveCompiledFile(path: string, main: string | undefined): boolean {
 
 /** Finds and imports modules, each once. It outlasts reloads, as Node's own module cache does. */
 export class ModuleLoader {
+  /** The files that may mend a module which has been missing or faulty since `refresh`. The watcher follows these. */
+  readonly faultyFiles = new Map<string, FileContent>();
   readonly #allow: Allowlist | undefined;
   readonly #main = findMainScript();
   #app: CompiledApp | undefined;
@@ -80,14 +89,23 @@ export class ModuleLoader {
     const { modules = {} } = this.options;
     const listed = this.#findListed(request, written);
     const resolved = listed === undefined ? await this.#resolve(request, site) : undefined;
+    const file = resolved?.file && realPath(resolved.file);
+    const record = file ? getOrCompute(moduleRecords, file, () => new ModuleRecord(file)) : undefined;
+    if (record?.fault) (await import('./faults.js')).forgetIfChanged(record, this.cache);
+    const url = record?.version ? `${resolved?.url}?version=${record.version}` : resolved?.url;
+    const tracker = record && this.#createTracker(record);
     const load = async () =>
-      resolved ? this.#import(resolved) : { exports: fromNamespace(await modules[listed as string]?.()) };
+      resolved && url
+        ? { ...(await this.#import(resolved, url, record)), tracker }
+        : { exports: fromNamespace(await modules[listed as string]?.()) };
     try {
-      return await memoizeAsync(this.#loaded, resolved?.url ?? `listed:${listed}`, () =>
+      return await memoizeAsync(this.#loaded, url ?? `listed:${listed}`, () =>
         rejectIfStuck(load, () => new Error(STUCK_IMPORT_REASON)),
       );
-    } catch (error) {
-      throw moduleFailedError(request.specifier, error, site);
+    } catch (cause) {
+      const place = (await import('./faults.js')).locateSyntaxError(cause);
+      const error = moduleFailedError(request.specifier, cause, site, place && `${place}: `);
+      throw (await tracker?.explain(error, site)) ?? error;
     }
   }
 
@@ -105,6 +123,33 @@ export class ModuleLoader {
 
   #findListed({ specifier }: ModuleRequest, written: string): string | undefined {
     return [specifier, written].find((name) => Object.hasOwn(this.options.modules ?? {}, name));
+  }
+
+  /** Lets a file in which `discover` found no report be read again once it has changed. */
+  noteLackOfReports({ file }: LoadedModule): void {
+    const record = file && moduleRecords.get(realPath(file));
+    if (!record || record.isUsed) return;
+    record.noteFault([record.file]);
+    this.#followFault(record);
+  }
+
+  #followFault({ fault }: ModuleRecord): void {
+    for (const [file, content] of fault ?? []) this.faultyFiles.set(file, content);
+  }
+
+  #createTracker(record: ModuleRecord): NonNullable<LoadedModule['tracker']> {
+    return {
+      markUsed: () => {
+        record.isUsed = true;
+      },
+      explain: async (error, site) => {
+        const advice = (await import('./faults.js')).recordFault(record, this.cache);
+        this.#followFault(record);
+        if (!advice || !(error instanceof LocatorError) || error.message.includes(advice)) return error;
+        const [{ code, reason, cause }] = getProblems(error);
+        return createError(code, `${reason.replace(/[^.?!]$/, '$&.')} ${advice}`, { ...site, cause });
+      },
+    };
   }
 
   /** Returns the exports of `module` as transpiled modules see them. */
@@ -136,6 +181,7 @@ export class ModuleLoader {
       const path = inPackage && !allow ? fileURLToPath(inPackage) : requestAsPath(request);
       const compiled = await this.#findCompiled(path, request, site);
       if (compiled) return compiled;
+      for (const file of listModuleCandidates(path)) this.faultyFiles.set(file, error as Error);
       throw error;
     }
     if (allow && !allow.permits(resolved, request.dir)) throw refuse();
@@ -146,6 +192,7 @@ export class ModuleLoader {
   /** Forgets what was seen of the disk, since a reload may come after a new build. */
   refresh(): void {
     this.#app = undefined;
+    this.faultyFiles.clear();
   }
 
   /** Returns what `tsc` made of a source file, if the program runs from such files. */
@@ -168,21 +215,31 @@ export class ModuleLoader {
     return file === undefined ? undefined : moduleAtFile(file);
   }
 
-  async #import(resolved: ResolvedModule): Promise<LoadedModule> {
-    const { url } = resolved;
+  /** `url` names the version of the module that is to be read. */
+  async #import(
+    resolved: ResolvedModule,
+    url: string,
+    record: ModuleRecord | undefined,
+  ): Promise<LoadedModule> {
     const { importModule } = this.options;
-    const file = resolved.file && realPath(resolved.file);
+    const file = record?.file;
+    if (file) announceFile(file);
+    if (record && ModuleRecord.hasAnyNewVersion)
+      (await import('./faults.js')).refuseOutdatedImports(record, this.cache);
     const transpiled = async (source: string): Promise<LoadedModule> => {
+      if (record) record.isImportedByNode = false;
       const exports = await (await import('./typescript/linker.js')).importCompiled(source, this.cache);
       return { ...resolved, exports: fromCommonJs(exports), transpiledViewOf: this.asTranspiled };
     };
     if (!importModule && !(await canImport())) {
       return { ...resolved, exports: fromCommonJs(requireFrom(file ?? process.execPath)(file ?? url)) };
     }
+    if (file && !importModule && hasRequireHookFor(file)) return transpiled(file);
     if (file && !importModule && isTypeScript(file) && nodeStripsTypes(file)) {
       if (await (await import('./typescript/native.js')).nodeWouldMisread(file, this.cache))
         return transpiled(file);
     }
+    if (record) record.isImportedByNode = true;
     try {
       const namespace = await (importModule ?? importUrl)(url);
       const isCommonJs = (exports: object) =>

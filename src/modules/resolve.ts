@@ -5,7 +5,7 @@ import { createError, type ErrorSite } from '../errors/problem.js';
 import { getMessage, quote } from '../errors/wording.js';
 import { findClosestPath, statIfExists } from '../system/disk.js';
 import { isInNodeModules, realPath, shortPath, toSpecifier, withOwnDriveLetter } from '../system/paths.js';
-import { canImport, getNodeFlags, isTypeScript, requireFrom } from './host.js';
+import { canImport, getNodeFlags, isDeclarationFile, isTypeScript, requireFrom } from './host.js';
 
 /** The `module` of an entry, with its variables filled in. */
 export interface ModuleRequest {
@@ -26,6 +26,9 @@ export interface ResolvedModule {
 
 export const MODULE_EXTENSIONS = ['.ts', '.mts', '.cts', '.tsx', '.js', '.mjs', '.cjs', '.jsx'];
 
+export const isModuleFile = (file: string) =>
+  MODULE_EXTENSIONS.includes(extname(file)) && !isDeclarationFile(file);
+
 const COUNTERPARTS: Record<string, string[]> = {
   '.js': ['.ts', '.tsx'],
   '.mjs': ['.mts'],
@@ -38,18 +41,21 @@ const COUNTERPARTS: Record<string, string[]> = {
 };
 
 /**
- * Tries the path itself, then its source or compiled counterpart, then each extension, and then a folder's
+ * Lists the path itself, then its source or compiled counterpart, then each extension, and then a folder's
  * index.
  */
-export function findModuleFile(path: string): string | undefined {
+export function listModuleCandidates(path: string): string[] {
   const extension = extname(path);
   return [
     path,
     ...(COUNTERPARTS[extension] ?? []).map((other) => path.slice(0, -extension.length) + other),
     ...MODULE_EXTENSIONS.map((other) => path + other),
     ...MODULE_EXTENSIONS.map((other) => join(path, `index${other}`)),
-  ].find((candidate) => statIfExists(candidate)?.isFile());
+  ];
 }
+
+export const findModuleFile = (path: string) =>
+  listModuleCandidates(path).find((candidate) => statIfExists(candidate)?.isFile());
 
 export function moduleAtFile(path: string): ResolvedModule {
   const file = withOwnDriveLetter(path);

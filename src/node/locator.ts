@@ -54,16 +54,14 @@ export class NodeLocator extends CoreLocator<LoadedCatalog> implements Locator {
     this.#loadOptions = loadOptions;
   }
 
-  /** Reads the config, and starts to watch it if the options ask for that. `files` records the files that were read. */
-  static async open(
-    loadOptions: LoadOptions,
-    files = new SourceFiles(loadOptions.cache),
-  ): Promise<NodeLocator> {
+  /** Reads the config, and starts to watch it if the options ask for that. */
+  static async open(loadOptions: LoadOptions): Promise<NodeLocator> {
+    const files = new SourceFiles(loadOptions.cache);
     const locator = new NodeLocator(loadOptions, await loadCatalog(loadOptions, files));
     if (loadOptions.options.watch) {
       const { Watcher } = await import('./watch.js');
       locator.#watcher = new Watcher(() => locator.#reloadForWatcher());
-      locator.#watcher.follow(files.seen);
+      locator.#follow(files);
     }
     return locator;
   }
@@ -87,7 +85,7 @@ export class NodeLocator extends CoreLocator<LoadedCatalog> implements Locator {
     } finally {
       // After a failure, the fix may come in a file of either config, so the watcher follows both.
       const hasFailed = reloadNumber !== this.#reloadInForce;
-      if (reloadNumber === this.#lastStartedReload) this.#watcher?.follow(files.seen, hasFailed);
+      if (reloadNumber === this.#lastStartedReload) this.#follow(files, hasFailed);
     }
   };
 
@@ -145,6 +143,10 @@ export class NodeLocator extends CoreLocator<LoadedCatalog> implements Locator {
     context.schemas.validators.prune();
     this.#reloadInForce = reloadNumber;
     this.replaceSnapshot(next);
+  }
+
+  #follow(files: SourceFiles, keep = false): void {
+    this.#watcher?.follow(new Map([...this.#loadOptions.loader.faultyFiles, ...files.seen]), keep);
   }
 
   async #reloadForWatcher(): Promise<void> {

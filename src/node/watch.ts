@@ -1,15 +1,9 @@
 import { stat } from 'node:fs/promises';
-import { readBytes } from '../parse/files.js';
+import { type FileContent, isSameContent, readBytes } from '../parse/files.js';
 
 const POLL_INTERVAL_MS = 100;
 /** File times are coarse. A file that was written this recently may change again without a new time. */
 const RECENT_MS = 2500;
-
-type FileContent = Buffer | Error;
-
-function isSameContent(a: FileContent, b: FileContent): boolean {
-  return Buffer.isBuffer(a) && Buffer.isBuffer(b) ? a.equals(b) : !Buffer.isBuffer(a) && !Buffer.isBuffer(b);
-}
 
 /**
  * Calls `onChange` when the content of some files has changed and come to rest. It polls, because that works
@@ -25,6 +19,7 @@ export class Watcher {
   constructor(
     private readonly onChange: () => void,
     private readonly read: (path: string) => FileContent = readBytes,
+    private readonly quietMs = POLL_INTERVAL_MS,
   ) {
     this.#schedule();
   }
@@ -44,7 +39,7 @@ export class Watcher {
   }
 
   #schedule(): void {
-    this.#timer = setTimeout(() => this.#poll(), POLL_INTERVAL_MS).unref();
+    this.#timer = setTimeout(() => this.#poll(), this.#unsettled ? this.quietMs : POLL_INTERVAL_MS).unref();
   }
 
   async #poll(): Promise<void> {

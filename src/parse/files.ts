@@ -4,7 +4,7 @@ import { deserialize, serialize } from 'node:v8';
 import { createError, type ErrorSite } from '../errors/problem.js';
 import { getMessage } from '../errors/wording.js';
 import type { Cache } from '../system/cache.js';
-import { didYouMeanPath } from '../system/disk.js';
+import { didYouMeanPath, hasChangedSince } from '../system/disk.js';
 import { filePosition, shortPath } from '../system/paths.js';
 import { memoizeAsync } from '../util/promises.js';
 import { LIMITS } from './limits.js';
@@ -17,8 +17,10 @@ export function refuseHugeFile(file: string, size: number): void {
   throw createError('LIMIT_EXCEEDED', reason, { at: filePosition(file) });
 }
 
-/** Returns the bytes of a file, or the error that prevented reading it. */
-export function readBytes(file: string): Buffer | Error {
+/** The bytes of a file, or the error that prevented reading it. */
+export type FileContent = Buffer | Error;
+
+export function readBytes(file: string): FileContent {
   try {
     const stats = statSync(file);
     if (!stats.isFile()) return new Error('it is not a file');
@@ -29,10 +31,20 @@ export function readBytes(file: string): Buffer | Error {
   }
 }
 
+export function isSameContent(a: FileContent, b: FileContent): boolean {
+  return Buffer.isBuffer(a) && Buffer.isBuffer(b) ? a.equals(b) : !Buffer.isBuffer(a) && !Buffer.isBuffer(b);
+}
+
+/** Returns the content that a file had at `time`. If that is lost, it returns a dummy, so the file counts as changed. */
+export const readUnlessChanged = (file: string, time: number) =>
+  hasChangedSince(file, time) ? Buffer.from([0]) : readBytes(file);
+
 /** Reads the files of one version of the config. Each is read once, so later edits on disk do not mix in. */
 export class SourceFiles {
   /** Every file that was asked for, including the missing ones. The watcher follows these. */
   readonly seen = new Map<string, Buffer | Error>();
+  /** Is told of each file before it is read. */
+  onRead: ((file: string) => void) | undefined;
   readonly #sources = new Map<string, Promise<Source>>();
   readonly #faulty = new Set<string>();
 
@@ -40,6 +52,7 @@ export class SourceFiles {
 
   read(file: string): Buffer | Error {
     const known = this.seen.get(file);
+    if (!known) this.onRead?.(file);
     const bytes = Buffer.isBuffer(known) && !this.#faulty.delete(file) ? known : readBytes(file);
     this.seen.set(file, bytes);
     return bytes;

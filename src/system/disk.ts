@@ -12,6 +12,12 @@ export function statIfExists(path: string): Stats | undefined {
   }
 }
 
+/** Whether a file was written after `time`. A time of writing that lies in the future says nothing. */
+export function hasChangedSince(file: string, time: number): boolean {
+  const written = Math.floor(statIfExists(file)?.mtimeMs ?? 0);
+  return time < written && written <= Date.now();
+}
+
 /** Lists the names in a folder, sorted. A folder that cannot be read has none. */
 export function listFolder(dir: string): string[] {
   try {

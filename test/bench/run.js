@@ -413,6 +413,7 @@ const PARTS = {
   limits,
   untrusted,
   typescript,
+  watch: runScript('watch.js'),
   wiring,
   editor: runScript('editor.js'),
 };

@@ -5,7 +5,7 @@ import { throwIfAny } from '../../errors/problem.js';
 import { statIfExists } from '../../system/disk.js';
 import { updateGeneratedFiles } from '../generated.js';
 import { CliError, createProgressCounter } from '../terminal.js';
-import { type GeneratorFlags, listTsconfigPlaces, runGenerator } from '../watch-build.js';
+import { type GeneratorFlags, listTsconfigPlaces, runGenerator } from '../watch-mode.js';
 
 export async function buildCommand(flags: GeneratorFlags): Promise<void> {
   if (flags.output !== undefined && !/(?<!\.d)\.[cm]?[jt]s$/.test(flags.output)) {

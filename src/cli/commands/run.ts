@@ -28,6 +28,9 @@ async function runSingleKey(key: string, job: RunJob, supervisor: Supervisor): P
 }
 
 export async function runCommand(words: readonly string[], flags: RunFlags): Promise<number> {
+  const watchMode = flags.watch ? await import('../watch-mode.js') : undefined;
+  if (watchMode && !watchMode.isWatched) return watchMode.keepRunning(flags);
+  await watchMode?.waitForTurn();
   const { params, options } = await readCallFlags(flags);
   const { output: outputTemplate, format = 'table', concurrency = 1 } = flags;
   const isTable = outputTemplate === undefined && format === 'table';
@@ -36,6 +39,7 @@ export async function runCommand(words: readonly string[], flags: RunFlags): Pro
   const beforeWriting = isTable && !process.stdout.isTTY ? bufferStdout() : undefined;
 
   const supervisor = new Supervisor(flags.timeout);
+  watchMode?.stopWith(() => supervisor.interrupt());
   let batch: Batch | undefined;
   let exitCode = 0;
   supervisor.onLateError = (key, error) => {
@@ -44,6 +48,7 @@ export async function runCommand(words: readonly string[], flags: RunFlags): Pro
   };
 
   const work = async (snapshot: LoadedSnapshot) => {
+    await watchMode?.announceInputs(snapshot.catalog);
     // These hold for the calls that a report makes through `$locator` too. All share one moment, so that a batch which
     // runs over midnight keeps to one day.
     const { defaultOptions } = snapshot.catalog;

@@ -3,7 +3,7 @@ import { generateConfigSchema, SCHEMA_HEADER } from '../../codegen/editor/config
 import { updateGeneratedFiles } from '../generated.js';
 import { formatProblems } from '../problems.js';
 import { printMessage } from '../terminal.js';
-import { type GeneratorFlags, runGenerator } from '../watch-build.js';
+import { type GeneratorFlags, runGenerator } from '../watch-mode.js';
 
 export function schemaCommand(flags: GeneratorFlags): Promise<void> {
   return runGenerator(flags, async (snapshot) => {

@@ -24,6 +24,7 @@ export interface RunFlags extends CommonFlags {
   concurrency?: number;
   /** In seconds. */
   timeout?: number;
+  watch?: boolean;
 }
 
 /** Uses the config's JSON parser, which neither rounds a large integer nor drops a duplicate key. */

@@ -9,7 +9,7 @@ import { whenStuck } from '../../system/process.js';
 import { MAX_TIMER_MS } from '../../util/promises.js';
 import { CliError } from '../terminal.js';
 
-const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+export const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const STRAY_ERRORS = {
   unhandledRejection: 'an unhandled rejection',
   uncaughtException: 'an uncaught exception',
@@ -79,17 +79,22 @@ export class Supervisor {
     });
   }
 
+  /** Ends the run as a signal would, unless one has come already. */
+  interrupt(): void {
+    if (!this.stop) this.#onSignal('SIGTERM', '--watch');
+  }
+
   /** Gives the reports that a signal has aborted the time to clean up. */
   async waitForAborted(): Promise<void> {
     await Promise.all(this.#aborted.map((call) => call.windDown(REPORT_WIND_DOWN_MS)));
   }
 
-  #onSignal(signal: (typeof STOP_SIGNALS)[number]): void {
+  #onSignal(signal: (typeof STOP_SIGNALS)[number], cause: string = signal): void {
     if (this.stop) process.exit(this.stop.exitCode);
     const exitCode = 128 + constants.signals[signal];
-    this.stop = { signal, exitCode };
+    this.stop = { signal: cause, exitCode };
     setTimeout(() => process.exit(exitCode), STOP_DEADLINE_MS);
     this.#aborted.push(...this.#running);
-    for (const call of this.#aborted) call.abort(new StoppedError(`stopped by ${signal}.`));
+    for (const call of this.#aborted) call.abort(new StoppedError(`stopped by ${cause}.`));
   }
 }

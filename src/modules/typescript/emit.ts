@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { dirname, join, parse, resolve, sep } from 'node:path';
 import type TypeScript from 'typescript-5';
+import { announceFile } from '../../system/announce.js';
 import { listAncestors, shortPath } from '../../system/paths.js';
 import { isDeclarationFile, isTypeScript } from '../host.js';
 import type { Compiler, CompilerQuestions, Disk } from './compiler.js';
@@ -120,7 +121,7 @@ function refuseAmbiguous(
  * Returns the file that a relative path, `paths` or `baseUrl` leads to. Only with `conditions` does it look into
  * package.json and node_modules, which is otherwise Node's job.
  */
-function resolveInProject(
+export function resolveInProject(
   ts: Compiler,
   disk: Disk,
   file: string,
@@ -211,6 +212,7 @@ function emitInProject(
 export function emitJavaScript(file: string, questions: CompilerQuestions): Emitted {
   if (isDeclarationFile(file))
     throw new Error(`${shortPath(file)} only declares types, and has no code to run.`);
+  announceFile(file);
   const source = readFileSync(file, 'utf8');
   return questions.ask('emit', file, source, (ts, disk) => {
     const [project, ...others] = findProjects(ts, disk, file);

@@ -4,7 +4,7 @@ import { isBuiltin } from 'node:module';
 import { isModuleNamespaceObject } from 'node:util/types';
 import { realPath } from '../../system/paths.js';
 import type { PlainObject } from '../../util/values.js';
-import { getNodeFlags, importUrl, needsRequire, requireFrom } from '../host.js';
+import { getNodeFlags, importUrl, isTypeScript, needsRequire, requireFrom } from '../host.js';
 import type { ResolvedModule } from '../resolve.js';
 import type { FileScope } from './file-scope.js';
 import type { Binding } from './namespace.js';
@@ -72,7 +72,9 @@ export async function importWithNode(request: ImportRequest, importer: FileScope
   const { specifier, style } = request;
   const { url, file } = request.resolved;
   const viewRequired = () => viewCommonJs(requireFrom(importer.file)(file ?? url), style);
-  if (file ? needsRequire(file) : isBuiltin(url) && style !== 'imported') return { view: viewRequired() };
+  // The only TypeScript that comes here is that for the app's hook.
+  if (file ? needsRequire(file) || isTypeScript(file) : isBuiltin(url) && style !== 'imported')
+    return { view: viewRequired() };
   const isByName = file && nodeFindsPackage(request, importer.file);
   const namespace = await (isByName ? importer.import(specifier) : importUrl(url));
   const isCommonJs = file && requireFrom(file).cache[realPath(file)]?.loaded;

@@ -17,7 +17,7 @@ import { emitWarning } from '../../errors/warning.js';
 import type { Cache } from '../../system/cache.js';
 import { realPath, shortPath } from '../../system/paths.js';
 import { isPlainObject } from '../../util/values.js';
-import { isTypeScript, nodeStripsTypes, requireFrom } from '../host.js';
+import { hasRequireHookFor, isTypeScript, nodeStripsTypes, requireFrom } from '../host.js';
 import { findModuleFile, getImportConditions, moduleAtFile, type ResolvedModule } from '../resolve.js';
 import { CompilerQuestions } from './compiler.js';
 import { type Emitted, emitJavaScript, isRelativeSpecifier, resolveLater } from './emit.js';
@@ -36,6 +36,7 @@ import type { ImportedName } from './names.js';
 import { type Binding, Namespace } from './namespace.js';
 import { failedToRequireTypeScript, runtimeCannotLoad } from './native.js';
 import { resolveAsNodeDoes } from './node-resolution.js';
+import { canRequireWithHook } from './require-hook.js';
 import { readConstEnum } from './spell-out.js';
 
 type Setter = (namespace: unknown) => void;
@@ -57,7 +58,10 @@ interface Link extends ImportRequest {
 /** There is one copy of each compiled file in the process, for all locators. */
 const compiledModules = new Map<string, CompiledModule>();
 
-const needsCompiling = (file: string) => isTypeScript(file) || file.endsWith('.jsx');
+function needsCompiling(file: string, cache: Cache | undefined): boolean {
+  if (!isTypeScript(file)) return file.endsWith('.jsx');
+  return compiledModules.has(file) || !canRequireWithHook(file, cache);
+}
 
 class CompiledModule {
   readonly #namespace: Namespace;
@@ -130,16 +134,16 @@ class CompiledModule {
       }
       await this.#run();
     } catch (error) {
-      this.#forget();
+      this.forget();
       throw error;
     }
   }
 
   /** After a failure, the next import reads the file again. Its importers go with it, or they would keep the failed copy. */
-  #forget(): void {
+  forget(): void {
     if (compiledModules.get(this.file) !== this) return;
     compiledModules.delete(this.file);
-    for (const importer of this.#importers) importer.#forget();
+    for (const importer of this.#importers) importer.forget();
   }
 
   #evaluateSync(seen = new Set<CompiledModule>()): void {
@@ -188,7 +192,7 @@ class CompiledModule {
       }
       this.#execution = step.value?.then(finish);
     } catch (error) {
-      this.#forget();
+      this.forget();
       this.#execution = Promise.reject(error);
       this.#execution.catch(() => undefined);
       throw error;
@@ -219,7 +223,7 @@ class CompiledModule {
         const style = this.#getStyle(specifier);
         const resolved = this.#resolve(specifier, this.#emitted.system !== 'module' || style === 'assigned');
         const target =
-          resolved.file !== undefined && needsCompiling(resolved.file)
+          resolved.file !== undefined && needsCompiling(resolved.file, this.cache)
             ? visit(realPath(resolved.file))
             : undefined;
         const link = { specifier, setter: setters[index] as Setter, resolved, style, target };
@@ -362,10 +366,11 @@ class CompiledModule {
   async #importForeign(request: ImportRequest): Promise<Imported> {
     const { url, file } = request.resolved;
     if (file === undefined) return importWithNode(request, this.#scope);
-    if (!needsCompiling(file)) {
+    if (!needsCompiling(file, this.cache)) {
       try {
         return await importWithNode(request, this.#scope);
       } catch (error) {
+        if (isTypeScript(file)) throw error;
         // A JavaScript file may import TypeScript in turn.
         if (
           !(await runtimeCannotLoad(url, file, error, true)) &&
@@ -392,9 +397,9 @@ class CompiledModule {
   #requireForeign({ url, file }: ResolvedModule): unknown {
     if (file === undefined) return requireFrom(this.file)(url);
     try {
-      if (!needsCompiling(file)) return requireFrom(this.file)(file);
+      if (!needsCompiling(file, this.cache)) return requireFrom(this.file)(file);
     } catch (error) {
-      if (!failedToRequireTypeScript(file, error, this.cache)) throw error;
+      if (isTypeScript(file) || !failedToRequireTypeScript(file, error, this.cache)) throw error;
     }
     const module = CompiledModule.declare(file, this.cache);
     module.#evaluateSync();
@@ -435,11 +440,14 @@ class CompiledModule {
   }
 }
 
+/** Makes the next import of a file compile and run it again. */
+export const forgetCompiled = (file: string) => compiledModules.get(file)?.forget();
+
 let hasWarned = false;
 
 /** An app that runs from TypeScript has loaded modules that we are about to load again. */
 function warnOfSecondCopy(file: string): void {
-  if (hasWarned || !isTypeScript(process.argv[1] ?? '')) return;
+  if (hasWarned || !isTypeScript(process.argv[1] ?? '') || hasRequireHookFor(file)) return;
   hasWarned = true;
   const [runner, advice] = nodeStripsTypes(file)
     ? ['Node', 'run that with tsx, or compile it']
@@ -450,8 +458,9 @@ function warnOfSecondCopy(file: string): void {
   );
 }
 
-/** Compiles and runs a file and what it imports, and returns its exports. */
+/** Compiles and runs a file and what it imports, and returns its exports. The app's hook does that where it can. */
 export async function importCompiled(file: string, cache: Cache | undefined): Promise<unknown> {
+  if (isTypeScript(file) && !needsCompiling(file, cache)) return requireFrom(file)(file);
   warnOfSecondCopy(file);
   // Without this, a stack trace would show the lines of the compiled code.
   process.setSourceMapsEnabled?.(true);
