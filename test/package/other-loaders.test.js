@@ -71,10 +71,13 @@ describe.each(Object.keys(NODES))('on Node %s', (node) => {
   test.each([
     ['ts-node', 'required', '--require', 'ts-node/register/transpile-only'],
     ["tsx's hook for require", 'required', '--require', 'tsx/cjs'],
-    ['tsx, which cannot link the report,', 'module', '--import', 'tsx'],
-  ])('an app under %s is told that it does not share its modules', (_, dir, ...flags) =>
-    expectWarningOfSecondCopy(dir, ...flags),
-  );
+  ])('an app under %s shares its modules', async (_, dir, ...flags) => {
+    const outcome = await exec(NODES[node], [...flags, 'main.ts'], { cwd: join(app.dir, dir) });
+    expect(outcome).toEqual({ code: 0, stdout: 'acme3\n', stderr: '' });
+  });
+
+  test('an app under tsx, which cannot link the report, is told that it does not share its modules', () =>
+    expectWarningOfSecondCopy('module', '--import', 'tsx'));
 
   test.skipIf(node === 'current').each(['module', 'typeless'])('so is one that Node runs itself: %s', (dir) =>
     expectWarningOfSecondCopy(dir),

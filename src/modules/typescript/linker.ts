@@ -60,7 +60,7 @@ const compiledModules = new Map<string, CompiledModule>();
 
 function needsCompiling(file: string, cache: Cache | undefined): boolean {
   if (!isTypeScript(file)) return file.endsWith('.jsx');
-  return compiledModules.has(file) || !canRequireWithHook(file, cache);
+  return !canRequireWithHook(file, cache, (source) => compiledModules.has(source));
 }
 
 class CompiledModule {

@@ -41,12 +41,17 @@ function compilesWithHook(file: string, { code, names, files }: Emitted): boolea
   return !dropsMetadata && !losesDefault;
 }
 
-/** Whether the app has loaded a file by its hook, or the hook can load it and all that it imports. */
-export function canRequireWithHook(entry: string, cache: Cache | undefined): boolean {
+/** Whether the hook has loaded a file, or can load it and all that it imports. What our linker has loaded stays ours. */
+export function canRequireWithHook(
+  entry: string,
+  cache: Cache | undefined,
+  isLinked: (file: string) => boolean,
+): boolean {
   if (!hasRequireHookFor(entry)) return false;
   const questions = new CompilerQuestions(cache);
   const sources = new Set([entry]);
   for (const source of sources) {
+    if (isLinked(source)) return false;
     if (requireFrom(source).cache[source]) continue;
     const emitted = emitJavaScript(source, questions);
     const id = `${source}\n${readFileSync(source, 'utf8')}`;
