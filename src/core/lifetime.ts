@@ -24,11 +24,12 @@ interface UnreadOutput {
 export class Lifetime {
   readonly #calls = new Set<Call>();
   readonly #making = new Set<Promise<unknown>>();
-  readonly #disposers: (() => unknown)[] = [];
+  /** How to dispose of each service, in the order in which they were made. */
+  readonly #disposers = new Map<unknown, () => unknown>();
   /** A factory may return an object that belongs to the app, or that is another service already. */
   readonly #known = new Set<unknown>();
-  /** Wakes `end`, to look again at what is still running. */
-  #onChange = () => {};
+  /** Each wakes someone who waits for calls, to look again at what is still running. */
+  readonly #waiters: (() => void)[] = [];
   #hasEnded = false;
 
   /** Whether a report that holds the locator is running. */
@@ -75,7 +76,7 @@ export class Lifetime {
     this.#known.add(instance);
   }
 
-  /** Runs `make`, which makes a service. `end` waits for it. */
+  /** Runs `make`, which makes services or disposes of some. `end` waits for it. */
   trackService<T>(make: () => Promise<T>): Promise<T> {
     if (this.#hasEnded) return Promise.reject(disposedError());
     const making = make().finally(() => {
@@ -90,7 +91,7 @@ export class Lifetime {
   async addService(instance: unknown, method: unknown): Promise<void> {
     if (typeof method !== 'function' || this.#known.has(instance)) return;
     this.#known.add(instance);
-    if (!this.#hasEnded) return void this.#disposers.push(() => method.call(instance));
+    if (!this.#hasEnded) return void this.#disposers.set(instance, () => method.call(instance));
     try {
       await method.call(instance);
     } catch (error) {
@@ -106,15 +107,38 @@ export class Lifetime {
     for (const call of unfinished) call.abort(disposedError());
     const haveEnded = () => unfinished.every((call) => call.hasEnded);
     if (!haveEnded()) await waitAtMost(WIND_DOWN_MS, this.#waitUntil(haveEnded));
-    await this.#disposeServices();
+    await this.disposeServices();
+  }
+
+  /** Resolves when the calls that are running now have ended, and the services that they began to make are there. */
+  async waitForRunningCalls(): Promise<void> {
+    const running = [...this.#calls];
+    await this.#waitUntil(() => !running.some((call) => this.#calls.has(call)));
+    await Promise.allSettled(this.#making);
+  }
+
+  /** Disposes of the newest first. Then it throws what one of them threw, or an `AggregateError` for several. */
+  async disposeServices(isChosen = (_instance: unknown) => true): Promise<void> {
+    const errors: unknown[] = [];
+    for (const [instance, dispose] of [...this.#disposers].reverse()) {
+      if (!isChosen(instance) || !this.#disposers.delete(instance)) continue;
+      if (!this.#hasEnded) this.#known.delete(instance);
+      try {
+        await dispose();
+      } catch (error) {
+        errors.push(error);
+      }
+    }
+    if (errors.length === 1) throw errors[0];
+    if (errors.length > 1) throw new AggregateError(errors, `${errors.length} services failed to dispose.`);
+  }
+
+  #onChange(): void {
+    while (this.#waiters.length > 0) this.#waiters.pop()?.();
   }
 
   async #waitUntil(isDone: () => boolean): Promise<void> {
-    while (!isDone()) {
-      await new Promise<void>((resolve) => {
-        this.#onChange = resolve;
-      });
-    }
+    while (!isDone()) await new Promise<void>((resolve) => this.#waiters.push(resolve));
   }
 
   async #waitUntilIdle(): Promise<void> {
@@ -125,19 +149,5 @@ export class Lifetime {
       // A caller that has only just got its stream needs a moment to start reading.
       if (this.#calls.size > 0) await nextTurn();
     } while (!isIdle());
-  }
-
-  /** Disposes of the newest first. Then it throws what one of them threw, or an `AggregateError` for several. */
-  async #disposeServices(): Promise<void> {
-    const errors: unknown[] = [];
-    for (const dispose of this.#disposers.splice(0).reverse()) {
-      try {
-        await dispose();
-      } catch (error) {
-        errors.push(error);
-      }
-    }
-    if (errors.length === 1) throw errors[0];
-    if (errors.length > 1) throw new AggregateError(errors, `${errors.length} services failed to dispose.`);
   }
 }

@@ -130,6 +130,11 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
     return this.#snapshot;
   }
 
+  /** The same, also after `dispose`. */
+  protected get snapshotInForce(): Snapshot<CatalogType> {
+    return this.#snapshot;
+  }
+
   protected get isDisposed(): boolean {
     return this.#disposal !== undefined;
   }

@@ -31,6 +31,8 @@ type Supplier = (context: unknown) => unknown;
 /** Holds the instance of one service. A reload passes on the slot of an unchanged service, even while it is empty. */
 interface Slot {
   instance?: Promise<unknown> | undefined;
+  /** What `instance` has resolved to. */
+  made?: unknown;
 }
 
 /** Says why there is no entry for `key`. The key may come from a request, so it may be any value of any length. */
@@ -172,6 +174,11 @@ export class ServiceContainer {
     this.#slots.set(key, previous.#getSlot(key));
   }
 
+  /** Lists the services that have been made so far. */
+  listInstances(): unknown[] {
+    return [...this.#slots.values()].map(({ made }) => made);
+  }
+
   /** Looks for cycles in the config before anything is made, so two calls that overlap are never mistaken for one. */
   #checkInjections(key: string, chain: readonly string[] = []): void {
     const entry = this.getEntry(key);
@@ -195,6 +202,7 @@ export class ServiceContainer {
     const disposeMethod = entry.dispose
       ? getServiceMethod(instance, entry.dispose, key, { subject: entry, env: this.catalog.env })
       : (instance[Symbol.asyncDispose] ?? instance[Symbol.dispose] ?? instance.dispose);
+    this.#getSlot(key).made = instance;
     await this.shared.lifetime.addService(instance, disposeMethod);
     return instance;
   }

@@ -110,8 +110,13 @@ export class Snapshot<CatalogType extends Catalog = Catalog> {
   }
 
   /** Prepares reports, and makes the input service of each that `needsInput` accepts. It rejects with all failures. */
-  async preload(reports: readonly ReportId[], needsInput = (_key: string) => true): Promise<void> {
+  async preload(
+    reports: readonly ReportId[],
+    needsInput = (_key: string) => true,
+    pause?: () => unknown,
+  ): Promise<void> {
     const errors = await mapConcurrently(reports, async ({ key, variant }) => {
+      if (pause) await pause();
       try {
         const { entry } = await this.prepareOnce(this.getReport(key, variant));
         if (needsInput(key)) await this.getInputFetcher(entry);

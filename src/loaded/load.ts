@@ -41,6 +41,7 @@ const NODE_OPTION_TYPES: OptionTypes<LocatorOptions> = {
   ajv: ['function'],
   watch: ['boolean'],
   onReload: ['function'],
+  disposeReplaced: ['boolean'],
   cache: ['boolean'],
 };
 
@@ -88,7 +89,9 @@ export async function loadCatalog(
   const discovered = sources.some((source) => getTopField(source, 'discover'))
     ? await (await import('./discover.js')).discoverReports(sources, env, loader, bases)
     : { entries: [], errors: [] };
+  await files.pause?.();
   const composed = composeConfig(sources, discovered, env);
+  await files.pause?.();
   cache?.makeRoomFor(composed.reports.size + composed.services.size + sources.length);
 
   const validators = new ValidatorStore(options.ajv, cache, previous?.context.schemas.validators);

@@ -19,6 +19,8 @@ export interface LocatorOptions<Context = unknown> extends BuiltLocatorOptions<C
   watch?: boolean | undefined;
   /** Hears how each reload by `watch` went. Default: a process warning on failure. */
   onReload?: ((error?: LocatorError) => void) | undefined;
+  /** Dispose of a service that a reload replaced or removed, once the calls that began before have ended. Default: `false`. */
+  disposeReplaced?: boolean | undefined;
   /** `false` turns off the cache in `node_modules/.cache/report-locator`. */
   cache?: boolean | undefined;
 }

@@ -7,6 +7,7 @@ import type { LoadedCatalog } from '../loaded/catalog.js';
 import { getToday } from '../params/dates.js';
 import type { Located } from '../parse/source.js';
 import { getBundleId } from '../schema/bundle.js';
+import type { Pause } from '../system/pause.js';
 
 const BEHAVIOUR_FIELDS = [
   'export',
@@ -63,6 +64,7 @@ export async function findChanges(
   previous: LoadedCatalog,
   next: LoadedCatalog,
   provided: ReadonlyMap<string, unknown>,
+  pause: Pause,
 ): Promise<{ serviceKeys: Set<string>; entries: ResolvedEntry[] }> {
   const differs = async (before: ResolvedEntry | undefined, after: ResolvedEntry | undefined) =>
     !isDeepStrictEqual(await getMeaning(before, previous), await getMeaning(after, next));
@@ -83,6 +85,7 @@ export async function findChanges(
   const entries = [...services].flatMap((key) => next.services.get(key) ?? []);
   const newBase = await differs(previous.base, next.base);
   for (const entry of next.allReports()) {
+    await pause();
     const { key = '', variant } = entry;
     const before =
       (variant !== undefined && previous.variants?.getReports(variant)?.get(key)) ||

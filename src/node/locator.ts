@@ -21,6 +21,8 @@ import { getMessage } from '../errors/wording.js';
 import type { LoadedCatalog, LoadedSnapshot } from '../loaded/catalog.js';
 import { type LoadOptions, loadCatalog } from '../loaded/load.js';
 import { SourceFiles } from '../parse/files.js';
+import { createPause, type Pause } from '../system/pause.js';
+import { ReplacedServices } from './replaced-services.js';
 import type { Locator } from './types.js';
 import type { Watcher } from './watch.js';
 
@@ -48,10 +50,13 @@ export class NodeLocator extends CoreLocator<LoadedCatalog> implements Locator {
   #lastStartedReload = 0;
   #reloadInForce = 0;
   #watcher: Watcher | undefined;
+  readonly #replacedServices: ReplacedServices | undefined;
 
   private constructor(loadOptions: LoadOptions, catalog: LoadedCatalog) {
     super(catalog, loadOptions.options);
     this.#loadOptions = loadOptions;
+    if (loadOptions.options.disposeReplaced)
+      this.#replacedServices = new ReplacedServices(() => this.snapshotInForce);
   }
 
   /** Reads the config, and starts to watch it if the options ask for that. */
@@ -78,11 +83,15 @@ export class NodeLocator extends CoreLocator<LoadedCatalog> implements Locator {
   reload = async () => {
     const previous = this.snapshot;
     const reloadNumber = ++this.#lastStartedReload;
-    const files = new SourceFiles(this.#loadOptions.cache);
+    const pause = createPause();
+    const files = new SourceFiles(this.#loadOptions.cache, pause);
+    let next: LoadedSnapshot | undefined;
+    this.#replacedServices?.beginReload();
     try {
-      const catalog = await loadCatalog(this.#loadOptions, files, previous.catalog);
-      await this.#switchTo(new Snapshot(catalog, previous.shared), previous, reloadNumber);
+      next = new Snapshot(await loadCatalog(this.#loadOptions, files, previous.catalog), previous.shared);
+      await this.#switchTo(next, previous, reloadNumber, pause);
     } finally {
+      this.#replacedServices?.endReload(previous, next);
       // After a failure, the fix may come in a file of either config, so the watcher follows both.
       const hasFailed = reloadNumber !== this.#reloadInForce;
       if (reloadNumber === this.#lastStartedReload) this.#follow(files, hasFailed);
@@ -105,7 +114,12 @@ export class NodeLocator extends CoreLocator<LoadedCatalog> implements Locator {
     return super.shutDown(timeout);
   }
 
-  async #switchTo(next: LoadedSnapshot, previous: LoadedSnapshot, reloadNumber: number): Promise<void> {
+  async #switchTo(
+    next: LoadedSnapshot,
+    previous: LoadedSnapshot,
+    reloadNumber: number,
+    pause: Pause,
+  ): Promise<void> {
     const { reports, services, context } = next.catalog;
     const added = new Set<RawEntry>();
     const addRegistered = () => {
@@ -117,7 +131,7 @@ export class NodeLocator extends CoreLocator<LoadedCatalog> implements Locator {
     addRegistered();
 
     const { findChanges } = await import('./changes.js');
-    const changed = await findChanges(previous.catalog, next.catalog, next.shared.provided);
+    const changed = await findChanges(previous.catalog, next.catalog, next.shared.provided, pause);
     for (const key of services.keys()) {
       if (!changed.serviceKeys.has(key)) next.services.takeOver(key, previous.services);
     }
@@ -137,7 +151,7 @@ export class NodeLocator extends CoreLocator<LoadedCatalog> implements Locator {
       const ceased = current.withVariants(reports.keys()).filter(({ variant }) => variant !== undefined);
       const unprepared = [...next.withVariants(reports.keys()), ...ceased].filter(isNeeded);
       if (unprepared.length === 0) break;
-      await next.preload(unprepared, isPreloaded);
+      await next.preload(unprepared, isPreloaded, pause);
     }
     this.#preloaded = new Set(reports.keys().filter(isPreloaded));
     context.schemas.validators.prune();

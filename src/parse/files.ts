@@ -6,6 +6,7 @@ import { getMessage } from '../errors/wording.js';
 import type { Cache } from '../system/cache.js';
 import { didYouMeanPath, hasChangedSince } from '../system/disk.js';
 import { filePosition, shortPath } from '../system/paths.js';
+import type { Pause } from '../system/pause.js';
 import { memoizeAsync } from '../util/promises.js';
 import { LIMITS } from './limits.js';
 import { type GetLayout, Source } from './source.js';
@@ -48,7 +49,11 @@ export class SourceFiles {
   readonly #sources = new Map<string, Promise<Source>>();
   readonly #faulty = new Set<string>();
 
-  constructor(private readonly cache: Cache | undefined) {}
+  constructor(
+    private readonly cache: Cache | undefined,
+    /** Only a reload has one. At the start there are no requests to answer. */
+    readonly pause?: Pause,
+  ) {}
 
   read(file: string): Buffer | Error {
     const known = this.seen.get(file);
@@ -66,7 +71,7 @@ export class SourceFiles {
     }
     const bytes = this.read(file);
     if (Buffer.isBuffer(bytes))
-      return memoizeAsync(this.#sources, file, () => parseFile(file, bytes, this.cache));
+      return memoizeAsync(this.#sources, file, () => parseFile(file, bytes, this.cache, this.pause));
 
     const { code } = bytes as NodeJS.ErrnoException;
     if (code === 'LIMIT_EXCEEDED') throw bytes;
@@ -105,7 +110,12 @@ function looksLikeJson({ file, content }: SourceText): boolean {
 }
 
 /** Turns bytes into data. Config files, included files and schema files all come this way. */
-async function parseFile(file: string, bytes: Buffer, cache: Cache | undefined): Promise<Source> {
+async function parseFile(
+  file: string,
+  bytes: Buffer,
+  cache: Cache | undefined,
+  pause?: Pause,
+): Promise<Source> {
   const source = (data: unknown, layout: GetLayout) => new Source(data, dirname(file), { file, layout });
   const cached = cache?.get<CachedParse>('', file, bytes);
   if (cached) {
@@ -116,7 +126,8 @@ async function parseFile(file: string, bytes: Buffer, cache: Cache | undefined):
   const text = decodeText(file, bytes);
   const { data, offsets } = looksLikeJson(text)
     ? (await import('./json.js')).parseJson(text)
-    : (await import('./yaml.js')).parseYaml(text);
+    : await (await import('./yaml.js')).parseYaml(text, pause);
+  await pause?.();
   if (data === null)
     throw text.syntaxError(0, 'the file is empty, or holds only comments.', 'CONFIG_INVALID');
   cache?.set('', file, bytes, {

@@ -2,6 +2,7 @@ import { Composer, type CST, type Document, isScalar, Lexer, Parser, type YAMLEr
 import { LocatorError } from '../errors/locator-error.js';
 import { catchLocatorError } from '../errors/problem.js';
 import { escapeControls, truncate } from '../errors/wording.js';
+import type { Pause } from '../system/pause.js';
 import { LIMITS, TOO_MANY_KEYS } from './limits.js';
 import { explainSyntaxError } from './syntax-hints.js';
 import type { SourceText } from './text.js';
@@ -44,8 +45,9 @@ function convertEarly(text: SourceText, token: CST.Token, early: Map<number, Mea
 
 /**
  * Feeds the parser one lexeme at a time, to stop at runaway nesting before it fills the heap or the stack.
+ * Between two entries it yields undefined, where the caller may pause.
  */
-function* readTokens(text: SourceText, early: Map<number, MeasuredTree>): Generator<CST.Token> {
+function* readTokens(text: SourceText, early: Map<number, MeasuredTree>): Generator<CST.Token | undefined> {
   const parser = new Parser();
   let lastFinished: CST.Token | undefined;
   /** The offset of the latest anchor, alias or tag. An entry that has one cannot be converted early. */
@@ -62,11 +64,25 @@ function* readTokens(text: SourceText, early: Map<number, MeasuredTree>): Genera
     if (surplus) throw text.syntaxError(surplus.offset, TOO_MANY_KEYS, 'LIMIT_EXCEEDED');
     // The parser may still add a comment to the entry before the current one, but not to the one before that.
     const finished = section.items.at(-3)?.value;
-    if (finished && finished !== lastFinished && lastReference < finished.offset)
-      convertEarly(text, finished, early);
+    if (!finished || finished === lastFinished) continue;
+    if (lastReference < finished.offset) convertEarly(text, finished, early);
     lastFinished = finished;
+    yield undefined;
   }
   yield* parser.end();
+}
+
+async function* readDocuments(
+  text: SourceText,
+  early: Map<number, MeasuredTree>,
+  pause: Pause | undefined,
+): AsyncGenerator<Document.Parsed> {
+  const composer = new Composer(YAML_OPTIONS);
+  for (const token of readTokens(text, early)) {
+    if (token) yield* composer.next(token);
+    else if (pause) await pause();
+  }
+  yield* composer.end(true, text.content.length);
 }
 
 function isEmptyDocument({ contents }: Document.Parsed): boolean {
@@ -74,14 +90,10 @@ function isEmptyDocument({ contents }: Document.Parsed): boolean {
 }
 
 /** Parses one YAML 1.2 document, with merge keys. */
-export function parseYaml(text: SourceText): Tree {
+export async function parseYaml(text: SourceText, pause?: Pause): Promise<Tree> {
   const early = new Map<number, MeasuredTree>();
   let found: Document.Parsed | undefined;
-  for (const document of new Composer(YAML_OPTIONS).compose(
-    readTokens(text, early),
-    true,
-    text.content.length,
-  )) {
+  for await (const document of readDocuments(text, early, pause)) {
     const problem = document.errors[0] ?? document.warnings.find(({ code }) => /TAG|COLLECTION/.test(code));
     if (problem) {
       const reason =

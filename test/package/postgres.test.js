@@ -122,6 +122,39 @@ test('dispose lets a download finish', async () => {
   expect(await program(code)).toEqual(printed('50001\n'));
 });
 
+test('disposeReplaced ends each old pool under load, and no call fails', async () => {
+  const code = `import { readFileSync, writeFileSync } from 'node:fs';
+    import { createLocator } from 'report-locator';
+    const name = (edit) => 'edited_' + edit;
+    const yaml = readFileSync('reports.yaml', 'utf8');
+    const save = (edit) => writeFileSync('edited.yaml', yaml.replace('URL}', 'URL}?application_name=' + name(edit)));
+    save(0);
+    const locator = await createLocator({ config: 'edited.yaml', disposeReplaced: true });
+    const ask = (params) => locator.display('rows', params, { format: 'csv' });
+    const outcomes = new Set();
+    let isEditing = true;
+    const load = Array.from({ length: 8 }, async () => {
+      while (isEditing) outcomes.add(await ask({ count: 500 }).then((text) => text.split('\\n').length, String));
+    });
+    for (let edit = 1; edit <= 60; edit++) {
+      save(edit);
+      await locator.reload();
+      await ask({ count: 1 });
+    }
+    isEditing = false;
+    await Promise.all(load);
+    const sql = "select distinct application_name from pg_stat_activity, pg_sleep(0.3 * $1) where application_name like 'edited%'";
+    await ask({ count: 1, sql });
+    console.log(...outcomes, await ask({ count: 0, sql }));
+    await locator.dispose();`;
+  const args = ['--input-type=module', '-e', code];
+  expect(await exec(process.execPath, args, { cwd: app.dir, env, timeout: 120_000 })).toEqual({
+    code: 0,
+    stdout: '501 application_name\nedited_60\n',
+    stderr: 'pool ended\n'.repeat(61),
+  });
+});
+
 describe('the CLI', () => {
   const run = (args, more) =>
     exec('npx', ['report-locator', 'run', ...args], { cwd: app.dir, env: { ...env, ...more } });
