@@ -6,7 +6,7 @@ const ALSO_BUILT = [
   'test/config/{empty-fields,fixed-and-unset,meta}.test.js',
   'test/core/*.test.js',
   'test/errors/locator-error.test.js',
-  'test/output/{stream,xlsx}.test.js',
+  'test/output/{stream,totals,xlsx}.test.js',
   'test/params/*.test.js',
 ];
 

@@ -1,7 +1,7 @@
 export type { Config, ReportConfig, ServiceConfig } from './config/types.js';
 export type { ReportOf } from './core/inference.js';
 export { Report } from './core/report.js';
-export { render } from './core/running.js';
+export { render, workbook } from './core/running.js';
 export type {
   BuiltLocator,
   BuiltLocatorOptions,

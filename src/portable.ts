@@ -4,7 +4,7 @@
 import { createError } from './errors/problem.js';
 
 export { Report } from './core/report.js';
-export { render } from './core/running.js';
+export { render, workbook } from './core/running.js';
 export { LocatorError } from './errors/locator-error.js';
 
 export async function createLocator(): Promise<never> {

@@ -50,13 +50,14 @@ function createProgram(finish: (code: number) => void): Command {
     .option('--now <time>', 'the day or ISO time that ${date(…)} starts from (default: the present)')
     .option('--time-zone <zone>', "such as Europe/Berlin (default: the config's, else UTC)")
     .option('--locale <tag>', "such as de-DE (default: the config's)")
+    .option('--currency <code>', "of money columns that have none, such as EUR (default: the config's)")
     .option(
       '-f, --format <format>',
       "table, csv, json, html, xlsx or the report's own (default: by -o, else table)",
     )
     .option(
       '-o, --output <file>',
-      'write to a file instead of stdout; it takes {key}, {date}, {params.name} and {context.name}',
+      'write to a file instead of stdout; it takes {key}, {fileName}, {date}, {params.name} and {context.name}',
       parseOutputPath,
     )
     .option('--concurrency <n>', 'how many keys run at a time (default: 1)', parseConcurrency)

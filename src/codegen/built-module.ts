@@ -49,13 +49,19 @@ const toArrayLiteral = (items: readonly string[]) =>
 export const getChunkFolder = (output: string) => output.slice(0, -extname(output).length);
 
 /** Whether an entry has something that a runtime of format 1 does not know. */
-function needsFormat2({ raw, inject, positional }: ResolvedEntry, services: ServiceContainer): boolean {
+function needsFormat2(entry: ResolvedEntry, services: ServiceContainer): boolean {
+  const { raw, inject, positional, columns } = entry;
+  const isNewColumn = (column: unknown) => {
+    const { type, currency, total, totalLabel } = Object(column);
+    return (total ?? totalLabel) !== undefined || (type === 'money' && currency === undefined);
+  };
   const isNewInjection = (injected: Entry['inject'][string]) =>
     !('value' in injected) || services.findContextPath(injected.value) !== undefined;
   return (
     Array.isArray(raw.fields.module?.value) ||
     Object.values(inject).some(isNewInjection) ||
-    positional?.includes(REST_PARAMS) === true
+    positional?.includes(REST_PARAMS) === true ||
+    columns?.list.some(isNewColumn) === true
   );
 }
 
@@ -132,9 +138,10 @@ class BuiltModuleWriter {
     return files.set(output, [...head, '', catalogue, '', tail].join('\n'));
   }
 
-  /** Writes the fields for `timeZone`, `locale` and `schemas.context`, as far as the config has them. */
+  /** Writes the fields for `timeZone`, `locale`, `currency` and `schemas.context`, as far as the config has them. */
   #writeSettings(): string {
     const { defaultOptions, contextSchema, files } = this.snapshot.catalog;
+    if (defaultOptions.currency !== undefined) this.#format = 2;
     let text = '';
     if (Object.keys(defaultOptions).length > 0)
       text += `\n  defaultOptions: ${JSON.stringify(defaultOptions)},`;

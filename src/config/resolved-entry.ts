@@ -227,7 +227,8 @@ export class ResolvedEntry implements Entry {
   get columns(): Entry['columns'] {
     const { columns } = this.raw.fields;
     if (!columns?.value.length) return undefined;
-    return { list: parseTemplates(columns, this.raw) as unknown[], at: locate(columns) };
+    const eachAt = columns.value.map((column, index) => locate(locateChild(columns, index, column)));
+    return { list: parseTemplates(columns, this.raw) as unknown[], at: locate(columns), eachAt };
   }
 
   get fileName(): Entry['fileName'] {

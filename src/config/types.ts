@@ -75,6 +75,8 @@ export interface Config {
   timeZone?: string;
   /** How numbers and dates are written in the output, such as `de-DE`. */
   locale?: string;
+  /** The currency of each `money` column that has none, such as `EUR`. A call's own `currency` wins. */
+  currency?: string;
   /** What the `context` of every call, and the `meta` of every report, must meet. Each is a schema, or the path of one. */
   schemas?: { context?: JsonSchema | string; meta?: JsonSchema | string } | null;
   $schema?: string;

@@ -72,9 +72,10 @@ export class ComposedVariants {
   checkKeys(counter: KeyCounter): void {
     const { layers, discoverFailed } = this.standard;
     const errors: LocatorError[] = [];
-    for (const [variant, [map]] of this.written) {
+    for (const [variant, maps] of this.written) {
       const unknown: RawEntry[] = [];
-      counter.add(this.#layOver(variant, unknown).size, map as WrittenMap);
+      const changed = this.#findPlainKeys(maps) ?? this.#layOver(variant, unknown);
+      counter.add(changed.size, maps[0] as WrittenMap);
       for (const entry of discoverFailed ? [] : unknown.slice(0, MAX_CONFIG_ERRORS - errors.length)) {
         const advice = errors.length < MAX_SUGGESTED_KEYS ? didYouMean(entry.key ?? '', layers.keys()) : '';
         const reason = `no report has this key, and a variant cannot add one.${advice}`;
@@ -84,6 +85,25 @@ export class ComposedVariants {
       }
     }
     throwIfAny(errors);
+  }
+
+  /** Nearly every variant only names known keys. This finds what it changes without reading its entries, for a quick start. */
+  #findPlainKeys(maps: readonly WrittenMap[]): Set<string> | undefined {
+    const keys = new Set<string>();
+    for (const { value: entries } of maps) {
+      for (const key of Object.keys(entries)) {
+        if (!this.standard.layers.has(key) || key.includes('${') || Object(entries[key]).matrix)
+          return undefined;
+        keys.add(key);
+      }
+    }
+    return this.#addHeirs(keys);
+  }
+
+  #addHeirs(keys: Set<string>): Set<string> {
+    // A set's iteration also visits what is added on the way.
+    for (const key of keys) for (const heir of this.#heirs.get(key) ?? []) keys.add(heir);
+    return keys;
   }
 
   /** Returns the layers of each key that the variant changes. An entry for any other key goes into `unknown`. */
@@ -109,8 +129,7 @@ export class ComposedVariants {
       if (layers.has(key)) getLayers(key).written = overlay(getLayers(key).written, entry);
       else unknown.push(entry);
     }
-    // A map's iteration also visits what is added on the way.
-    for (const key of changed.keys()) this.#heirs.get(key)?.forEach(getLayers);
+    for (const key of this.#addHeirs(new Set(changed.keys()))) getLayers(key);
     return changed;
   }
 }

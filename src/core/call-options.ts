@@ -12,7 +12,9 @@ import type { Snapshot } from './snapshot.js';
 import type { CreateOptions, GenerateOptions } from './types.js';
 
 const OPTION_NAMES =
-  'coerce context now timeZone input signal format columns locale bom delimiter escapeFormulas'.split(' ');
+  'coerce context now timeZone input signal format columns locale currency bom delimiter escapeFormulas'.split(
+    ' ',
+  );
 
 /** Options may be spread from a request, so only this many unknown names are remembered. */
 const MAX_REMEMBERED_NAMES = 1000;

@@ -40,7 +40,7 @@ export interface Entry extends EntrySummary, ParamsEntry {
   input?: { service: ConfiguredName; method: ConfiguredName } | undefined;
   dispose?: ConfiguredName | undefined;
   /** These two may hold a `Template` wherever the config has a variable. */
-  columns?: { list: readonly unknown[]; at: Position } | undefined;
+  columns?: { list: readonly unknown[]; at: Position; eachAt?: readonly Position[] } | undefined;
   fileName?: { template: unknown; at: Position } | undefined;
 }
 
@@ -71,8 +71,8 @@ export interface Catalog {
   /** An error for each file that `discover` could not load. */
   discoverErrors: readonly LocatorError[];
   env: Environment;
-  /** The config's `timeZone` and `locale`, as far as it sets them, and the CLI's `now`. A call's own options win. */
-  defaultOptions: { timeZone?: string; locale?: string; now?: Date };
+  /** The config's `timeZone`, `locale` and `currency`, and the CLI's `now`. A call's own options win. */
+  defaultOptions: { timeZone?: string; locale?: string; currency?: string; now?: Date };
   /** The config's `schemas.context`. */
   contextSchema: { validator: Validator; at: Position } | undefined;
   /** Lists every service that the config defines or asks for. */

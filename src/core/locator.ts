@@ -17,7 +17,10 @@ import type {
   DisplayOptions,
   Download,
   GenerateOptions,
+  OpenDataset,
 } from './types.js';
+
+type RunningMethod = Exclude<CallInfo['method'], 'run'>;
 
 /** Transpilers use this symbol for `await using` on hosts that lack the real one. */
 const ASYNC_DISPOSE: typeof Symbol.asyncDispose = Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose');
@@ -81,16 +84,14 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
   display = async (key: string, params?: unknown, options?: DisplayOptions) =>
     this.#run('display', key, params, options) as Promise<string>;
 
-  // These give the caller its answer while their call goes on.
   stream = (key: string, params?: unknown, options?: DisplayOptions) =>
-    new Promise<ReadableStream<Uint8Array>>((answer, reject) =>
-      this.#run('stream', key, params, options, answer).catch(reject),
-    );
+    this.#runAndAnswerEarly<ReadableStream<Uint8Array>>('stream', key, params, options);
 
   download = (key: string, params?: unknown, options?: DisplayOptions) =>
-    new Promise<Download>((answer, reject) =>
-      this.#run('download', key, params, options, answer).catch(reject),
-    );
+    this.#runAndAnswerEarly<Download>('download', key, params, options);
+
+  dataset = (key: string, params?: unknown, options?: DisplayOptions) =>
+    this.#runAndAnswerEarly<OpenDataset>('dataset', key, params, options);
 
   getService = async <Service>(key: string) =>
     this.#runAsCall(() => this.snapshot.services.get(key)) as Promise<Service>;
@@ -156,7 +157,7 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
 
   /** Starts a call that runs a report. It counts as running from now on, also while the code for that is loading. */
   #run(
-    method: Exclude<CallInfo['method'], 'run'>,
+    method: RunningMethod,
     key: string,
     params: unknown,
     given: DisplayOptions | undefined,
@@ -174,6 +175,13 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
       );
     }
     return snapshot.shared.lifetime.runCall(work, getSignal(given));
+  }
+
+  /** The caller gets its answer while the call goes on, until the output has been read. */
+  #runAndAnswerEarly<Answer>(method: RunningMethod, key: string, params: unknown, options?: DisplayOptions) {
+    return new Promise<Answer>((answer, reject) =>
+      this.#run(method, key, params, options, answer).catch(reject),
+    );
   }
 
   /** Runs work that `dispose` has to wait for, because it makes or uses services. */

@@ -1,6 +1,6 @@
 // The door to the code that runs reports and writes their output. A program that only creates reports never loads it.
 
-import type { RenderOptions } from '../output/types.js';
+import type { Dataset, RenderOptions } from '../output/types.js';
 import { andThen, ignoreRejections } from '../util/promises.js';
 
 type Running = typeof import('../run/index.js');
@@ -26,4 +26,14 @@ export function loadRunning(given?: unknown): Running | Promise<Running> {
 /** Writes rows or a `Dataset` as text, in which users' text stays text. A string passes through; all else is JSON. */
 export async function render(output: unknown, options: RenderOptions = {}): Promise<string> {
   return andThen(loadRunning(output), ({ renderText }) => renderText(output, options));
+}
+
+/** Makes one output of several `Dataset`s, which `xlsx` writes as a sheet each. It asks for one at a time. */
+export function workbook<
+  Sheets extends
+    | Iterable<Dataset<object, object> | PromiseLike<Dataset<object, object>>>
+    | AsyncIterable<Dataset<object, object>>,
+>(sheets: Sheets): { readonly sheets: Sheets } {
+  const branded = { sheets, [Symbol.for('report-locator.Workbook')]: true };
+  return branded;
 }

@@ -1,6 +1,7 @@
+/// <reference lib="es2018.asynciterable" preserve="true" />
 /// <reference lib="esnext.disposable" preserve="true" />
 
-import type { RenderOptions } from '../output/types.js';
+import type { Column, RenderOptions } from '../output/types.js';
 import type { AnyParams, InputOf, OutputOf, ReportType, UntypedReport } from './inference.js';
 
 declare global {
@@ -19,7 +20,7 @@ export type BaseClass = (abstract new (...args: never) => unknown) & { readonly 
 export interface CallInfo<Context = unknown> {
   readonly key: string;
   /** The method of the locator, or `run` for the CLI. */
-  readonly method: 'generate' | 'display' | 'stream' | 'download' | 'run';
+  readonly method: 'generate' | 'display' | 'stream' | 'download' | 'dataset' | 'run';
   /** The params as the caller gave them: not merged, converted or validated. */
   readonly params: unknown;
   readonly context: Context | undefined;
@@ -64,7 +65,7 @@ export interface GenerateOptions<Input = unknown, Context = unknown> extends Cre
   signal?: AbortSignal | undefined;
 }
 
-/** The options of `display`, `stream` and `download`. */
+/** The options of `display`, `stream`, `download` and `dataset`. */
 export interface DisplayOptions<Input = unknown, Context = unknown>
   extends GenerateOptions<Input, Context>,
     RenderOptions {}
@@ -77,6 +78,17 @@ export interface Download {
   /** The entry's `fileName` with its placeholders filled in, and the extension of the content type. */
   fileName: string;
   headers: { 'content-type': string; 'content-disposition': string };
+}
+
+/** What `dataset` gives: a `Dataset` whose rows can be read once. */
+export interface OpenDataset {
+  title?: string;
+  /** Undefined if neither the report, its entry nor the call names the columns. */
+  columns?: (Exclude<Column, string> & { label: string })[];
+  /** The call lasts until these are read to the end, or closed by `break` or `return()`. */
+  rows: AsyncIterableIterator<Record<string, unknown>> & {
+    return(): Promise<IteratorResult<Record<string, unknown>>>;
+  };
 }
 
 /** What `list` says of a report. */
@@ -230,6 +242,18 @@ export interface BuiltLocator<
     key: K,
     ...call: CallArguments<Reports[K]['params'], DisplayOptions<InputOf<Reports[K]['report']>, Context>>
   ): Promise<Download>;
+  /** Like `stream`, but gives the rows, with the entry's and the call's `columns` applied. */
+  dataset<K extends ReportKey<Reports>, const Given = Coerced>(
+    key: K,
+    params: AnyParams | undefined,
+    options: CoercedOptions<Given, DisplayOptions<InputOf<Reports[K]['report']>, Context>>,
+    ...guard: OnlyIfCoerced<Given>
+  ): Promise<OpenDataset>;
+  /** Like `stream`, but gives the rows, with the entry's and the call's `columns` applied. */
+  dataset<K extends ReportKey<Reports>>(
+    key: K,
+    ...call: CallArguments<Reports[K]['params'], DisplayOptions<InputOf<Reports[K]['report']>, Context>>
+  ): Promise<OpenDataset>;
   /** Returns the shared instance of a service, with the type that `Services` gives it. */
   getService<K extends TypedKey<Services>>(key: 0 extends 1 & K ? never : K): Promise<Services[K]>;
   /** Returns the shared instance of a service. The type argument is not checked. */

@@ -1,4 +1,4 @@
-// The top-level fields that hold for every report: `timeZone`, `locale` and `schemas`.
+// The top-level fields that hold for every report: `timeZone`, `locale`, `currency` and `schemas`.
 
 import { findTopField, getTopField } from '../config/include.js';
 import type { ResolvedEntry } from '../config/resolved-entry.js';
@@ -12,14 +12,16 @@ import { explainViolations, formatViolation } from '../json-schema/violations.js
 import type { Environment } from '../params/variables.js';
 import { type Located, locate, locateChild, type Source } from '../parse/source.js';
 import { isLocale, isTimeZone } from '../util/calendar.js';
+import { isCurrency } from '../util/numerals.js';
 import { formatPath, type Path } from '../util/path.js';
 
 const OPTION_FIELDS = [
   { name: 'timeZone', isValid: isTimeZone, example: 'Europe/Berlin' },
   { name: 'locale', isValid: isLocale, example: 'de-DE' },
+  { name: 'currency', isValid: isCurrency, example: 'EUR' },
 ] as const;
 
-/** Reads `timeZone` and `locale`, each from the highest layer that sets it. */
+/** Reads `timeZone`, `locale` and `currency`, each from the highest layer that sets it. */
 export function readDefaultOptions(sources: readonly Source[], env: Environment): Catalog['defaultOptions'] {
   const options: Catalog['defaultOptions'] = {};
   for (const { name, isValid, example } of OPTION_FIELDS) {

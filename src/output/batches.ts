@@ -7,8 +7,6 @@ export interface RowWriter<Row = unknown> {
   head: string;
   row(row: Row, index: number): string;
   tail(rows: number): string;
-  /** For a format of bytes: turns the batches of text into the pieces of the file. */
-  pack?(batches: Reader<string>): Reader<Uint8Array>;
 }
 
 const MAX_BATCH_ROWS = 1000;
@@ -16,11 +14,11 @@ const MAX_BATCH_CHARACTERS = 64 * 1024;
 /** How long the rows of a slow source wait for more. */
 const MAX_BATCH_WAIT_MS = 25;
 
-export function writeAtOnce<Row>(rows: readonly Row[], writer: RowWriter<Row>): Reader<string | Uint8Array> {
+export function writeAtOnce<Row>(rows: readonly Row[], writer: RowWriter<Row>): Reader<string> {
   const text = refuseIfTooLong(
     () => writer.head + rows.map((row, index) => writer.row(row, index)).join('') + writer.tail(rows.length),
   );
-  return writer.pack?.([text].values()) ?? [text].values();
+  return [text].values();
 }
 
 /**
@@ -31,7 +29,7 @@ export function writeAtOnce<Row>(rows: readonly Row[], writer: RowWriter<Row>): 
 export async function writeInBatches<Row>(
   rows: Reader<Row>,
   writer: RowWriter<Row>,
-): Promise<Reader<string | Uint8Array>> {
+): Promise<Reader<string>> {
   let batch = writer.head;
   let rowsWritten = 0;
   let rowsHandedOn = 0;
@@ -74,7 +72,7 @@ export async function writeInBatches<Row>(
   }
 
   write(await rows.next());
-  const batches: Reader<string> = {
+  return {
     async next() {
       while (state !== 'ended') {
         stopTimer();
@@ -93,5 +91,4 @@ export async function writeInBatches<Row>(
       return value === '' ? END_OF_ITEMS : { value };
     },
   };
-  return writer.pack?.(batches) ?? batches;
 }

@@ -7,6 +7,7 @@ import { type Cell, createCellReader, toJsonValue, toUntypedCell } from './cells
 import { findHeadings, type Heading } from './headings.js';
 import type { OutputSettings } from './options.js';
 import { asRow } from './rows.js';
+import { Totals } from './totals.js';
 import type { Dataset } from './types.js';
 import { type GetPlace, getOwnText, unwritableError } from './values.js';
 
@@ -73,6 +74,8 @@ function isObjectRow(item: unknown): boolean {
 
 /** The columns that are chosen or that a dataset names, or else the fields of its rows. */
 export class Columns {
+  /** Is set if a column has a total. It adds up the rows that pass through `toCells`. */
+  readonly totals: Totals | undefined;
   readonly #readers: ColumnReader[] = [];
   readonly #areNamed: boolean;
   readonly #keys = new Set<string>();
@@ -91,7 +94,8 @@ export class Columns {
     private readonly settings: OutputSettings,
     private readonly canGrow: boolean,
   ) {
-    const headings = findHeadings(dataset.columns, settings.columns);
+    const headings = findHeadings(dataset.columns, settings);
+    if (headings?.some(({ hasTotal }) => hasTotal)) this.totals = new Totals(headings);
     this.#areNamed = headings !== undefined;
     this.#mayGetBatches = !dataset.columns && !Array.isArray(dataset.rows);
     for (const heading of headings ?? []) this.#add(heading);
@@ -107,16 +111,26 @@ export class Columns {
     // This runs for each cell of an export, and a loop is faster than `map`.
     const cells = new Array<Cell>(this.#readers.length);
     for (let i = 0; i < cells.length; i++) cells[i] = this.#toCell(row, this.#readers[i] as ColumnReader);
+    this.totals?.add(cells, index);
     return cells;
   }
 
   /** For JSON: returns a row that has only these columns, with their types applied. */
   chooseFields(row: object, index: number): object {
     this.#inspect(row, index);
-    const read = (column: ColumnReader) =>
-      (column.type ? toJsonValue(this.#toCell(row, column)) : readValue(row, column)) ?? null;
-    if (Array.isArray(row)) return this.#readers.map(read);
-    return Object.fromEntries(this.#readers.map((column) => [column.key, read(column)]));
+    return this.#buildRow(row, (column) =>
+      column.type ? toJsonValue(this.#toCell(row, column)) : readValue(row, column),
+    );
+  }
+
+  /** For `dataset`: returns a row that has only the chosen columns. Its values stay as they are, but must fit their types. */
+  chooseValues(row: object, index: number): object {
+    this.#inspect(row, index);
+    if (this.settings.columns === undefined) return row;
+    return this.#buildRow(row, (column) => {
+      if (column.type) this.#toCell(row, column);
+      return readValue(row, column);
+    });
   }
 
   /** For JSON: returns the whole row, with the types of these columns applied. What is no row stays as it is. */
@@ -148,6 +162,14 @@ export class Columns {
     }
   }
 
+  /** A list stays a list. */
+  #buildRow(row: object, read: (column: ColumnReader) => unknown): object {
+    if (Array.isArray(row)) return this.#readers.map((column) => read(column) ?? null);
+    const built: PlainObject = {};
+    for (const column of this.#readers) setOwnProperty(built, column.key, read(column) ?? null);
+    return built;
+  }
+
   /** Keys with dots are compared step by step, or any two fields of one parent would seem alike. */
   #findMeantKey(steps: readonly string[]): string | undefined {
     for (const [depth, step] of steps.entries()) {
@@ -163,7 +185,7 @@ export class Columns {
   }
 
   #add(heading: Heading): void {
-    const { key, label, type, decimals, currency, position, listLength } = heading;
+    const { key, label, type, decimals, currency, hasTotal, position, listLength } = heading;
     this.#keys.add(key);
     // With each field named, all readers have one shape, which is faster to make and to read than a spread.
     this.#readers.push({
@@ -172,6 +194,7 @@ export class Columns {
       type,
       decimals,
       currency,
+      hasTotal,
       position,
       listLength,
       steps: key.includes('.') || key in Object.prototype ? key.split('.') : undefined,

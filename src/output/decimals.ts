@@ -15,3 +15,33 @@ export function toPlainDigits(text: string): string {
   const [before, after] = [digits.slice(0, Math.max(0, point)), digits.slice(Math.max(0, point))];
   return `${sign}${before.replace(/^0+/, '') || '0'}${after && `.${after}`}`;
 }
+
+/** An exact sum. It keeps 12.50 as the whole number 1250 with a scale of 2. */
+export class DecimalSum {
+  #units = 0n;
+  #scale = 0;
+
+  /** Returns false for a number with a huge exponent, which it does not add. */
+  add(text: string): boolean {
+    const digits = toPlainDigits(text);
+    if (/e/i.test(digits)) return false;
+    const point = digits.indexOf('.');
+    const [whole, fraction] = point < 0 ? [digits, ''] : [digits.slice(0, point), digits.slice(point + 1)];
+    if (fraction.length > this.#scale) {
+      this.#units *= 10n ** BigInt(fraction.length - this.#scale);
+      this.#scale = fraction.length;
+    }
+    this.#units += BigInt(whole + fraction.padEnd(this.#scale, '0'));
+    return true;
+  }
+
+  toString(): string {
+    const digits = String(this.#units < 0n ? -this.#units : this.#units).padStart(this.#scale + 1, '0');
+    const point = digits.length - this.#scale;
+    return (
+      (this.#units < 0n ? '-' : '') +
+      digits.slice(0, point) +
+      (this.#scale > 0 ? `.${digits.slice(point)}` : '')
+    );
+  }
+}

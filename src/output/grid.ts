@@ -8,15 +8,18 @@ import type { Heading } from './headings.js';
 import type { OutputSettings } from './options.js';
 import { forEachItem, type Reader } from './reader.js';
 import { asRow } from './rows.js';
+import type { Totals } from './totals.js';
 import type { Dataset } from './types.js';
 import { refusePromise, toCellText } from './values.js';
 
 // Turns rows into cells: all at once for a format that must see the last row before it writes the first, or one by one.
 
-/** What stands above the rows. */
+/** What stands around the rows. */
 export interface GridHead {
   title: string | undefined;
   headings: readonly Heading[];
+  /** They are complete only after the last row. */
+  totals: Totals | undefined;
 }
 
 export interface Grid extends GridHead {
@@ -24,9 +27,10 @@ export interface Grid extends GridHead {
   rows: Cell[][];
 }
 
-const toGridHead = ({ title }: Dataset<object, object>, { headings }: Columns): GridHead => ({
+const toGridHead = ({ title }: Dataset<object, object>, { headings, totals }: Columns): GridHead => ({
   title: title === undefined ? undefined : toCellText(title, () => 'the title'),
   headings,
+  totals,
 });
 
 /** Returns an item as a row, or refuses it. `needer` names the format or the option that needs rows. */
@@ -41,19 +45,19 @@ export function requireRow(item: unknown, index: number, needer: string): object
 }
 
 /** Writes each row as it arrives. Unless the columns are named, they are the fields of the first row. */
-export async function createStreamedWriter(
+export function createStreamedWriter(
   dataset: Dataset<object, object>,
   first: IteratorResult<unknown>,
   settings: OutputSettings,
-  createWriter: (head: GridHead, settings: OutputSettings) => Promise<RowWriter<Cell[]>>,
-): Promise<RowWriter> {
+  createWriter: (head: GridHead) => RowWriter<Cell[]>,
+): RowWriter {
   const columns = new Columns(dataset, settings, false);
   const toCells = (item: unknown, index: number) =>
     columns.toCells(requireRow(item, index, settings.format), index);
   const firstCells = first.done ? [] : toCells(first.value, 0);
-  const writer = await createWriter(toGridHead(dataset, columns), settings);
+  const writer = createWriter(toGridHead(dataset, columns));
   return {
-    ...writer,
+    head: writer.head,
     row: (item, index) => writer.row(index === 0 ? firstCells : toCells(item, index), index),
     tail(rowCount) {
       columns.warnOfMisspeltKeys();

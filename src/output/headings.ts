@@ -1,9 +1,10 @@
 import { createError } from '../errors/problem.js';
 import { emitWarning } from '../errors/warning.js';
 import { describeValue, didYouMean, formatList, quote } from '../errors/wording.js';
+import { isCurrency } from '../util/numerals.js';
 import { hasMethod, isObject, type PlainObject } from '../util/values.js';
 import { type CellType, COLUMN_TYPES } from './cells.js';
-import { refuseOption } from './options.js';
+import { type OutputSettings, refuseOption } from './options.js';
 import type { Column } from './types.js';
 import { toCellText, unwritableError } from './values.js';
 
@@ -15,6 +16,9 @@ export interface Heading extends CellType {
   /** For `money`, it is that of the currency unless the column says otherwise. */
   decimals?: number | undefined;
   currency?: string | undefined;
+  /** These two are set only for a format that shows totals. */
+  hasTotal?: boolean | undefined;
+  totalLabel?: string | undefined;
   /** Where a row that is a list has this column's value. It is -1 if the list has none. */
   position: number;
   /** How many items such a list may have. */
@@ -48,39 +52,94 @@ export function layColumnsOver(chosen: readonly unknown[], base: readonly unknow
   });
 }
 
+/**
+ * The columns that `dataset` gave the config's currency. When a report is made of such datasets, the currency of its own
+ * call still has to win over the config's.
+ */
+const columnsWithConfigCurrency = new WeakSet<object>();
+
+export function lacksCurrency(column: unknown): boolean {
+  const { type, currency } = toFields(column);
+  return type === 'money' && (currency ?? null) === null;
+}
+
+const takesCurrency = (column: unknown) =>
+  lacksCurrency(column) || columnsWithConfigCurrency.has(column as object);
+
+/** Gives the currency of the call to a `money` column that has none of its own. */
+export function withCurrency<Given>(column: Given, { currency }: OutputSettings): Given {
+  return takesCurrency(column) && isCurrency(currency) ? { ...column, currency } : column;
+}
+
+export const NO_CURRENCY =
+  'needs a currency such as "EUR". Give one to the column, to the call or at the top of the config.';
+
 /** Returns the end of a sentence about the column, if its type cannot be used. A field that is null counts as absent. */
-export function findTypeMistake(column: unknown): string | undefined {
-  const { type, decimals, currency } = toFields(column);
+function findTypeMistake({ type, decimals, currency }: ColumnFields): string | undefined {
   if (type === undefined || type === null) return undefined;
   if (!COLUMN_TYPES.includes(type as string))
     return `has the unknown type ${quote(String(type))}.${didYouMean(String(type), COLUMN_TYPES, 'There are')}`;
-  if (type === 'money' && !(typeof currency === 'string' && /^[A-Z]{3}$/i.test(currency)))
+  if (type === 'money' && (currency ?? null) !== null && !isCurrency(currency))
     return `needs a currency such as "EUR", but has ${describeValue(currency)}.`;
   const count = (decimals ?? 0) as number;
   if (Number.isInteger(count) && count >= 0 && count <= 20) return undefined;
   return `needs a whole number from 0 to 20 as its decimals, but has ${describeValue(decimals)}.`;
 }
 
+function findTotalMistake({ type, total, totalLabel }: ColumnFields): string | undefined {
+  if (total !== 'sum') return undefined;
+  if (type !== 'number' && type !== 'money') return 'needs the type number or money for its total.';
+  if ((totalLabel ?? null) === null) return undefined;
+  return 'has both a total and a totalLabel. Put the label on another column.';
+}
+
+/** An entry's column may still get its type from the `Dataset`, and its currency from the call. */
+export function findEntryColumnMistake(column: unknown): string | undefined {
+  const fields = toFields(column);
+  return findTypeMistake(fields) ?? findTotalMistake({ type: 'number', ...fields });
+}
+
+function refuseColumn(key: string, mistake: string): never {
+  refuseOption('columns', `has a mistake: the column ${quote(key)} ${mistake}`);
+}
+
 /** `chosen` is the column as the entry or the call gave it, before it was laid over another. */
-function toHeading(columns: readonly unknown[], index: number, chosen: ColumnFields = {}): Heading {
-  const fields = toFields(columns[index]);
+function readType(fields: ColumnFields, chosen: ColumnFields, settings: OutputSettings): Partial<Heading> {
   const key = String(fields.key);
-  const label = toCellText(fields.label ?? key, () => `the label of column ${index + 1}`);
-  const untyped = { key, label, position: index, listLength: columns.length, ...fields[POSITION] };
   const choosesType = (chosen.type ?? chosen.decimals ?? chosen.currency ?? null) !== null;
-  const mistake = findTypeMistake(fields);
-  if (mistake && choosesType) refuseOption('columns', `has a mistake: the column ${quote(key)} ${mistake}`);
+  const mistake = lacksCurrency(fields) ? NO_CURRENCY : findTypeMistake(fields);
+  if (mistake === NO_CURRENCY && choosesType && (settings.currency ?? null) !== null)
+    refuseOption('currency', `must be a code such as "EUR", but is ${describeValue(settings.currency)}.`);
+  if (mistake && choosesType) refuseColumn(key, mistake);
   // A `Dataset`'s columns may come from a grid or a driver, to which `type` means something else.
   if (mistake) emitWarning(`the column ${quote(key)} ${mistake} It is written as if it had no type.`);
   if (choosesType && !fields.type)
     emitWarning(`the column ${quote(key)} needs a type for its decimals or currency.`);
-  if (mistake || !fields.type) return untyped;
+  if (mistake || !fields.type) return {};
 
   const { type, decimals, currency } = fields as Partial<Heading>;
-  if (type !== 'money') return { ...untyped, type, decimals: decimals ?? undefined };
+  if (type !== 'money') return { type, decimals: decimals ?? undefined };
   const usual = new Intl.NumberFormat('en-US', { style: 'currency', currency }).resolvedOptions();
-  return { ...untyped, type, currency, decimals: decimals ?? usual.maximumFractionDigits };
+  return { type, currency, decimals: decimals ?? usual.maximumFractionDigits };
 }
+
+/** `type` is what `readType` has accepted. To a grid, `total` may mean something else, so only "sum" counts. */
+function readTotal(fields: ColumnFields, chosen: ColumnFields, type: Heading['type']): Partial<Heading> {
+  const key = String(fields.key);
+  const mistake = findTotalMistake({ ...fields, type });
+  if (mistake && chosen.total === 'sum') refuseColumn(key, mistake);
+  if (mistake) emitWarning(`the column ${quote(key)} ${mistake} It gets no total.`);
+  if (chosen.total && chosen.total !== 'sum')
+    emitWarning(`the column ${quote(key)} gets no total, because its total is not "sum".`);
+  // A sum that left out a value would be wrong, so a column with a total takes only numbers.
+  if (fields.total === 'sum' && !mistake) return { hasTotal: true, isLenient: false };
+  return ['string', 'number'].includes(typeof fields.totalLabel)
+    ? { totalLabel: String(fields.totalLabel) }
+    : {};
+}
+
+const getLabel = ({ key, label }: ColumnFields, index: number) =>
+  toCellText(label ?? String(key), () => `the label of column ${index + 1}`);
 
 function listDatasetColumns(columns: unknown): unknown[] {
   if (!hasMethod(columns, Symbol.iterator)) {
@@ -96,17 +155,50 @@ function listDatasetColumns(columns: unknown): unknown[] {
   });
 }
 
-/** Returns undefined if nobody has named the columns. */
-export function findHeadings(
-  ofDataset: unknown,
-  chosen: readonly unknown[] | undefined,
-): Heading[] | undefined {
+/** Returns the chosen columns laid over those of the `Dataset`, or undefined if nobody has named any. */
+function listColumns(ofDataset: unknown, settings: OutputSettings): ColumnFields[] | undefined {
+  const chosen = settings.columns;
   const own = ofDataset === undefined || ofDataset === null ? undefined : listDatasetColumns(ofDataset);
-  if (chosen === undefined) return own?.map((_, index) => ({ ...toHeading(own, index), isLenient: true }));
+  const ownWithCurrency = own?.map((column) => withCurrency(toFields(column), settings));
+  if (chosen === undefined) return ownWithCurrency;
   if (chosen.length === 0 || !chosen.every(hasKey)) {
     const example = '["name", { key: "total", type: "number" }]';
     refuseOption('columns', `must be a list of one or more names or objects with a key, such as ${example}.`);
   }
-  const columns = own ? layColumnsOver(chosen, own) : chosen;
-  return chosen.map((column, index) => toHeading(columns, index, toFields(column)));
+  const columns = ownWithCurrency ? layColumnsOver(chosen, ownWithCurrency) : chosen;
+  return columns.map((column) => withCurrency(toFields(column), settings));
+}
+
+/** Returns undefined if nobody has named the columns. */
+export function findHeadings(ofDataset: unknown, settings: OutputSettings): Heading[] | undefined {
+  // CSV and JSON are data, in which a row of totals would pass for one more row.
+  const showsTotals = settings.format !== 'csv' && settings.format !== 'json';
+  return listColumns(ofDataset, settings)?.map((fields, index, { length }) => {
+    const chosen = toFields(settings.columns?.[index]);
+    const heading: Heading = {
+      key: String(fields.key),
+      label: getLabel(fields, index),
+      position: index,
+      listLength: length,
+      ...fields[POSITION],
+      isLenient: settings.columns === undefined,
+      ...readType(fields, chosen, settings),
+    };
+    return showsTotals ? { ...heading, ...readTotal(fields, chosen, heading.type) } : heading;
+  });
+}
+
+/** Returns the columns that `dataset` gives, each as an object with a label. */
+export function describeColumns(
+  ofDataset: unknown,
+  settings: OutputSettings,
+  isCurrencyFromConfig: boolean,
+): Column[] | undefined {
+  const asWritten = listColumns(ofDataset, { ...settings, currency: undefined });
+  return listColumns(ofDataset, settings)?.map((fields, index) => {
+    const { [POSITION]: _, ...written } = fields;
+    const column = { ...written, key: String(fields.key), label: getLabel(fields, index) };
+    if (isCurrencyFromConfig && takesCurrency(asWritten?.[index])) columnsWithConfigCurrency.add(column);
+    return column;
+  });
 }

@@ -19,7 +19,7 @@ export function toPreformattedHtml(text: string): string {
 }
 
 /** Writes a `<table>`, for the app to place in a page of its own. */
-export function createHtmlWriter({ title, labels, alignsRight }: ShownGrid): RowWriter<string[]> {
+export function createHtmlWriter({ title, labels, alignsRight, totals }: ShownGrid): RowWriter<string[]> {
   function writeRow(tag: string, texts: string[]): string {
     const cells = alignsRight.map(
       (isRight, i) =>
@@ -28,9 +28,10 @@ export function createHtmlWriter({ title, labels, alignsRight }: ShownGrid): Row
     return `<tr>${cells.join('')}</tr>`;
   }
   const caption = title === undefined ? '' : `<caption>${escapeHtml(title)}</caption>\n`;
+  const foot = totals ? `<tfoot>${writeRow('td', totals)}</tfoot>\n` : '';
   return {
     head: `<table>\n${caption}<thead>${writeRow('th', labels)}</thead>\n<tbody>\n`,
     row: (texts) => `${writeRow('td', texts)}\n`,
-    tail: () => '</tbody>\n</table>',
+    tail: () => `</tbody>\n${foot}</table>`,
   };
 }

@@ -1,7 +1,7 @@
 import type { RowWriter } from './batches.js';
 import { Columns } from './columns.js';
 import { requireRow } from './grid.js';
-import { hasKey, layColumnsOver } from './headings.js';
+import { hasKey, layColumnsOver, withCurrency } from './headings.js';
 import type { OutputSettings } from './options.js';
 import type { Dataset } from './types.js';
 import { toJson } from './values.js';
@@ -18,19 +18,22 @@ interface JsonPlan {
 
 /** Chosen columns decide the fields of each row. A dataset's own columns leave a row whole, but their types apply. */
 export function planJson(dataset: Dataset<object, object>, settings: OutputSettings): JsonPlan {
-  const own: unknown[] | undefined = Array.isArray(dataset.columns) ? dataset.columns : undefined;
+  const given: unknown[] | undefined = Array.isArray(dataset.columns) ? dataset.columns : undefined;
+  const own = given?.map((column) => withCurrency(column, settings));
   if (settings.columns === undefined) {
     // To JSON, `columns` that are not of our kind are data like any other.
     if (!own?.every(hasKey) || own.every((column) => Object(column).type === undefined))
       return { around: dataset };
     const columns = new Columns(dataset, settings, false);
-    return { around: dataset, toJsonRow: (item, index) => columns.applyTypes(item, index) };
+    const hasTakenCurrency = own.some((column, index) => column !== given?.[index]);
+    const around = hasTakenCurrency ? { ...dataset, columns: own } : dataset;
+    return { around, toJsonRow: (item, index) => columns.applyTypes(item, index) };
   }
 
   const columns = new Columns(dataset, settings, false);
   // The dataset's list of columns has to describe the rows as they are now. A column that is only a name stays one.
   const described = layColumnsOver(settings.columns, own ?? []).map((column) =>
-    Object.keys(column).length > 1 ? column : Object(column).key,
+    Object.keys(column).length > 1 ? withCurrency(column, settings) : Object(column).key,
   );
   return {
     around: dataset.columns ? { ...dataset, columns: described } : dataset,

@@ -32,6 +32,8 @@ export interface OutputSettings {
   /** The columns that the entry or the call has chosen. headings.ts checks them. */
   columns: readonly unknown[] | undefined;
   locale: string | undefined;
+  /** A report's own `display` may have another use for this option, so it is checked only by a column that takes it. */
+  currency: unknown;
   decimalMark: '.' | ',';
   clock: Clock;
   bom: boolean;
@@ -83,7 +85,7 @@ const toLanguageTag = (locale: string | undefined) =>
 export function readSettings(options: RenderOptions): OutputSettings {
   const format = readFormat(options);
   if (format === 'csv') checkCsvOptions(options);
-  const { bom = false, escapeFormulas = true } = options;
+  const { currency, bom = false, escapeFormulas = true } = options;
   const columns = readOption(options, 'columns');
   const locale = toLanguageTag(readOption(options, 'locale'));
   const timeZone = replaceLocalZone(readOption(options, 'timeZone'));
@@ -98,5 +100,6 @@ export function readSettings(options: RenderOptions): OutputSettings {
     locale !== undefined && (0.5).toLocaleString(locale, { numberingSystem: 'latn' }) === '0,5';
   const decimalMark = hasComma ? ',' : '.';
   const delimiter = options.delimiter ?? (hasComma ? ';' : ',');
-  return { format, columns, locale, decimalMark, clock: new Clock(timeZone), bom, delimiter, escapeFormulas };
+  const clock = new Clock(timeZone);
+  return { format, columns, locale, currency, decimalMark, clock, bom, delimiter, escapeFormulas };
 }

@@ -1,5 +1,8 @@
+import { createError } from '../errors/problem.js';
+import { describeValue, formatList, quote } from '../errors/wording.js';
 import { isThenable } from '../util/promises.js';
 import { getTypeTag, hasMethod, isObject } from '../util/values.js';
+import { FORMATS } from './options.js';
 import { isStreamed } from './reader.js';
 import type { Dataset } from './types.js';
 
@@ -16,7 +19,7 @@ export function asRow(item: unknown): object | undefined {
 }
 
 /** A `Map`, bytes and other built-in iterables are values, and so is an iterable that says so with `toJSON`. */
-function holdsRows(value: unknown): value is object {
+export function holdsRows(value: unknown): value is object {
   if (Array.isArray(value)) return true;
   // Some query builders are both a promise and an async iterable. Those can be read as they are.
   if (isStreamed(value)) return true;
@@ -31,4 +34,25 @@ export function asDataset(output: unknown): Dataset<object, object> | undefined 
   const hasNoOtherField = () =>
     Object.keys(dataset).every((name) => ['title', 'columns', 'rows'].includes(name));
   return holdsRows(dataset.rows) && hasNoOtherField() ? dataset : undefined;
+}
+
+/** Returns the `sheets` of what `workbook()` has made, in any copy of this package. core/running.ts sets the brand. */
+export function asWorkbook(output: unknown): { sheets: unknown } | undefined {
+  return isObject(output) && Symbol.for('report-locator.Workbook') in output
+    ? (output as { sheets: unknown })
+    : undefined;
+}
+
+/** `needer` names the format, the option or the method that needs rows. */
+export function notRowsError(output: unknown, needer: string): Error {
+  const fields = getTypeTag(output) === 'Object' ? Object.keys(output as object).map(quote) : [];
+  const found = Array.isArray(output)
+    ? 'a list of other things'
+    : describeValue(output) + (fields.length > 0 ? ` with the fields ${formatList(fields)}` : '');
+  const advice = 'Return the rows alone, or { title, columns, rows } with no other field';
+  const alternative = FORMATS.includes(needer) ? '; or ask for json' : '';
+  return createError(
+    'OUTPUT_INVALID',
+    `${needer} needs rows, but the output is ${found}. ${advice}${alternative}.`,
+  );
 }

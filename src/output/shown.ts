@@ -13,6 +13,7 @@ export interface ShownGrid {
   alignsRight: boolean[];
   /** A row ends early if a later row brought further columns. */
   rows: string[][];
+  totals: string[] | undefined;
 }
 
 export const DAY_FIELDS = { year: 'numeric', month: '2-digit', day: '2-digit' } as const;
@@ -68,7 +69,7 @@ export function createCellShower(heading: Heading, settings: OutputSettings): (c
 
 /** A column aligns right if it has a number type, or has only numbers. */
 export async function showGrid(
-  { title, headings }: GridHead,
+  { title, headings, totals }: GridHead,
   cellRows: Reader<Cell[]>,
   settings: OutputSettings,
 ): Promise<ShownGrid> {
@@ -81,5 +82,6 @@ export async function showGrid(
   }
   await forEachItem(cellRows, (cells) => rows.push(cells.map(show)));
   const alignsRight = headings.map((heading, i) => hasOnlyNumbers[i] ?? hasNumberType(heading));
-  return { title, labels: headings.map(({ label }) => label), alignsRight, rows };
+  const shownTotals = totals?.toCells().map((cell, i) => showers[i]?.(cell) ?? '');
+  return { title, labels: headings.map(({ label }) => label), alignsRight, rows, totals: shownTotals };
 }

@@ -17,7 +17,7 @@ function measureWidth(text: string): number {
 
 /** Writes a table for a terminal. Cells are padded by the width that they take there, so it first reads all `rows`. */
 export async function createTableWriter(
-  { title, labels, alignsRight }: ShownGrid,
+  { title, labels, alignsRight, totals }: ShownGrid,
   rows: Reader<string[]>,
 ): Promise<RowWriter<string[]>> {
   const widths = labels.map(() => 0);
@@ -26,6 +26,7 @@ export async function createTableWriter(
       widths[i] = Math.max(widths[i] ?? 0, measureWidth(escapeControls(text)));
   }
   widen(labels);
+  widen(totals ?? []);
   await forEachItem(rows, widen);
 
   const writeLine = (texts: string[]) =>
@@ -44,6 +45,6 @@ export async function createTableWriter(
   return {
     head: caption + (hasColumns ? `${writeLine(labels)}\n${rule}` : '(no rows)'),
     row: (texts) => (hasColumns ? `\n${writeLine(texts)}` : ''),
-    tail: () => '',
+    tail: () => (totals ? `\n${rule}\n${writeLine(totals)}` : ''),
   };
 }

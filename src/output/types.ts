@@ -11,6 +11,8 @@ export interface RenderOptions {
   locale?: string | undefined;
   /** An IANA time zone such as `Europe/Berlin`. Default: times are written as ISO text in UTC. */
   timeZone?: string | undefined;
+  /** An ISO 4217 code such as `EUR`, for each `money` column that has no currency of its own. */
+  currency?: string | undefined;
   /** CSV: start with a byte-order mark, by which Excel knows UTF-8. Default: `false`. */
   bom?: boolean | undefined;
   /** CSV: the character between fields. Default: `,`, or `;` if the locale's decimal mark is a comma. */
@@ -32,8 +34,12 @@ export type Column =
       type?: ColumnType | (string & {}) | undefined;
       /** For `number`, `money` and `percent`: how many decimals are shown, from 0 to 20. */
       decimals?: number | undefined;
-      /** For `money`, which needs it: an ISO 4217 code such as `EUR`. */
+      /** For `money`: an ISO 4217 code such as `EUR`. Default: the `currency` of the call, or else of the config. */
       currency?: string | undefined;
+      /** For `number` and `money`: adds a last row with the sum to a table, to HTML and to a workbook. */
+      total?: 'sum' | (string & {}) | undefined;
+      /** The text of this column in that row. Default: the first column without a total says `Total`. */
+      totalLabel?: string | undefined;
     };
 
 /** Rows with a title and a choice of columns. For streamed rows: `Dataset<Row, AsyncIterable<Row>>`. */

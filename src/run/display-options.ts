@@ -3,8 +3,15 @@
 import type { Catalog, Entry } from '../core/catalog.js';
 import type { DisplayOptions } from '../core/types.js';
 import { createError } from '../errors/problem.js';
-import { findTypeMistake, hasKey, layColumnsOver } from '../output/headings.js';
+import {
+  findEntryColumnMistake,
+  hasKey,
+  lacksCurrency,
+  layColumnsOver,
+  NO_CURRENCY,
+} from '../output/headings.js';
 import { readOption } from '../output/options.js';
+import { asDataset } from '../output/rows.js';
 import type { Column, RenderOptions } from '../output/types.js';
 import type { Environment } from '../params/variables.js';
 
@@ -19,17 +26,36 @@ export function getDisplayOptions(
     if (catalog.defaultOptions[name])
       options[name] = readOption(options, name) ?? catalog.defaultOptions[name];
   }
+  if (catalog.defaultOptions.currency) options.currency ??= catalog.defaultOptions.currency;
   if (entry.columns)
     options.columns = chooseColumns(readOption(options, 'columns'), getEntryColumns(entry, catalog.env));
   return options;
+}
+
+/** Blames the entry for a `money` column that gets a currency from nowhere. The format could name no line. */
+export function requireCurrencies({ columns, currency }: RenderOptions, entry: Entry, output: unknown): void {
+  const dataset = entry.columns && (currency ?? null) === null ? asDataset(output) : undefined;
+  if (!dataset || !columns?.every(hasKey)) return;
+  const own = Array.isArray(dataset.columns) ? dataset.columns : [];
+  const keys = layColumnsOver(columns, own).flatMap((column) =>
+    lacksCurrency(column) ? Object(column).key : [],
+  );
+  const index =
+    entry.columns?.list.findIndex((column) => lacksCurrency(column) && keys.includes(Object(column).key)) ??
+    -1;
+  if (index < 0) return;
+  throw createError('CONFIG_INVALID', `column ${index + 1} ${NO_CURRENCY}`, {
+    at: entry.columns?.eachAt?.[index],
+    subject: entry,
+  });
 }
 
 /** Returns a copy of the entry's `columns`, with their variables filled in. */
 export function getEntryColumns(entry: Entry, env: Environment): Column[] {
   const columns = env.fill(entry.columns?.list ?? [], entry) as Column[];
   for (const [index, column] of columns.entries()) {
-    // The config's schema has checked all but what a variable brings.
-    const mistake = findTypeMistake(column);
+    // The config's schema has checked each field by itself, but for what a variable brings.
+    const mistake = findEntryColumnMistake(column);
     if (!mistake) continue;
     throw createError('CONFIG_INVALID', `column ${index + 1} ${mistake}`, {
       at: entry.columns?.at,

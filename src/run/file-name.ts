@@ -8,7 +8,7 @@ import type { Environment } from '../params/variables.js';
 import { isObject, type PlainObject } from '../util/values.js';
 
 export const PLACEHOLDER = /\{(key|date|(?:params|context)\.[^{}]+)\}/g;
-export const PLACEHOLDER_ADVICE = 'There are {key}, {date}, {params.name} and {context.name}.';
+const PLACEHOLDER_ADVICE = 'There are {key}, {date}, {params.name} and {context.name}.';
 
 /** What the placeholders of one call stand for. */
 export interface FileNameValues {
@@ -67,7 +67,7 @@ function findNamePart(placeholder: string, values: FileNameValues): string {
 }
 
 /** Whatever the values are, they cannot lead out of the folder that the template names. */
-export const fillPlaceholders = (template: string, values: FileNameValues) =>
+const fillPlaceholders = (template: string, values: FileNameValues) =>
   template.replace(PLACEHOLDER, (_, placeholder) => findNamePart(placeholder, values));
 
 /** Returns an entry's `fileName` with its variables filled in. It throws if that has an unknown placeholder. */
@@ -92,4 +92,10 @@ export function nameDownload(values: FileNameValues, env: Environment): string {
   const template = getFileNameTemplate(values.entry, env);
   const name = fillPlaceholders(template, values).replace(UNSAFE_IN_NAME, percentEncode);
   return name.slice(0, new TextEncoder().encodeInto(name, new Uint8Array(MAX_NAME_BYTES)).read);
+}
+
+/** Fills in the path of `run -o`, in which `{fileName}` stands for the name that a download would get. */
+export function nameOutputFile(template: string, values: FileNameValues, env: Environment): string {
+  const parts = template.split('{fileName}').map((part) => fillPlaceholders(part, values));
+  return parts.join(parts.length > 1 ? nameDownload(values, env) : '');
 }

@@ -42,6 +42,10 @@ export class Handover<Item> {
     this.ended = runReport(request, write).finally(() => this.#stop());
   }
 
+  get isOver(): boolean {
+    return this.#stage.name === 'over';
+  }
+
   /** The end, like a failure, comes only once the call has closed its cursors. */
   read(): Promise<IteratorResult<Item, unknown>> {
     const stage = this.#stage;

@@ -1,5 +1,6 @@
 // All that the locator loads in order to run a report. core/running.ts is the door to this file.
 
+import { datasetReport } from './dataset.js';
 import { joinContent } from './render.js';
 import type { ReportRequest } from './request.js';
 import { displayReport, runReport } from './run.js';
@@ -17,4 +18,5 @@ export const METHODS = {
     runReport(request, async (report) => joinContent(await displayReport(report, 'whole'))),
   stream: streamReport,
   download: downloadReport,
+  dataset: datasetReport,
 };

@@ -27,7 +27,7 @@ export async function renderText(output: unknown, options: RenderOptions): Promi
   // The error that stopped the writing says more than a failure to close after it.
   const resources = new Resources(() => undefined);
   try {
-    return await joinContent(await toContent(output, { options, delivery: 'whole', open: resources.open }));
+    return await joinContent(await toContent(output, { options, delivery: 'whole', opener: resources }));
   } catch (error) {
     await resources.close();
     throw error;

@@ -10,7 +10,9 @@
 //   }
 
 import { type Reader, shareEventLoop } from '../output/reader.js';
-import { isThenable } from '../util/promises.js';
+import { asWorkbook } from '../output/rows.js';
+import { ignoreRejections, isThenable } from '../util/promises.js';
+import { getTypeTag } from '../util/values.js';
 import {
   adopt,
   closedSourceError,
@@ -45,6 +47,8 @@ export class Resources {
    */
   own(value: unknown): unknown {
     if (isThenable(value)) return Promise.resolve(value).then((arrived) => this.own(arrived));
+    const workbook = asWorkbook(value);
+    if (workbook) this.#ownSheets(workbook.sheets);
     const found = findResource(value);
     if (!found || this.#held.has(found)) return value;
     refuseIfUsedUp(found);
@@ -60,7 +64,7 @@ export class Resources {
   }
 
   /** Opens a list, an iterable or a stream. Whoever they belonged to, rows that we have begun to read are ours to close. */
-  open = (value: object): Reader => {
+  open(value: object): Reader {
     if (this.#isClosed) throw closedSourceError();
     refuseIfUsedUp(value);
     const source = openSource(value);
@@ -69,7 +73,7 @@ export class Resources {
       if (this.#isClosed) throw closedSourceError();
       return source.next();
     });
-  };
+  }
 
   /** Notes from now on what the report does with an input that is ours, which `passToCaller` needs to know. */
   watchUse(input: unknown): void {
@@ -82,7 +86,7 @@ export class Resources {
     const [ofOutput, ofInput] = [findResource(output), findResource(input)];
     if (!ofOutput && ofInput && this.#held.get(ofInput) && (await isAbandoned(ofInput, output))) return;
     // The input keeps its listener for errors, since the caller has no way to add one.
-    if (ofOutput && ofOutput !== ofInput) this.#held.get(ofOutput)?.release?.();
+    for (const [value, resource] of this.#held) if (value !== ofInput) resource?.release?.();
     this.#held.clear();
   }
 
@@ -96,5 +100,15 @@ export class Resources {
       .reverse()
       .flatMap((resource) => resource?.close().catch(this.onError) ?? []);
     return closing.length > 0 ? Promise.all(closing) : undefined;
+  }
+
+  /** A sheet that fails here fails again when its turn comes, and is reported then. */
+  #ownSheets(sheets: unknown): void {
+    for (const sheet of Array.isArray(sheets) ? sheets : [sheets]) {
+      const isPending = getTypeTag(sheet) === 'Promise';
+      // Any other thenable may be a query that has not started yet.
+      if (isPending || !isThenable(sheet))
+        ignoreRejections(new Promise((resolve) => resolve(this.own(sheet))));
+    }
   }
 }

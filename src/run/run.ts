@@ -1,5 +1,5 @@
-// The life of a call. `generate`, `display`, `stream`, `download` and the CLI's `run` all come through `runReport`, and
-// differ only in the step that writes the output.
+// The life of a call. `generate`, `display`, `stream`, `download`, `dataset` and the CLI's `run` all come through
+// `runReport`, and differ only in the step that writes the output.
 
 import { withContext } from '../core/prepared-entry.js';
 import { isDefaultDisplay } from '../core/report.js';
@@ -12,7 +12,7 @@ import { deepCopy } from '../util/copy.js';
 import { waitAtMost } from '../util/promises.js';
 import type { PlainObject } from '../util/values.js';
 import { runWithinAround } from './around.js';
-import { getDisplayOptions } from './display-options.js';
+import { getDisplayOptions, requireCurrencies } from './display-options.js';
 import type { ReportRequest } from './request.js';
 import { Resources } from './resources.js';
 
@@ -91,6 +91,7 @@ export function runReport<Result>(
       const display = (wanted: RenderOptions) =>
         hasOwnDisplay ? resources.own(report.display?.(output, wanted)) : output;
       const displayOptions = method === 'generate' ? {} : getDisplayOptions(options, entry, catalog);
+      if (!hasOwnDisplay) requireCurrencies(displayOptions, entry, output);
       result = await call.step(() =>
         write({ input, output, resources, displayOptions, hasOwnDisplay, display }),
       );
@@ -111,5 +112,5 @@ export async function displayReport(
   { display, displayOptions: options, resources }: GeneratedReport,
   delivery: ContentRequest['delivery'],
 ): Promise<Content> {
-  return toContent(await display(options), { options, delivery, open: resources.open });
+  return toContent(await display(options), { options, delivery, opener: resources });
 }

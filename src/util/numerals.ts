@@ -1,4 +1,4 @@
-// Numbers and booleans that are written as text.
+// Numbers, booleans and currencies that are written as text.
 
 export const NUMERAL = /^[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?$/i;
 
@@ -15,3 +15,7 @@ export function readScalar(text: string): number | boolean | undefined {
     ? number
     : undefined;
 }
+
+/** Whether `value` has the form of an ISO 4217 code such as EUR, which is all that `Intl` asks. */
+export const isCurrency = (value: unknown): value is string =>
+  typeof value === 'string' && /^[A-Z]{3}$/i.test(value);

@@ -188,9 +188,12 @@ async function variants() {
     },
     7,
   );
-  await show('A warm call with one override, over the three keys of each tenant', served, 'ns', [
+  await show('A warm call with one override, over the three keys of 300 tenants', served, 'ns', [
     ['1,000 tenants', 'no variants', 1.5],
     ...(BASELINE ? [['no variants', 'no variants, baseline', 1]] : []),
+  ]);
+  await show('The same, over the keys of all tenants in turn', served, 'ns, all', [
+    ['1,000 tenants', 'no variants', 1.5, 'ns, all'],
   ]);
   await show('Memory for each tenant that has been served; the target is 20 kB', served, 'kB', []);
 

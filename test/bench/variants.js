@@ -20,15 +20,23 @@ const heapBefore = measureHeap();
 for (const { key, options } of calls) await locator.createReport(key, {}, options);
 const kB = (measureHeap() - heapBefore) / tenants / 1000;
 
-const times = [];
-for (const end = performance.now() + 1500; times.length < 6 || performance.now() < end; ) {
-  const start = performance.now();
-  for (const { key, options } of calls) {
-    const report = await locator.createReport(key, { year: 2026 }, options);
-    if (report.params.year !== 2026) throw new Error(`${key} got the wrong params`);
+async function measureCalls(list) {
+  const times = [];
+  for (const end = performance.now() + 1000; times.length < 6 || performance.now() < end; ) {
+    const start = performance.now();
+    for (const { key, options } of list) {
+      const report = await locator.createReport(key, { year: 2026 }, options);
+      if (report.params.year !== 2026) throw new Error(`${key} got the wrong params`);
+    }
+    times.push(((performance.now() - start) * 1e6) / list.length);
   }
-  times.push(((performance.now() - start) * 1e6) / calls.length);
+  // The first half is the warm-up.
+  const warm = times.slice(times.length >> 1).sort((a, b) => a - b);
+  return warm[warm.length >> 1];
 }
-// The first half is the warm-up.
-const warm = times.slice(times.length >> 1).sort((a, b) => a - b);
-console.log(JSON.stringify({ ns: warm[warm.length >> 1], kB }));
+
+// The first 900 calls name each key once, so they reach 900 reports with variants and without. All calls together
+// reach more reports with variants, and fewer of those fit in the processor's cache.
+console.log(
+  JSON.stringify({ ns: await measureCalls(calls.slice(0, 900)), 'ns, all': await measureCalls(calls), kB }),
+);

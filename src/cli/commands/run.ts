@@ -52,7 +52,8 @@ export async function runCommand(words: readonly string[], flags: RunFlags): Pro
     // These hold for the calls that a report makes through `$locator` too. All share one moment, so that a batch which
     // runs over midnight keeps to one day.
     const { defaultOptions } = snapshot.catalog;
-    for (const name of ['timeZone', 'locale'] as const) if (flags[name]) defaultOptions[name] = flags[name];
+    for (const name of ['timeZone', 'locale', 'currency'] as const)
+      if (flags[name]) defaultOptions[name] = flags[name];
     defaultOptions.now = flags.now === undefined ? new Date() : parseNow(flags.now, defaultOptions.timeZone);
     const job = { snapshot, params, options, outputTemplate, beforeWriting };
     const { reports } = snapshot.catalog;

@@ -3,8 +3,9 @@ import { getProblems, rethrowUnlessLocatorError } from '../../errors/problem.js'
 import { describeValue, isNearlySame, quote } from '../../errors/wording.js';
 import { FlagParams, groupFields } from '../../params/builder.js';
 import { SourceText } from '../../parse/text.js';
-import { PLACEHOLDER, PLACEHOLDER_ADVICE } from '../../run/file-name.js';
+import { PLACEHOLDER } from '../../run/file-name.js';
 import { isLocale, isTimeZone } from '../../util/calendar.js';
+import { isCurrency } from '../../util/numerals.js';
 import { isPlainObject } from '../../util/values.js';
 import type { CommonFlags } from '../session.js';
 import { CliError, printMessage } from '../terminal.js';
@@ -16,6 +17,7 @@ export interface RunFlags extends CommonFlags {
   now?: string;
   timeZone?: string;
   locale?: string;
+  currency?: string;
   format?: string;
   output?: string;
   bom?: boolean;
@@ -49,14 +51,17 @@ function toField(pair: string): [string, string] {
   return [pair.slice(0, at), pair.slice(at + 1)];
 }
 
+const OUTPUT_PLACEHOLDER_ADVICE = 'There are {key}, {fileName}, {date}, {params.name} and {context.name}.';
+
 /** Another word in braces is part of the name. That gets a warning, or an error if it is nearly a placeholder. */
 async function checkPlaceholders(output: string): Promise<void> {
-  for (const [written, word = ''] of output.replace(PLACEHOLDER, '').matchAll(/\{(\w+)(?:\.[^{}]*)?\}/g)) {
+  const rest = output.replace(PLACEHOLDER, '').replaceAll('{fileName}', '');
+  for (const [written, word = ''] of rest.matchAll(/\{(\w+)(?:\.[^{}]*)?\}/g)) {
     const isNear = ['key', 'date', 'params', 'context'].some((name) => isNearlySame(word, name));
     if (isNear)
-      throw new CliError(`-o has the unknown placeholder ${quote(written)}. ${PLACEHOLDER_ADVICE}`, 2);
+      throw new CliError(`-o has the unknown placeholder ${quote(written)}. ${OUTPUT_PLACEHOLDER_ADVICE}`, 2);
     await printMessage(
-      `Warning: ${quote(written)} in -o is no placeholder, and stays as it is. ${PLACEHOLDER_ADVICE}`,
+      `Warning: ${quote(written)} in -o is no placeholder, and stays as it is. ${OUTPUT_PLACEHOLDER_ADVICE}`,
     );
   }
 }
@@ -65,7 +70,7 @@ async function checkPlaceholders(output: string): Promise<void> {
 export async function readCallFlags(
   flags: RunFlags,
 ): Promise<{ params: FlagParams; options: DisplayOptions }> {
-  const { format, bom, delimiter, escapeFormulas, context, timeZone, locale } = flags;
+  const { format, bom, delimiter, escapeFormulas, context, timeZone, locale, currency } = flags;
   const json = flags.params === undefined ? {} : await parseJsonFlag('--params', flags.params);
   if (!isPlainObject(json))
     throw new CliError(`--params must be a JSON object, but is ${describeValue(json)}.`, 2);
@@ -73,6 +78,8 @@ export async function readCallFlags(
     throw new CliError(`--time-zone must be a zone such as Europe/Berlin, but is ${quote(timeZone)}.`, 2);
   if (locale !== undefined && !isLocale(locale))
     throw new CliError(`--locale must be a locale such as de-DE, but is ${quote(locale)}.`, 2);
+  if (currency !== undefined && !isCurrency(currency))
+    throw new CliError(`--currency must be a code such as EUR, but is ${quote(currency)}.`, 2);
   await checkPlaceholders(flags.output ?? '');
   return {
     params: new FlagParams({ ...json, ...groupFields((flags.param ?? []).map(toField)) }),

@@ -85,7 +85,7 @@ export class Batch {
     const { outputTemplate, options } = job;
     // Keys may differ in their params. If two of them still get one file, the second fails.
     const hasRoomForAll = outputTemplate
-      ? /\{key\}|\{params\./.test(outputTemplate)
+      ? /\{key\}|\{fileName\}|\{params\./.test(outputTemplate)
       : (options.format ?? 'table') === 'table';
     if (keys.length > 1 && !hasRoomForAll) {
       throw new CliError(

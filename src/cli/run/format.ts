@@ -42,7 +42,7 @@ async function displayByExtension(report: GeneratedReport, extension: string): P
     if (!canHoldTable || isStreamed(asDataset(output)?.rows)) throw wrongExtensionError(extension);
   }
   shown ??= await display(tableOptions);
-  return toContent(shown, { options: tableOptions, delivery: 'streamed', open: report.resources.open });
+  return toContent(shown, { options: tableOptions, delivery: 'streamed', opener: report.resources });
 }
 
 /** `extension` is that of the output file, or empty for stdout. */

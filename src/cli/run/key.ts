@@ -6,7 +6,7 @@ import type { LoadedSnapshot } from '../../loaded/catalog.js';
 import { encodePieces } from '../../output/bytes.js';
 import type { Content } from '../../output/content.js';
 import type { FlagParams } from '../../params/builder.js';
-import { type FileNameValues, fillPlaceholders } from '../../run/file-name.js';
+import { type FileNameValues, nameOutputFile } from '../../run/file-name.js';
 import { type GeneratedReport, runReport } from '../../run/run.js';
 import type { Destination } from '../save.js';
 import { CliError } from '../terminal.js';
@@ -64,10 +64,11 @@ export async function runKey(
   let destination: Destination | undefined;
 
   function nameFile(values: FileNameValues): void {
-    if (outputTemplate) file = resolve(fillPlaceholders(outputTemplate, values));
-    // The dots of a key name no format.
-    if (!outputTemplate.endsWith('{key}'))
-      formatExtension = getExtension(fillPlaceholders(outputTemplate.replaceAll('{key}', 'key'), values));
+    const fill = (template: string) => nameOutputFile(template, values, snapshot.catalog.env);
+    if (outputTemplate) file = resolve(fill(outputTemplate));
+    // The dots of a key or of a `fileName` name no format.
+    if (!/\{(?:key|fileName)\}$/.test(outputTemplate))
+      formatExtension = getExtension(fill(outputTemplate.replace(/\{(?:key|fileName)\}/g, 'name')));
   }
 
   async function write(generated: GeneratedReport): Promise<void> {

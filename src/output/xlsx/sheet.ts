@@ -7,7 +7,7 @@ import type { GridHead } from '../grid.js';
 import type { Heading } from '../headings.js';
 import type { OutputSettings } from '../options.js';
 import { createCellShower, hasNumberType } from '../shown.js';
-import { type ColumnStyles, LEFT_HEADING_STYLE, RIGHT_HEADING_STYLE } from './styles.js';
+import { type ColumnStyles, LEFT_HEADING_STYLE, RIGHT_HEADING_STYLE, type StyleSheet } from './styles.js';
 import { escapeXml, SPREADSHEET_NAMESPACE } from './xml.js';
 
 // Writes the XML of a worksheet, row by row.
@@ -22,14 +22,26 @@ const ROWS_TO_MEASURE = 500;
 const MAX_COLUMN_WIDTH = 60;
 /** A number that is too wide shows as ###, so there is room for larger ones than were measured. */
 const MIN_NUMBER_WIDTH = 12;
+/** The total of a full sheet may have this many more characters than that of the rows that were measured. */
+const ROOM_FOR_LARGER_TOTAL = 5;
+const FILTER_BUTTON_WIDTH = 2;
+/** About this many characters fit across an upright page. */
+const PORTRAIT_PAGE_WIDTH = 90;
 
 /** A date is the count of days since this one. Excel counts wrongly before March 1900, and stops with the year 9999. */
 const SERIAL_EPOCH = Date.UTC(1899, 11, 30);
 const isInDateRange = (time: number) =>
   time >= SERIAL_EPOCH + 61 * DAY_MS && time < SERIAL_EPOCH + 2_958_466 * DAY_MS;
 
-const HEADER_IS_FROZEN = `<sheetViews><sheetView tabSelected="1" workbookViewId="0">\
+/** If several sheets were selected, an edit to one would go to all of them. */
+const writeView = (isSelected: boolean) => `<sheetPr><pageSetUpPr fitToPage="1"/></sheetPr>\
+<sheetViews><sheetView${isSelected ? ' tabSelected="1"' : ''} workbookViewId="0">\
 <pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/></sheetView></sheetViews>`;
+
+/** The sheet is printed one page wide, and as long as it needs. */
+const writePageSetup = (width: number) =>
+  `<pageMargins left="0.5" right="0.5" top="0.75" bottom="0.75" header="0.3" footer="0.3"/>\
+<pageSetup fitToWidth="1" fitToHeight="0" orientation="${width > PORTRAIT_PAGE_WIDTH ? 'landscape' : 'portrait'}"/>`;
 
 export const tooLargeError = (reason: string) =>
   createError('OUTPUT_INVALID', `${reason} Ask for csv instead.`);
@@ -93,20 +105,31 @@ function createSheetCellWriter(heading: Heading, styles: ColumnStyles, { clock }
   };
 }
 
+/** What the workbook needs to know of a sheet. */
+export interface Sheet {
+  name: string;
+  isFirst: boolean;
+  /** The header and the rows without the totals, such as `$A$1:$E$10`. It is set after the last row, if there are columns. */
+  filterRange?: string;
+}
+
 export function createSheetWriter(
-  { headings }: GridHead,
-  styles: ColumnStyles[],
+  sheet: Sheet,
+  { headings, totals }: GridHead,
+  styleSheet: StyleSheet,
   settings: OutputSettings,
 ): RowWriter<Cell[]> {
   if (headings.length > MAX_SHEET_COLUMNS)
     throw tooLargeError(`there are ${headings.length} columns, but a sheet takes only ${MAX_SHEET_COLUMNS}.`);
-  const columns = headings.map((heading, i) => ({
-    heading,
-    opening: `<c r="${getColumnLetters(i)}`,
-    write: createSheetCellWriter(heading, styles[i] as ColumnStyles, settings),
-  }));
+  const createColumns = (weight: 'regular' | 'bold') =>
+    headings.map((heading, i) => ({
+      heading,
+      opening: `<c r="${getColumnLetters(i)}`,
+      write: createSheetCellWriter(heading, styleSheet.getColumnStyles(heading, weight), settings),
+    }));
+  const regularColumns = createColumns('regular');
 
-  function writeRow(cells: Cell[], index: number): string {
+  function writeRow(cells: Cell[], index: number, columns = regularColumns): string {
     const number = `${index + 2}"`;
     if (index + 2 > MAX_SHEET_ROWS)
       throw tooLargeError(
@@ -123,28 +146,44 @@ export function createSheetWriter(
     return `${xml}</row>`;
   }
 
-  /** Writes all that stands before the rows, with widths that suit `sample`. */
-  function writeStart(sample: Cell[][]): string {
+  const sample: Cell[][] = [];
+  let sheetWidth = 0;
+
+  /** Writes all that stands before the rows, with widths that suit the `sample`. */
+  function writeStart(): string {
     let [widths, header] = ['', ''];
-    for (const [i, { heading, opening }] of columns.entries()) {
+    const totalsSoFar = totals?.toCells() ?? [];
+    for (const [i, { heading, opening }] of regularColumns.entries()) {
       const cells = sample.map((row) => row[i]).filter((cell) => cell !== undefined);
       const isRight =
         cells.length > 0 ? cells.every((cell) => typeof cell !== 'string') : hasNumberType(heading);
-      const lengths = cells.map(createCellShower(heading, settings)).map(({ length }) => length);
-      const least =
-        heading.type === 'datetime' ? 19 : isRight || heading.type === 'date' ? MIN_NUMBER_WIDTH : 6;
-      const width = Math.min(Math.max(least, heading.label.length, ...lengths) * 1.1 + 2, MAX_COLUMN_WIDTH);
-      widths += `<col min="${i + 1}" max="${i + 1}" width="${Math.ceil(width)}" customWidth="1"/>`;
+      const show = createCellShower(heading, settings);
+      const mayGrow = heading.hasTotal && sample.length === ROWS_TO_MEASURE;
+      const length = Math.max(
+        heading.type === 'datetime' ? 19 : isRight || heading.type === 'date' ? MIN_NUMBER_WIDTH : 6,
+        heading.label.length + FILTER_BUTTON_WIDTH,
+        show(totalsSoFar[i]).length + (mayGrow ? ROOM_FOR_LARGER_TOTAL : 0),
+        ...cells.map((cell) => show(cell).length),
+      );
+      const width = Math.ceil(Math.min(length * 1.1 + 2, MAX_COLUMN_WIDTH));
+      sheetWidth += width;
+      widths += `<col min="${i + 1}" max="${i + 1}" width="${width}" customWidth="1"/>`;
       if (heading.label.length > MAX_CELL_CHARACTERS)
         throw tooLongError(heading.label, 'the header', heading.key);
       const style = isRight ? RIGHT_HEADING_STYLE : LEFT_HEADING_STYLE;
       header += `${opening}1"${style} t="inlineStr"><is><t xml:space="preserve">${escapeXml(heading.label)}</t></is></c>`;
     }
     const cols = widths && `<cols>${widths}</cols>`;
-    return `<worksheet xmlns="${SPREADSHEET_NAMESPACE}">${HEADER_IS_FROZEN}${cols}<sheetData><row r="1">${header}</row>`;
+    return `<worksheet xmlns="${SPREADSHEET_NAMESPACE}">${writeView(sheet.isFirst)}${cols}<sheetData><row r="1">${header}</row>`;
   }
 
-  const sample: Cell[][] = [];
+  function writeEnd(rows: number): string {
+    if (headings.length > 0) sheet.filterRange = `$A$1:$${getColumnLetters(headings.length - 1)}$${rows + 1}`;
+    const filter = sheet.filterRange ? `<autoFilter ref="${sheet.filterRange.replaceAll('$', '')}"/>` : '';
+    const lastRow = totals ? writeRow(totals.toCells(), rows, createColumns('bold')) : '';
+    return `${lastRow}</sheetData>${filter}${writePageSetup(sheetWidth)}</worksheet>`;
+  }
+
   let heldBack = '';
   return {
     head: '',
@@ -153,8 +192,8 @@ export function createSheetWriter(
       if (index >= ROWS_TO_MEASURE) return xml;
       heldBack += xml;
       sample.push(cells);
-      return sample.length === ROWS_TO_MEASURE ? writeStart(sample) + heldBack : '';
+      return sample.length === ROWS_TO_MEASURE ? writeStart() + heldBack : '';
     },
-    tail: (rows) => `${rows < ROWS_TO_MEASURE ? writeStart(sample) + heldBack : ''}</sheetData></worksheet>`,
+    tail: (rows) => (rows < ROWS_TO_MEASURE ? writeStart() + heldBack : '') + writeEnd(rows),
   };
 }

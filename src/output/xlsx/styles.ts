@@ -10,7 +10,6 @@ export type ColumnStyles = Record<'text' | 'integer' | 'fraction' | 'day' | 'ins
 /** The numbers of the two styles that come before those of the number formats, after the default. */
 export const LEFT_HEADING_STYLE = ' s="1"';
 export const RIGHT_HEADING_STYLE = ' s="2"';
-const FIRST_FORMAT_STYLE = 3;
 
 /** Lower numbers belong to the formats that are built in. */
 const FIRST_FORMAT_ID = 164;
@@ -50,48 +49,66 @@ function getNumberFormats(heading: Heading, locale: string | undefined): [string
   return [format, format];
 }
 
-function writeStyleSheet(formats: string[]): string {
-  const numberFormats = formats.map(
-    (code, i) => `<numFmt numFmtId="${FIRST_FORMAT_ID + i}" formatCode="${escapeXml(code)}"/>`,
-  );
-  const style = (formatId: number, fontId: number, rest: string) =>
-    `<xf numFmtId="${formatId}" fontId="${fontId}" fillId="0" borderId="0" xfId="0"${rest}`;
-  const styles = [
-    style(0, 0, '/>'),
-    style(0, 1, ' applyFont="1"/>'),
-    style(0, 1, ' applyFont="1" applyAlignment="1"><alignment horizontal="right"/></xf>'),
-    ...formats.map((_, i) => style(FIRST_FORMAT_ID + i, 0, ' applyNumberFormat="1"/>')),
+function writeStyle(formatId: number, isBold: boolean, alignment = ''): string {
+  const applied = `applyNumberFormat="1" applyFont="1"${alignment && ' applyAlignment="1"'}`;
+  return `<xf numFmtId="${formatId}" fontId="${Number(isBold)}" fillId="0" borderId="0" xfId="0" ${applied}>${alignment}</xf>`;
+}
+
+/** Returns the position of `item`. */
+function findOrAppend(list: string[], item: string): number {
+  if (!list.includes(item)) list.push(item);
+  return list.indexOf(item);
+}
+
+/** The styles of all sheets in one workbook. */
+export class StyleSheet {
+  readonly #formats: string[] = [];
+  /** The XML of each style. Cells name a style by its position. */
+  readonly #styles = [
+    writeStyle(0, false),
+    writeStyle(0, true),
+    // The indent keeps the text clear of the filter's button.
+    writeStyle(0, true, '<alignment horizontal="right" indent="2"/>'),
   ];
-  const font = '<sz val="11"/><name val="Calibri"/><family val="2"/>';
-  return `<styleSheet xmlns="${SPREADSHEET_NAMESPACE}">
-<numFmts count="${formats.length}">${numberFormats.join('')}</numFmts>
+  readonly #dayFormat: string;
+
+  constructor(private readonly locale: string | undefined) {
+    this.#dayFormat = getDayFormat(locale);
+  }
+
+  getColumnStyles(heading: Heading, weight: 'regular' | 'bold'): ColumnStyles {
+    const use = (format: string) => this.#use(format, weight === 'bold');
+    const [integer, fraction] = getNumberFormats(heading, this.locale);
+    return {
+      day: use(this.#dayFormat),
+      instant: use(`${this.#dayFormat}\\ hh:mm:ss`),
+      // With the format `@`, 007 stays text when somebody edits the cell.
+      text: use(heading.type === 'text' ? '@' : 'General'),
+      integer: use(integer),
+      fraction: use(fraction),
+    };
+  }
+
+  toXml(): string {
+    const numberFormats = this.#formats.map(
+      (code, i) => `<numFmt numFmtId="${FIRST_FORMAT_ID + i}" formatCode="${escapeXml(code)}"/>`,
+    );
+    const font = '<sz val="11"/><name val="Calibri"/><family val="2"/>';
+    return `<styleSheet xmlns="${SPREADSHEET_NAMESPACE}">
+${numberFormats.length > 0 ? `<numFmts count="${numberFormats.length}">${numberFormats.join('')}</numFmts>` : ''}
 <fonts count="2"><font>${font}</font><font><b/>${font}</font></fonts>
 <fills count="2"><fill><patternFill patternType="none"/></fill><fill><patternFill patternType="gray125"/></fill></fills>
 <borders count="1"><border><left/><right/><top/><bottom/><diagonal/></border></borders>
 <cellStyleXfs count="1"><xf numFmtId="0" fontId="0" fillId="0" borderId="0"/></cellStyleXfs>
-<cellXfs count="${styles.length}">${styles.join('')}</cellXfs>
+<cellXfs count="${this.#styles.length}">${this.#styles.join('')}</cellXfs>
 <cellStyles count="1"><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles>
 </styleSheet>`;
-}
-
-/** Returns the styles of each column, and the part of the workbook that defines them. */
-export function createStyles(
-  headings: readonly Heading[],
-  locale: string | undefined,
-): { columns: ColumnStyles[]; styleSheet: string } {
-  const formats: string[] = [];
-  function use(format: string): string {
-    if (format === 'General') return '';
-    if (!formats.includes(format)) formats.push(format);
-    return ` s="${FIRST_FORMAT_STYLE + formats.indexOf(format)}"`;
   }
-  const dayFormat = getDayFormat(locale);
-  const [day, instant] = [use(dayFormat), use(`${dayFormat}\\ hh:mm:ss`)];
-  const columns = headings.map((heading) => {
-    const [integer, fraction] = getNumberFormats(heading, locale);
-    // With the format `@`, 007 stays text when somebody edits the cell.
-    const text = use(heading.type === 'text' ? '@' : 'General');
-    return { text, integer: use(integer), fraction: use(fraction), day, instant };
-  });
-  return { columns, styleSheet: writeStyleSheet(formats) };
+
+  /** Returns the attribute that selects a style. */
+  #use(format: string, isBold: boolean): string {
+    const formatId = format === 'General' ? 0 : FIRST_FORMAT_ID + findOrAppend(this.#formats, format);
+    const position = findOrAppend(this.#styles, writeStyle(formatId, isBold));
+    return position === 0 ? '' : ` s="${position}"`;
+  }
 }

@@ -1,13 +1,13 @@
 // fflate's entry for Node imports `worker_threads`. This one runs on every host. The build copies in the part that
 // we use, because its package does not mark this file as an ES module, and Jest 29 then fails on it.
 import { Zip, ZipDeflate, ZipPassThrough } from 'fflate/browser';
-import { END_OF_ITEMS, type Reader } from '../reader.js';
+import type { Reader } from '../reader.js';
 import { tooLargeError } from './sheet.js';
 
 const XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n';
 
-/** A larger file needs Zip64, which fflate does not write. */
-const MAX_ZIPPED_FILE_BYTES = 2 ** 32 - 2;
+/** A larger zip, or a larger file in one, needs Zip64, which fflate does not write. */
+const MAX_ZIP_BYTES = 2 ** 32 - 2;
 
 /** The number by which a zip says that a file is deflated. */
 const DEFLATE_METHOD = 8;
@@ -40,7 +40,9 @@ class HostCompressedFile extends ZipPassThrough {
   }
 }
 
-function createLargeFile(path: string): (ZipDeflate | ZipPassThrough) & { ready?: Promise<unknown> } {
+type CompressedFile = (ZipDeflate | ZipPassThrough) & { ready?: Promise<unknown> };
+
+function createLargeFile(path: string): CompressedFile {
   try {
     return new HostCompressedFile(path);
   } catch {
@@ -49,45 +51,47 @@ function createLargeFile(path: string): (ZipDeflate | ZipPassThrough) & { ready?
   }
 }
 
-/** Zips XML files: some small ones by their paths, and then a large one, which is read only as the bytes are taken. */
-export function zipFiles(
-  smallFiles: Record<string, string>,
-  largePath: string,
-  largeText: Reader<string>,
-): Reader<Uint8Array> {
+/** The path of a file, and its text: as a whole if it is small, or else in pieces. */
+export type XmlFile = [path: string, text: string | Reader<string>];
+
+/** Zips XML files. It reads them only as the bytes are taken, and asks for a file when the one before is complete. */
+export async function* zipFiles(files: AsyncIterable<XmlFile>): AsyncGenerator<Uint8Array> {
   const encoder = new TextEncoder();
   const zipped: Uint8Array[] = [];
+  let zippedLength = 0;
   const zip = new Zip((error, bytes) => {
     if (error) throw error;
     zipped.push(bytes);
+    zippedLength += bytes.length;
   });
-  function startFile(file: ZipDeflate | ZipPassThrough, text: string, isComplete: boolean): void {
+
+  function startFile(file: CompressedFile, text: string, isComplete: boolean): void {
     // With a fixed time, the same rows give the same bytes.
     file.mtime = new Date(2000, 0, 1);
     zip.add(Object.assign(file, { flag: SIZE_FOLLOWS_DATA }));
     file.push(encoder.encode(XML_DECLARATION + text), isComplete);
   }
-  for (const [path, text] of Object.entries(smallFiles)) startFile(new ZipDeflate(path), text, true);
-  const large = createLargeFile(largePath);
-  startFile(large, '', false);
 
-  let hasEnded = false;
-  return {
-    async next() {
-      while (zipped.length === 0 && !hasEnded) {
-        const piece = await largeText.next();
-        hasEnded = piece.done === true;
-        const bytes = encoder.encode(piece.done ? '' : piece.value);
-        await large.ready;
-        large.push(bytes, hasEnded);
-        if (large.size > MAX_ZIPPED_FILE_BYTES) throw tooLargeError('the sheet has more than 4 GB of XML.');
-        if (hasEnded) {
-          await large.ready;
-          zip.end();
-        }
-      }
-      const value = zipped.shift();
-      return value ? { value } : END_OF_ITEMS;
-    },
-  };
+  async function* addLargeFile(path: string, text: Reader<string>): AsyncGenerator<Uint8Array> {
+    const file = createLargeFile(path);
+    startFile(file, '', false);
+    for (let isComplete = false; !isComplete; ) {
+      yield* zipped.splice(0);
+      const piece = await text.next();
+      isComplete = piece.done === true;
+      const bytes = encoder.encode(piece.done ? '' : piece.value);
+      await file.ready;
+      file.push(bytes, isComplete);
+      if (file.size > MAX_ZIP_BYTES) throw tooLargeError('the sheet has more than 4 GB of XML.');
+    }
+    await file.ready;
+  }
+
+  for await (const [path, text] of files) {
+    if (typeof text === 'string') startFile(new ZipDeflate(path), text, true);
+    else yield* addLargeFile(path, text);
+  }
+  zip.end();
+  if (zippedLength > MAX_ZIP_BYTES) throw tooLargeError('the workbook has more than 4 GB.');
+  yield* zipped;
 }
