@@ -57,6 +57,7 @@ try {
   runCli('types', '-o', 'reports.d.ts');
   runCli('build', '-o', 'reports.gen.ts');
   runCli('build', '-c', 'config/small.yaml', '-o', 'small.gen.cjs');
+  runCli('build', '-c', 'config/choosing.yaml', '-o', 'choosing.gen.ts');
   rmSync(join(dir, 'node_modules'), { recursive: true });
   const files = readProject();
 

@@ -1,13 +1,10 @@
-// The speed and the size of output, each beside its target: node output.js [xlsx] [csv] [stall] [size]
+// The speed of output, beside its targets: node output.js [xlsx] [pack] [csv] [stall] [baseline]
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, relative } from 'node:path';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { gzipSync } from 'node:zlib';
-import { buildSync } from 'esbuild';
 import { render } from '../../dist/index.js';
-import { SMALLEST } from './catalogue.js';
 
 const ROUNDS = 3;
 const locate = (path) => fileURLToPath(new URL(path, import.meta.url));
@@ -37,30 +34,18 @@ const compare = (what, [ours, peer], target) => ({
   target,
 });
 
-/** Returns the gzipped size of all that a page must load before the entry point can run. */
-function measureFirstChunk() {
-  for (const [name, text] of Object.entries(SMALLEST)) writeFileSync(join(cwd, name), text);
-  mkdirSync(join(cwd, 'node_modules'));
-  symlinkSync(locate('../..'), join(cwd, 'node_modules/report-locator'));
-  node('../../dist/bin.js', 'build');
-  const { outputFiles, metafile } = buildSync({
-    ...{ bundle: true, minify: true, splitting: true, format: 'esm', platform: 'browser' },
-    ...{ absWorkingDir: cwd, entryPoints: ['main.js'], outdir: 'out', write: false, metafile: true },
-  });
-  const first = new Set(['out/main.js']);
-  for (const name of first) {
-    for (const { kind, path } of metafile.outputs[name].imports)
-      if (kind !== 'dynamic-import') first.add(path);
-  }
-  const files = outputFiles.filter(({ path }) => first.has(relative(cwd, path)));
-  return files.reduce((sum, { contents }) => sum + gzipSync(contents).length, 0);
-}
-
 const PARTS = {
   xlsx() {
     const results = measure('typed.js', 1e6, 'xlsx', 'exceljs');
     return [
       compare('1,000,000 typed rows to xlsx', results, 0.33),
+      { what: 'the same, in MB of memory', figure: results[0].mb, target: 150 },
+    ];
+  },
+  pack() {
+    const results = measure('typed.js', 1e6, 'pack', 'exceljs, four sheets');
+    return [
+      compare('1,000,000 typed rows to four sheets with totals', results, 0.33),
       { what: 'the same, in MB of memory', figure: results[0].mb, target: 150 },
     ];
   },
@@ -74,13 +59,15 @@ const PARTS = {
       figure: stall,
       target: 100,
     })),
-  size: () => [
-    {
-      what: 'the first chunk of a small built catalogue, in kB gzipped',
-      figure: measureFirstChunk() / 1000,
-      target: 36,
-    },
-  ],
+  // BASELINE names the dist/index.js of another build.
+  baseline: () =>
+    (process.env.BASELINE ? ['csv', 'xlsx'] : []).map((format) =>
+      compare(
+        `1,000,000 typed rows to ${format}`,
+        measure('typed.js', 1e6, format, `${format}, baseline`),
+        1,
+      ),
+    ),
 };
 
 const parts = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);

@@ -14,8 +14,10 @@ const COLUMNS = [
 ];
 const START = Date.UTC(2024, 0, 1);
 
-async function* rows() {
-  for (let id = 0; id < Number(count); id++) {
+const SHEETS = ['North', 'East', 'South', 'West'];
+
+async function* rows(length = Number(count)) {
+  for (let id = 0; id < length; id++) {
     yield {
       customer: `Customer ${id}`,
       items: id % 7,
@@ -27,14 +29,23 @@ async function* rows() {
   }
 }
 
-async function loadExcelJs() {
+async function loadExcelJs({ sheets, hasTotals }) {
   const { default: ExcelJS } = await import('exceljs');
   const formats = ['@', '#,##0', '#,##0.00 [$€]', '0.0 %', 'dd.mm.yyyy', 'dd.mm.yyyy hh:mm:ss'];
   return async (stream) => {
     const book = new ExcelJS.stream.xlsx.WorkbookWriter({ stream, useStyles: true });
-    const sheet = book.addWorksheet('Report');
-    sheet.columns = COLUMNS.map(({ key }, i) => ({ key, header: key, style: { numFmt: formats[i] } }));
-    for await (const row of rows()) sheet.addRow({ ...row, amount: Number(row.amount) }).commit();
+    for (const title of sheets) {
+      const sheet = book.addWorksheet(title);
+      sheet.columns = COLUMNS.map(({ key }, i) => ({ key, header: key, style: { numFmt: formats[i] } }));
+      const totals = { customer: 'Total', items: 0, amount: 0 };
+      for await (const row of rows(count / sheets.length)) {
+        sheet.addRow({ ...row, amount: Number(row.amount) }).commit();
+        totals.items += row.items;
+        totals.amount += Number(row.amount);
+      }
+      if (hasTotals) sheet.addRow(totals).commit();
+      sheet.commit();
+    }
     await book.commit();
   };
 }
@@ -44,6 +55,32 @@ async function loadFastCsv() {
   return (file) => pipeline(rows(), format({ headers: true }), file);
 }
 
-const load = { exceljs: loadExcelJs, 'fast-csv': loadFastCsv }[name];
 const options = { format: name, columns: COLUMNS, locale: 'de-DE', timeZone: 'Europe/Berlin' };
+
+/** Each sheet is a report of its own, which the pack reads through `dataset`. */
+async function loadPack() {
+  const { createLocator, workbook } = await import('../../dist/index.js');
+  const locator = await createLocator({ config: {} });
+  const columns = COLUMNS.map((column) =>
+    /items|amount/.test(column.key) ? { ...column, total: 'sum' } : column,
+  );
+  async function* sheets() {
+    for (const title of SHEETS) yield locator.dataset('sheet', { title }, { columns });
+  }
+  locator.register('sheet', ({ title }) => ({
+    generate: () => ({ title, rows: rows(count / SHEETS.length) }),
+  }));
+  locator.register('pack', () => ({ generate: () => workbook(sheets()) }));
+  return async (file) =>
+    pipeline(await locator.stream('pack', {}, { ...options, format: 'xlsx', columns: undefined }), file);
+}
+
+const load = {
+  exceljs: () => loadExcelJs({ sheets: ['Report'], hasTotals: false }),
+  'exceljs, four sheets': () => loadExcelJs({ sheets: SHEETS, hasTotals: true }),
+  'fast-csv': loadFastCsv,
+  pack: loadPack,
+  'xlsx, baseline': () => loadOurs(rows, { ...options, format: 'xlsx' }, process.env.BASELINE),
+  'csv, baseline': () => loadOurs(rows, { ...options, format: 'csv' }, process.env.BASELINE),
+}[name];
 await measureWriting(load ?? (() => loadOurs(rows, options)));

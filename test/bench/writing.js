@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import { createReadStream, createWriteStream, rmSync } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
+import { pathToFileURL } from 'node:url';
 
 /** Prints the figures of one run. `load` imports a contender, and returns the function that writes to a file. */
 export async function measureWriting(load) {
@@ -25,9 +26,9 @@ export async function measureWriting(load) {
   console.log(JSON.stringify({ ...figures, digest: hash.read().readUIntBE(0, 6) }));
 }
 
-/** For `measureWriting`: our own stream of the rows that `generate` gives. */
-export async function loadOurs(generate, options) {
-  const { createLocator } = await import('../../dist/index.js');
+/** For `measureWriting`: our own stream of the rows that `generate` gives. `other` is the dist/index.js of another build. */
+export async function loadOurs(generate, options, other) {
+  const { createLocator } = await import(other ? pathToFileURL(other) : '../../dist/index.js');
   const locator = await createLocator({ config: {} });
   locator.register('rows', () => ({ generate }));
   return async (file) => pipeline(await locator.stream('rows', {}, options), file);

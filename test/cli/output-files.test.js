@@ -63,3 +63,38 @@ test('no param leads out of the folder, and the second key with one file fails',
   expect([code, readdirSync(app.path('out'))]).toEqual([1, ['%2E.%2Fsouth.csv', 'north.csv']]);
   expect(stderr).toContain('out/north.csv is also the file of "invoices"');
 });
+
+test("{fileName} is the entry's, and its dots name no format", async () => {
+  const app = invoices();
+  app.write({
+    'named.yaml': `include: [reports.yaml]
+reports: { invoices: { fileName: "{params.region}.v1.json" }, again: { fileName: "a/{key}" } }`,
+  });
+  const run = (template, ...keys) => app.cli('run', ...keys, '-c', 'named.yaml', '-o', template);
+  expect(await run('out/{fileName}.csv', '*')).toMatchObject({ code: 0, stderr: 'Wrote 3 files.\n' });
+  expect(readdirSync(app.path('out')).sort()).toEqual([
+    '%2E.%2Fsouth.v1.json.csv',
+    'a%2Fagain.csv',
+    'north.v1.json.csv',
+  ]);
+  await run('{fileName}', 'invoices');
+  expect(readFileSync(app.path('north.v1.json'), 'utf8')).toBe('amount\n------\n €1.50\n');
+});
+
+test('--currency reaches the sheets of a report that is made of others', async () => {
+  const app = project({
+    'reports.yaml': `currency: EUR
+reports:
+  sales: { module: ./rows.js, columns: [{ key: amount, type: money, total: sum }] }
+  pack: { module: ./pack.js, inject: { reports: $locator } }`,
+    'rows.js': "export default () => ({ generate: () => [{ amount: '1.5', secret: 1 }] });",
+    'pack.js': `import { workbook } from 'report-locator';
+      export default ({ reports }) => ({ generate: async () => workbook([await reports.dataset('sales')]) });`,
+  });
+  const { stdout } = await app.cli('run', 'pack', '--currency', 'USD');
+  expect(stdout).toBe('amount\n------\n $1.50\n------\n $1.50\n');
+  expect(await app.cli('run', 'pack', '--currency', 'Euro')).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('--currency must be a code such as EUR'),
+  });
+});

@@ -401,6 +401,24 @@ describe('the built locator', () => {
     expectError(await failure(built.createReport('r150')), 'CONFIG_INVALID', '2:3', 'build" again');
   });
 
+  // The runtime of format 1 refuses any other format. It would misread each of these features.
+  test.each([
+    [1, 'reports: { a: { module: ./echo.js, columns: [{ key: n, type: money, currency: EUR }] } }'],
+    [2, 'variantBy: tenant\nvariants: { acme: { a: { params: { n: 1 } } } }\nreports: { a: ./echo.js }'],
+    [2, 'reports: { a: { module: [./gone.js, ./echo.js] } }'],
+    [2, 'services: { s: ./echo.js }\nreports: { a: { module: ./echo.js, inject: { all: [s] } } }'],
+    [2, 'reports: { a: { module: ./echo.js, inject: { user: $context.user } } }'],
+    [2, 'reports: { a: { module: ./echo.js, positional: [...params] } }'],
+    [2, 'currency: EUR\nreports: { a: ./echo.js }'],
+    [2, 'reports: { a: { module: ./echo.js, columns: [{ key: n, type: money }] } }'],
+    [2, 'reports: { a: { module: ./echo.js, columns: [{ key: n, total: sum }] } }'],
+    [2, 'reports: { a: { module: ./echo.js, columns: [{ key: n, totalLabel: Sum }] } }'],
+  ])('has the format %i for %s', async (format, yaml) => {
+    const app = project({ 'reports.yaml': yaml });
+    await app.sharedCli('build');
+    expect(read(app, 'reports.gen.mjs')).toContain(`format: ${format},`);
+  });
+
   test('refuses a format of the future', async () => {
     const app = project(SIMPLE);
     await app.cli('build');

@@ -4,6 +4,7 @@ import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import type * as Api from 'report-locator';
 import { createLocator, LocatorError, Report, render } from 'report-locator';
+import { createLocator as createChoosingLocator } from './choosing.gen.js';
 import { Base, type Context, type Database, type Order, type Sales, Tax } from './lib.js';
 import { createLocator as createBuiltLocator } from './reports.gen.js';
 import type { Reports, Services } from './reports.js';
@@ -139,6 +140,27 @@ for (const locator of [built, loaded]) {
   await checkOutput(locator);
   await checkLifetime(locator);
 }
+
+for (const locator of [
+  (await createChoosingLocator()) as Api.BuiltLocator,
+  await createLocator({ config: 'config/choosing.yaml', disposeReplaced: true }),
+]) {
+  const getTotals = async (tenant: string, currency?: string) =>
+    (await locator.display('pack', {}, { context: { tenant }, currency }))
+      .match(/Sum.*/g)
+      ?.join()
+      .replace(/ +/g, ' ');
+  assert.equal(await getTotals('acme'), 'Sum €4.00,Sum €1.00');
+  assert.equal(await getTotals('other', 'USD'), 'Sum $2.00,Sum $1.00');
+  assert.equal((await locator.describe('bill.NY', { context })).variant, 'acme');
+  const { columns, rows } = await locator.dataset('bill.CA', {}, { context });
+  assert.deepEqual([columns?.[1]?.currency, (await rows.next()).value], ['EUR', { who: 'acme', due: 1 }]);
+  await rows.return();
+}
+
+// The columns of a grid, whose `type` and `total` mean something else.
+const gridColumns = [{ key: 'a', type: ['numeric'], total: 3, width: 80 }];
+export const fromGrid: Api.Dataset = { columns: gridColumns, rows: [] };
 
 const small: Api.BuiltLocator = await createRequire(import.meta.url)('./small.gen.cjs').createLocator();
 assert.deepEqual(await small.generate('echo'), { a: 1, b: 2 });
