@@ -268,10 +268,10 @@ describe('in yaml-language-server', () => {
     const { reports = {}, services = {} } = parse(text, { merge: true });
     const entries = [...Object.values(reports), ...Object.values(services)];
     const used = entries.flatMap(({ inject = {}, input }) => [
-      ...Object.values(inject),
+      ...Object.values(inject).flat(),
       input?.service ?? '$locator',
     ]);
-    const standIns = used.filter((key) => key !== '$locator' && !services[key]).map((key) => [key, {}]);
+    const standIns = used.filter((key) => !key.startsWith('$') && !services[key]).map((key) => [key, {}]);
     const app = project({
       ...files,
       [getFileName(text)]: text,

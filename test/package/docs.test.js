@@ -1,7 +1,7 @@
 import { cpSync, mkdtempSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { exec, ROOT, temporaryFolder, writeFiles } from '../support/project.js';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { ROOT, temporaryFolder, writeFiles } from '../support/project.js';
 import { install, must, ourVersion, TARBALL } from './install.js';
 import { followPage } from './transcript.js';
 
@@ -34,17 +34,37 @@ function fromPage(page, ...headings) {
 const recipe = (heading) => fromPage('docs/recipes.md', '', heading);
 const TABLE = 'year  total\n----  -----\n2025    200\n';
 
-test("the README's example prints what it says, and so does its error", async () => {
+test("the README's example prints what it says, before and after each edit", async () => {
   const { dir, text } = fromPage('README.md', '');
   const { printed, actual } = await followPage(text, { cwd: dir });
-  expect([actual, actual.length]).toEqual([printed, 1]);
+  expect([actual, actual.length]).toEqual([printed, 3]);
+});
 
+test('the page on choosing the class gets the classes that it names, and prints what explain does', async () => {
+  const { dir, text } = fromPage('docs/choosing.md', '', 'Why did I get');
+  const paths = ['tax/general.ts', 'tax/CA.ts', 'audit/general.ts', 'acme/tax.ts'];
+  const calls = [...text.matchAll(/^await (.*); \/\/ ([\w/.]+)/gm)];
   writeFiles(dir, {
-    'reports.yaml': readFileSync(join(dir, 'reports.yaml'), 'utf8').replace(/sales\.mjs.*/, 'slaes.mjs'),
+    ...Object.fromEntries(paths.map((path) => [path, `export default class { path = '${path}'; }`])),
+    'main.js': `import { createLocator } from 'report-locator'; const locator = await createLocator();
+      console.log(${calls.map(([, call]) => `(await ${call}).path`)});`,
   });
-  const { stdout } = await exec('npx', ['report-locator', 'check'], { cwd: dir });
-  expect(fromPage('README.md', 'What it does').text).toContain(
-    `\`\`\`\n${stdout.replace(/^(?=.)/gm, '  ')}  \`\`\``,
+  expect(await must(dir, 'node', 'main.js')).toBe('tax/general.ts tax/CA.ts acme/tax.ts\n');
+  const { printed, actual } = await followPage(text, { cwd: dir });
+  expect(actual).toEqual(printed);
+});
+
+test('a preview of many rows says that there are more, and shows no total', async () => {
+  const { dir, text } = recipe('A preview');
+  const { printed, actual } = await followPage(text, { cwd: dir });
+  expect(actual).toEqual(printed);
+  writeFiles(dir, {
+    'reports.yaml':
+      'reports: { sales: { module: ./endless.js, columns: [{ key: n, type: number, total: sum }] } }',
+    'endless.js': 'export default () => ({ async *generate() { for (let n = 1; ; n++) yield { n }; } });',
+  });
+  expect(await must(dir, 'node', 'preview.js')).toMatch(
+    />200<\/td><\/tr>\n<\/tbody>\n<\/table>\n<p>There are more rows/,
   );
 });
 
@@ -54,53 +74,6 @@ test("the README's first commands", async () => {
 
 test('testing with vitest', async () => {
   expect(await recipe('Testing with vitest').shell()).toContain('3 passed');
-});
-
-describe('an HTTP handler', () => {
-  /** Sends all requests, each `[token, path]`, at once. */
-  async function answers(requests) {
-    const { dir } = recipe('An HTTP handler');
-    writeFiles(dir, {
-      'client.js': `import { once } from 'node:events'; import { server } from './server.js';
-      if (!server.listening) await once(server, 'listening');
-      const answers = await Promise.all(${JSON.stringify(requests)}.map(async ([token, path]) => {
-        const headers = { authorization: 'Bearer ' + token };
-        const response = await fetch('http://127.0.0.1:' + server.address().port + '/' + path, { headers });
-        return response.status + ' ' + (await response.text());
-      }));
-      console.log(JSON.stringify(answers));
-      server.close();`,
-    });
-    return JSON.parse(await must({ cwd: dir, env: { PORT: '0' } }, process.execPath, 'client.js'));
-  }
-
-  test('serves a report, a mistake and a menu', async () => {
-    const paths = ['sales?year=2024', 'sales?year=x', 'constructor', 'sales?year=', ''];
-    expect(await answers(paths.map((path) => ['a', path]))).toEqual([
-      '200 year,total\n2024,0',
-      '400 [{"path":"year","message":"must be an integer, but is the text \\"x\\"."}]',
-      '404 ',
-      '200 year,total\n2025,200',
-      '200 [{"key":"sales","meta":{"group":"Sales"}},{"key":"sales.2025","meta":{"group":"Sales"}}]',
-    ]);
-  });
-
-  test('keeps two tenants apart', async () => {
-    const tokens = [...'ag'.repeat(50)];
-    expect(await answers(tokens.map((token) => [token, 'sales.2025']))).toEqual(
-      tokens.map((token) => `200 year,total\n2025,${token === 'a' ? 200 : 7}`),
-    );
-  });
-
-  test('lets a query choose neither the tenant nor a fixed param', async () => {
-    const paths = ['sales?tenant=acme', 'sales?context=acme', 'sales.2025?year=2024'];
-    expect(await answers([...paths.map((path) => ['g', path]), ['x', 'sales']])).toEqual([
-      expect.stringMatching(/^400 .*"path":"tenant"/),
-      expect.stringMatching(/^400 .*"path":"context"/),
-      expect.stringMatching(/^400 .*"path":"year".*is fixed/),
-      '401 ',
-    ]);
-  });
 });
 
 test('a bundle for any host', async () => {

@@ -1,6 +1,7 @@
 import { cpSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import manifest from '../../package.json' with { type: 'json' };
 import { ROOT, temporaryFolder } from '../support/project.js';
 import { host, must, POSTGRES, TARBALL } from './install.js';
 import { findFreePort } from './postgres.js';
@@ -9,13 +10,13 @@ import { followPage } from './transcript.js';
 const read = (page) => readFileSync(join(ROOT, 'docs', page), 'utf8');
 const [recipeFiles, ...recipes] = read('recipes.md').split(/^## /m);
 const recipe = (heading) => recipes.find((one) => one.startsWith(heading));
-const tools = host(['pg-boss@10', 'pnpm@10']);
+const tools = host(['pg-boss@10', 'pnpm@10', 'winston@3']);
 
 /** Makes an empty folder, with the tarball beside it. */
 function emptyFolder() {
   const top = temporaryFolder();
   onTestFinished(() => rmSync(top, { recursive: true, force: true }));
-  cpSync(TARBALL, join(top, 'report-locator-0.1.0.tgz'));
+  cpSync(TARBALL, join(top, `report-locator-${manifest.version}.tgz`));
   mkdirSync(join(top, 'shop'));
   return join(top, 'shop');
 }
@@ -56,9 +57,40 @@ test('the guide, in an empty folder', async () => {
 test('a report made of others', () =>
   expectAsPrinted(recipeFiles + recipe('A report made of others'), { cwd: tools.dir }));
 
-test.each(['Tracing with OpenTelemetry', 'OpenAPI'])('%s', (heading) =>
+test.each(['A catalogue of loggers', 'Tracing with OpenTelemetry', 'OpenAPI'])('%s', (heading) =>
   expectAsPrinted(recipeFiles + recipe(heading), { cwd: tools.dir }),
 );
+
+describe('NestJS', () => {
+  const packages = ['common', 'core', 'testing', 'platform-express'].map((name) => `@nestjs/${name}@11`);
+  const tooling = ['typescript@5', 'jest@29', 'ts-jest@29', '@types/jest@29', '@types/node@20'];
+  const app = host([...packages, 'reflect-metadata', 'rxjs', ...tooling], {
+    'tsconfig.json': {
+      compilerOptions: {
+        ...{ module: 'nodenext', target: 'es2023', strict: true, skipLibCheck: true, isolatedModules: true },
+        ...{ experimentalDecorators: true, emitDecoratorMetadata: true, outDir: 'dist' },
+      },
+      include: ['src'],
+    },
+    'src/main.ts': `import { NestFactory } from '@nestjs/core';
+      import { ReportsModule } from './reports.module';
+      NestFactory.create(ReportsModule, { logger: false }).then(async (app) => {
+        app.use((request: { user?: object }, _: unknown, next: () => void) => { request.user = { name: 'bo' }; next(); });
+        await app.listen(0, '127.0.0.1');
+        for (const path of ['my-orders?year=2024', 'my-orders?year=x', 'other']) {
+          const response = await fetch((await app.getUrl()) + '/reports/' + path);
+          console.log(response.ok ? await response.text() : response.status);
+        }
+        await app.close();
+      });`,
+  });
+
+  test('the recipe, and then its compiled server', async () => {
+    await app.run('npm pkg delete type');
+    await expectAsPrinted(recipe('NestJS'), { cwd: app.dir });
+    expect(await app.run('tsc && node dist/main.js')).toBe('[{"customer":"bo","year":2024}]\n400\n404\n');
+  });
+});
 
 test('a cursor from pg', () =>
   expectAsPrinted(recipe('A cursor from pg'), {

@@ -1,13 +1,14 @@
 // Follows a page of the manual in one shell, as a reader would.
 //
-// A block whose first line is a comment with a path is that file. An `sh` block must succeed. In a `console` block, each
-// `$` line is run, and the lines after it are what it must print.
+// A block whose first line is a comment with a path is that file. A `diff` block replaces one line of reports.yaml. An
+// `sh` block must succeed. In a `console` block, each `$` line is run, and the lines after it are what it must print.
 import { exec } from '../support/project.js';
 
 const BLOCK = /^```(\w+)\n(.*?)^```/gms;
 
 function toShell([, language, code]) {
   if (language === 'sh') return `set -e; {\n${code}} > "$LOG" 2>&1; set +e`;
+  if (language === 'diff') return code.replace(/^-(.*)\n\+(.*)\n/, "sed -i 's/$1/$2/' reports.yaml");
   if (language === 'console') {
     const commands = code.split('\n').filter((line) => line.startsWith('$ '));
     return [...commands.map((line) => `cat <<'END'\n${line}\nEND\n${line.slice(2)}`), 'echo @@'].join('\n');
