@@ -16,6 +16,9 @@ export function toPlainDigits(text: string): string {
   return `${sign}${before.replace(/^0+/, '') || '0'}${after && `.${after}`}`;
 }
 
+/** A float holds each whole number of this many digits exactly, and is much faster to read than a bigint. */
+const SAFE_DIGITS = 15;
+
 /** An exact sum. It keeps 12.50 as the whole number 1250 with a scale of 2. */
 export class DecimalSum {
   #units = 0n;
@@ -24,14 +27,15 @@ export class DecimalSum {
   /** Returns false for a number with a huge exponent, which it does not add. */
   add(text: string): boolean {
     const digits = toPlainDigits(text);
-    if (/e/i.test(digits)) return false;
+    if (digits.includes('e') || digits.includes('E')) return false;
     const point = digits.indexOf('.');
-    const [whole, fraction] = point < 0 ? [digits, ''] : [digits.slice(0, point), digits.slice(point + 1)];
-    if (fraction.length > this.#scale) {
-      this.#units *= 10n ** BigInt(fraction.length - this.#scale);
-      this.#scale = fraction.length;
+    const decimals = point < 0 ? 0 : digits.length - point - 1;
+    if (decimals > this.#scale) {
+      this.#units *= 10n ** BigInt(decimals - this.#scale);
+      this.#scale = decimals;
     }
-    this.#units += BigInt(whole + fraction.padEnd(this.#scale, '0'));
+    const units = digits.replace('.', '') + '0'.repeat(this.#scale - decimals);
+    this.#units += BigInt(units.length <= SAFE_DIGITS ? Number(units) : units);
     return true;
   }
 

@@ -26,14 +26,13 @@ function requireDataset(output: unknown): Dataset<object, object> {
 
 function applyColumns(items: Reader, columns: Columns): Reader<object> {
   let index = 0;
-  return {
-    async next() {
-      const { done, value } = await items.next();
-      if (!done) return { value: columns.chooseValues(requireRow(value, index, 'dataset'), index++) };
-      columns.warnOfMisspeltKeys();
-      return END_OF_ITEMS;
-    },
-  };
+  function apply({ done, value }: IteratorResult<unknown>): IteratorResult<object> {
+    if (!done)
+      return { done: false, value: columns.chooseValues(requireRow(value, index, 'dataset'), index++) };
+    columns.warnOfMisspeltKeys();
+    return END_OF_ITEMS;
+  }
+  return { next: () => Promise.resolve(items.next()).then(apply) };
 }
 
 /** Returns the `rows` that the caller gets, and a function that tells whether it has begun to read them. */

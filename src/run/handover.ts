@@ -37,7 +37,8 @@ export class Handover<Item> {
   ) {
     const write = async (report: GeneratedReport) => {
       const output = await request.call.step(() => open(report, this));
-      await Promise.race([this.#serve(output, report.resources.isAnyOpen), this.#stopped.promise]);
+      const serving = request.call.track(this.#serve(output, report.resources.isAnyOpen));
+      await Promise.race([serving, this.#stopped.promise]);
     };
     this.ended = runReport(request, write).finally(() => this.#stop());
   }
@@ -69,7 +70,9 @@ export class Handover<Item> {
     await snapshot.shared.lifetime.waitForReader(call, this.#waitForRead(), { hasReader, holdsCursor });
     while (this.#stage.name === 'reading') {
       const stage: Stage<Item> = this.#stage;
-      const item = await call.step(() => items.next());
+      call.throwIfAborted();
+      const item = await items.next();
+      call.throwIfAborted();
       if (item.done || this.#stage !== stage) return;
       this.#stage = { name: 'idle', nextRead: createDeferred() };
       stage.item.resolve(item);

@@ -43,10 +43,12 @@ const PARTS = {
     ];
   },
   pack() {
-    const results = measure('typed.js', 1e6, 'pack', 'exceljs, four sheets');
+    const [sheets, datasets, peer] = measure('typed.js', 1e6, 'sheets', 'datasets', 'exceljs, four sheets');
     return [
-      compare('1,000,000 typed rows to four sheets with totals', results, 0.33),
-      { what: 'the same, in MB of memory', figure: results[0].mb, target: 150 },
+      compare('1,000,000 typed rows to four sheets with totals', [sheets, peer], 0.33),
+      { what: 'the same, in MB of memory', figure: sheets.mb, target: 150 },
+      compare('the same, with each sheet from dataset()', [datasets, peer], 0.33),
+      { what: 'the same, in MB of memory', figure: datasets.mb, target: 150 },
     ];
   },
   csv: () => [

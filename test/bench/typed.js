@@ -57,15 +57,18 @@ async function loadFastCsv() {
 
 const options = { format: name, columns: COLUMNS, locale: 'de-DE', timeZone: 'Europe/Berlin' };
 
-/** Each sheet is a report of its own, which the pack reads through `dataset`. */
-async function loadPack() {
+/** With `isMadeOfReports`, each sheet is a report of its own, which the pack reads through `dataset`. */
+async function loadPack({ isMadeOfReports }) {
   const { createLocator, workbook } = await import('../../dist/index.js');
   const locator = await createLocator({ config: {} });
   const columns = COLUMNS.map((column) =>
     /items|amount/.test(column.key) ? { ...column, total: 'sum' } : column,
   );
   async function* sheets() {
-    for (const title of SHEETS) yield locator.dataset('sheet', { title }, { columns });
+    for (const title of SHEETS)
+      yield isMadeOfReports
+        ? locator.dataset('sheet', { title }, { columns })
+        : { title, columns, rows: rows(count / SHEETS.length) };
   }
   locator.register('sheet', ({ title }) => ({
     generate: () => ({ title, rows: rows(count / SHEETS.length) }),
@@ -79,7 +82,8 @@ const load = {
   exceljs: () => loadExcelJs({ sheets: ['Report'], hasTotals: false }),
   'exceljs, four sheets': () => loadExcelJs({ sheets: SHEETS, hasTotals: true }),
   'fast-csv': loadFastCsv,
-  pack: loadPack,
+  sheets: () => loadPack({ isMadeOfReports: false }),
+  datasets: () => loadPack({ isMadeOfReports: true }),
   'xlsx, baseline': () => loadOurs(rows, { ...options, format: 'xlsx' }, process.env.BASELINE),
   'csv, baseline': () => loadOurs(rows, { ...options, format: 'csv' }, process.env.BASELINE),
 }[name];
