@@ -23,9 +23,12 @@ const generate = (locator, year) => locator.generate('sales', { year }, { contex
 const contextSchema = { required: ['tenant'], properties: { tenant: { type: 'string' } } };
 const dates = { from: '${date(start of month, -1 month)}', to: '${date(start of month, -1 day)}' };
 
+const variants = { north: { sales: { params: { to: '2026-02-14' } } } };
+
 const CASES = {
   create: { call: create },
   'create, context schema': { call: create, top: { schemas: { context: contextSchema } } },
+  'create, variant': { call: create, top: { variantBy: 'tenant', variants } },
   'create, two dates': { call: create, top: { timeZone: 'Europe/Berlin' }, params: dates },
   'create, zod': { call: create, Class: ZodSales },
   'create, zod from a form': {

@@ -384,7 +384,13 @@ async function wiring() {
 async function calls() {
   const run = (...args) => ({ cwd: top, script: 'calls.js', args });
   const plain = ['create', 'create, zod', 'create, zod from a form', 'generate'];
-  const names = [...plain, 'create, context schema', 'create, two dates', 'generate, around'];
+  const names = [
+    ...plain,
+    'create, variant',
+    'create, context schema',
+    'create, two dates',
+    'generate, around',
+  ];
   const compared = process.env.BASELINE ? plain : [];
   const contenders = [
     ...names.map((name) => [name, run(name)]),
@@ -394,7 +400,7 @@ async function calls() {
     'What a feature adds to a warm call; the target for two dates is at most 5,000 ns',
     measure(Object.fromEntries(contenders), 7),
     'ns',
-    compared.map((name) => [name, `${name}, baseline`, 1]),
+    [['create, variant', 'create', 1.5], ...compared.map((name) => [name, `${name}, baseline`, 1])],
   );
 }
 
