@@ -1,6 +1,5 @@
 import type { ResolvedEntry } from '../config/resolved-entry.js';
 import { loadBaseClasses, loadCheckedExport } from '../core/load-export.js';
-import { createPositionalValidators } from '../core/prepared-entry.js';
 import type { LocatorError } from '../errors/locator-error.js';
 import {
   createError,
@@ -13,14 +12,16 @@ import type { Violation } from '../json-schema/violations.js';
 import type { LoadedSnapshot } from '../loaded/catalog.js';
 import { getToday } from '../params/dates.js';
 import { paramsError } from '../params/params-error.js';
+import { createPositionalValidators } from '../params/positional.js';
 import { getEntryColumns } from '../run/display-options.js';
 import { getFileNameTemplate } from '../run/file-name.js';
 import { mapConcurrently } from '../util/promises.js';
 import type { PlainObject } from '../util/values.js';
-import { findUnusedCandidates } from './candidates.js';
+import { findStaleCandidate, findUnusedCandidates } from './candidates.js';
 import { checkInput, checkMethod } from './methods.js';
 import { checkFixedNames, checkUnsetNames } from './names.js';
 import { checkConfiguredParams, compileStaticParams } from './params.js';
+import { findLostPositionals, findUnreachableVariants } from './variants.js';
 import { type CheckedEntry, findWarnings } from './warnings.js';
 
 export interface CheckOptions {
@@ -119,8 +120,12 @@ export async function checkCatalog(
     return outcome;
   });
   const errors = found.flatMap((outcome) => outcome.errors);
-  if (options.withWarnings) errors.push(...findUnusedCandidates(entries));
-  const mismatches = (await checkTypes?.(found.flatMap(({ checked }) => checked ?? []))) ?? [];
+  const checked = found.flatMap((outcome) => outcome.checked ?? []);
+  if (options.withWarnings) {
+    errors.push(...findUnusedCandidates(entries), ...checked.flatMap(findStaleCandidate));
+    errors.push(...findUnreachableVariants(catalog), ...findLostPositionals(checked));
+  }
+  const mismatches = (await checkTypes?.(checked)) ?? [];
   // One mistake gets one message: an error before a mismatch of types, and either before a warning.
   const getPlaceId = ({ key, file, line, column }: LocatorError) => JSON.stringify([key, file, line, column]);
   const withError = new Set(errors.filter(({ severity }) => !severity).map(getPlaceId));

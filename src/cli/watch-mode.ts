@@ -79,6 +79,7 @@ export async function keepRunning(flags: WatchFlags): Promise<number> {
   // The watcher's own timer keeps no process alive.
   setInterval(() => {}, 2 ** 30);
 
+  // The output counts as followed already, so it is never watched, or each run would start the next.
   const followed = new Set(flags.output === undefined ? [] : [output]);
   /** Returns a function that follows a path and what it imports, for a run that starts now. */
   function createFollower(): (path: string) => void {
@@ -106,9 +107,10 @@ export async function keepRunning(flags: WatchFlags): Promise<number> {
     child.on('message', (path) => typeof path === 'string' && follow(path));
     child.send('begin', () => undefined);
     for (const path of named) follow(resolve(path));
-    const hasEnded = await Promise.race([exited, interruption.promise]);
+    const hasEnded = await Promise.race([exited.then(() => true), interruption.promise]);
     if (!hasEnded) await stopChild(child, exited);
-    if (child.exitCode === WRONG_USAGE && !spare) return WRONG_USAGE;
+    const isFirstRun = spare === undefined;
+    if (child.exitCode === WRONG_USAGE && isFirstRun) return WRONG_USAGE;
     if (exitCode !== undefined) break;
     spare = startChild();
     if (hasEnded) await printMessage('Watching for changes.');

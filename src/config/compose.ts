@@ -4,12 +4,12 @@ import type { Source } from '../parse/source.js';
 import { applyInheritance } from './extends.js';
 import { findTopField, getTopField } from './include.js';
 import { type RawEntry, readRawEntry } from './raw-entry.js';
-import { expandSection, KeyCounter, readWrittenEntries } from './section.js';
+import { expandSection, KeyCounter, type KeyedEntry, readWrittenEntries } from './section.js';
 import { type ComposedVariants, readVariants } from './variants.js';
 
 /** The entries that `discover` found, and an error for each file that it could not load. */
 export interface Discovered {
-  entries: (RawEntry & { key: string })[];
+  entries: KeyedEntry[];
   errors: LocatorError[];
 }
 

@@ -78,8 +78,10 @@ export function expandSection(
         template.key,
         Array.from(expandMatrix(template), (entry) => add(entry, 'generated')),
       );
-    } else if (template.key.includes('${')) for (const entry of expandMatrix(template)) add(entry, 'written');
-    else add(template, 'written');
+    } else if (template.key.includes('${')) {
+      // Without a matrix, this turns `$${` into `${`, and refuses a variable.
+      for (const entry of expandMatrix(template)) add(entry, 'written');
+    } else add(template, 'written');
   }
   return section;
 }

@@ -3,11 +3,10 @@
 import { createError } from '../errors/problem.js';
 import { emitWarning } from '../errors/warning.js';
 import { formatBullets, isNearlySame, quote } from '../errors/wording.js';
-import { flattenSchema } from '../json-schema/flatten-schema.js';
-import { GATHERING_STEPS, gatherErrors, type Validator } from '../json-schema/validator.js';
-import { explainViolations, formatViolation, MAX_ISSUES, type Violation } from '../json-schema/violations.js';
+import { findContextViolations } from '../json-schema/context.js';
+import { formatViolation } from '../json-schema/violations.js';
 import { formatPath } from '../util/path.js';
-import { getTypeTag, hasMethod, isObject } from '../util/values.js';
+import { getTypeTag, hasMethod, isObject, isPlainObject } from '../util/values.js';
 import type { Snapshot } from './snapshot.js';
 import type { CreateOptions, GenerateOptions } from './types.js';
 
@@ -50,20 +49,6 @@ function warnIfMisspelt(name: string, { shared: { seenOptions } }: Snapshot): vo
     );
 }
 
-/** In JSON Schema, `required: [tenant]` alone lets `null` and `'north'` pass, since it speaks only of objects. */
-function impliesObject({ schema, linked = schema }: Validator): boolean {
-  const parts = flattenSchema(linked, linked, { branches: true });
-  return parts.some((part) => part.properties ?? part.required) && !parts.some((part) => part.type);
-}
-
-function findContextViolations(validator: Validator, context: unknown = {}): Violation[] | undefined {
-  if ((!isObject(context) || Array.isArray(context)) && impliesObject(validator))
-    return [{ path: [], message: 'must be an object.' }];
-  if (validator.check(context)) return undefined;
-  const { errors } = gatherErrors(validator, context, GATHERING_STEPS);
-  return explainViolations(errors.slice(0, MAX_ISSUES), context, () => ({ from: 'context' }));
-}
-
 /** Returns the `signal` option. A value of another kind is left for the report's own `display`. */
 export function getSignal(options: GenerateOptions | undefined): AbortSignal | undefined {
   const signal = options?.signal;
@@ -77,5 +62,9 @@ export function getSignal(options: GenerateOptions | undefined): AbortSignal | u
 }
 
 /** A call that has to wait needs a copy, since the caller may fill the same object with the next tenant meanwhile. */
-export const copyOptions = <Options extends object>(options: Options | undefined): Options | undefined =>
-  isObject(options) ? Object.setPrototypeOf({ ...options }, options) : options;
+export function copyOptions<Options extends object>(options: Options | undefined): Options | undefined {
+  if (!isObject(options) || isPlainObject(options)) return options && { ...options };
+  // An instance may have its options as getters, which a spread does not see.
+  const known = Object.fromEntries(OPTION_NAMES.map((name) => [name, Reflect.get(options, name)]));
+  return Object.setPrototypeOf({ ...(options as Options) }, known);
+}

@@ -23,14 +23,19 @@ interface UnreadOutput {
 
 export class Lifetime {
   readonly #calls = new Set<Call>();
-  readonly #making = new Set<Promise<unknown>>();
+  readonly #serviceWork = new Set<Promise<unknown>>();
   /** How to dispose of each service, in the order in which they were made. */
   readonly #disposers = new Map<unknown, () => unknown>();
   /** A factory may return an object that belongs to the app, or that is another service already. */
-  readonly #known = new Set<unknown>();
+  readonly #known: Set<unknown>;
   /** Each wakes someone who waits for calls, to look again at what is still running. */
   readonly #waiters: (() => void)[] = [];
   #hasEnded = false;
+
+  /** `ofApp` are objects that are never ours to dispose of. */
+  constructor(ofApp: readonly unknown[]) {
+    this.#known = new Set(ofApp);
+  }
 
   /** Whether a report that holds the locator is running. */
   get isLocatorInUse(): boolean {
@@ -71,19 +76,14 @@ export class Lifetime {
     if (!call.hasEnded) this.#calls.add(call);
   }
 
-  /** Marks an object as belonging to the app. */
-  neverDispose(instance: unknown): void {
-    this.#known.add(instance);
-  }
-
   /** Runs `make`, which makes services or disposes of some. `end` waits for it. */
-  trackService<T>(make: () => Promise<T>): Promise<T> {
+  trackServiceWork<T>(make: () => Promise<T>): Promise<T> {
     if (this.#hasEnded) return Promise.reject(disposedError());
     const making = make().finally(() => {
-      this.#making.delete(making);
+      this.#serviceWork.delete(making);
       this.#onChange();
     });
-    this.#making.add(making);
+    this.#serviceWork.add(making);
     return making;
   }
 
@@ -101,7 +101,7 @@ export class Lifetime {
 
   /** Lets running calls finish, ends those that have not by the timeout, and then disposes of the services. */
   async end(timeout: number): Promise<void> {
-    if (this.#calls.size + this.#making.size > 0) await waitAtMost(timeout, this.#waitUntilIdle());
+    if (this.#calls.size + this.#serviceWork.size > 0) await waitAtMost(timeout, this.#waitUntilIdle());
     this.#hasEnded = true;
     const unfinished = [...this.#calls].filter((call) => !call.hasEnded);
     for (const call of unfinished) call.abort(disposedError());
@@ -114,7 +114,7 @@ export class Lifetime {
   async waitForRunningCalls(): Promise<void> {
     const running = [...this.#calls];
     await this.#waitUntil(() => !running.some((call) => this.#calls.has(call)));
-    await Promise.allSettled(this.#making);
+    await Promise.allSettled(this.#serviceWork);
   }
 
   /** Disposes of the newest first. Then it throws what one of them threw, or an `AggregateError` for several. */
@@ -122,6 +122,7 @@ export class Lifetime {
     const errors: unknown[] = [];
     for (const [instance, dispose] of [...this.#disposers].reverse()) {
       if (!isChosen(instance) || !this.#disposers.delete(instance)) continue;
+      // After a later reload, a factory may give the same object again.
       if (!this.#hasEnded) this.#known.delete(instance);
       try {
         await dispose();
@@ -143,7 +144,7 @@ export class Lifetime {
 
   async #waitUntilIdle(): Promise<void> {
     const isRunning = (call: Call) => call.hasReader?.() ?? true;
-    const isIdle = () => this.#making.size === 0 && ![...this.#calls].some(isRunning);
+    const isIdle = () => this.#serviceWork.size === 0 && ![...this.#calls].some(isRunning);
     do {
       await this.#waitUntil(isIdle);
       // A caller that has only just got its stream needs a moment to start reading.

@@ -41,13 +41,11 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
   constructor(catalog: CatalogType, { services = {}, base, around }: BuiltLocatorOptions) {
     const provided = new Map(Object.entries(services).filter(([, service]) => service !== undefined));
     warnOfMisspeltServices(provided.keys(), catalog);
-    const lifetime = new Lifetime();
-    for (const service of [this, ...provided.values()]) lifetime.neverDispose(service);
     this.#snapshot = new Snapshot(catalog, {
       provided,
       baseOption: base,
       around,
-      lifetime,
+      lifetime: new Lifetime([this, ...provided.values()]),
       locator: this,
       seenOptions: new Set(),
     });
@@ -101,8 +99,8 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
 
   paramsSchema = async (key: string, options?: Pick<CreateOptions, 'context' | 'timeZone' | 'now'>) => {
     const { catalog } = this.snapshot;
-    const report = this.snapshot.chooseReport(key, options?.context);
-    return (await import('./params-schema.js')).describeParams(catalog, report, options);
+    const summary = this.snapshot.chooseReport(key, options?.context);
+    return (await import('./params-schema.js')).describeParams(catalog, summary, options);
   };
 
   // These three do no work, so they still answer after `dispose`.
@@ -132,7 +130,7 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
   }
 
   /** The same, also after `dispose`. */
-  protected get snapshotInForce(): Snapshot<CatalogType> {
+  protected get snapshotEvenIfDisposed(): Snapshot<CatalogType> {
     return this.#snapshot;
   }
 
@@ -148,7 +146,7 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
   }
 
   protected preloadKeys(keys: readonly string[] | undefined): Promise<void> {
-    return this.snapshot.preload(this.snapshot.withVariants(keys ?? this.keys()));
+    return this.snapshot.preload(this.snapshot.listWithVariants(keys ?? this.keys()));
   }
 
   protected shutDown(timeout: number): Promise<void> {
@@ -168,8 +166,8 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
       call.throwIfAborted();
       checkCallOptions(snapshot, key, given);
       const report = snapshot.chooseReport(key, given?.context);
-      const running = call.step(() => loadRunning(given?.input));
-      const options = running instanceof Promise ? copyOptions(given) : given;
+      const options = copyOptions(given);
+      const running = call.step(() => loadRunning(options?.input));
       return andThen(running, ({ METHODS }) =>
         METHODS[method]({ call, snapshot, method, report, params, options }, answer as never),
       );
@@ -192,10 +190,10 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
   #prepareAndCreate(key: string, params: unknown, options: CreateOptions | undefined): Promise<unknown> {
     const { snapshot } = this;
     checkCallOptions(snapshot, key, options);
-    const report = snapshot.chooseReport(key, options?.context);
+    const summary = snapshot.chooseReport(key, options?.context);
     const kept = copyOptions(options);
     return snapshot.shared.lifetime.runCall(async (call) => {
-      const prepared = await call.step(() => snapshot.prepareOnce(report));
+      const prepared = await call.step(() => snapshot.prepareOnce(summary));
       call.usesLocator = snapshot.services.leadsToLocator(prepared.entry);
       return call.step(() => prepared.create(params, kept, 'async'));
     });
@@ -216,10 +214,10 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
   }
 
   #getPreloaded(key: string, options: CreateOptions | undefined): PreparedEntry {
-    const report = this.snapshot.chooseReport(key, options?.context);
-    const prepared = this.snapshot.findReady(key, report.variant);
+    const summary = this.snapshot.chooseReport(key, options?.context);
+    const prepared = this.snapshot.findReady(key, summary.variant);
     if (prepared) return prepared;
     const reason = 'is not prepared yet. Await preload() first, or use createReport().';
-    throw createError('NOT_PRELOADED', reason, { at: report.at, subject: report });
+    throw createError('NOT_PRELOADED', reason, { at: summary.at, subject: summary });
   }
 }

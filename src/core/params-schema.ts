@@ -71,7 +71,8 @@ export async function describeParams(
 
   const hidden = [...(entry.fixed ?? []), ...Object.keys(entry.inject)];
   const secret = Object.keys(entry.params).filter((name) => hasPrivateVariable(entry.params[name]?.value));
-  const id = `urn:report-locator:params:${encodeURIComponent(entry.key ?? '')}`;
+  const names = entry.variant === undefined ? [entry.key ?? ''] : [entry.key ?? '', entry.variant];
+  const id = `urn:report-locator:params:${names.map(encodeURIComponent).join(':')}`;
   return toFormSchema(
     schemas,
     { hidden, values, configured: Object.keys(configured), secret },

@@ -4,23 +4,15 @@
 import type { LocatorError } from '../errors/locator-error.js';
 import { createError } from '../errors/problem.js';
 import { getMessage, quote } from '../errors/wording.js';
-import type { CheckFunction, Validator } from '../json-schema/validator.js';
-import { MAX_ISSUES } from '../json-schema/violations.js';
-import { type ConfiguredValues, ParamsBuilder } from '../params/builder.js';
-import { getToday, type Moment } from '../params/dates.js';
+import { ParamsBuilder } from '../params/builder.js';
+import { readConfiguredValues } from '../params/configured.js';
 import { ParamsPipeline } from '../params/pipeline.js';
-import { getAtPath } from '../util/path.js';
+import { createPositionalValidators, toPositionalArguments } from '../params/positional.js';
 import { isThenable } from '../util/promises.js';
 import type { PlainObject } from '../util/values.js';
 import type { Catalog, Entry } from './catalog.js';
 import { isClass } from './exports.js';
-import {
-  type CheckedExport,
-  explainWrongBase,
-  getStatic,
-  loadCheckedExport,
-  warnOnce,
-} from './load-export.js';
+import { type CheckedExport, explainWrongBase, getStatic, loadCheckedExport } from './load-export.js';
 import type { BaseClass, CreateOptions } from './types.js';
 
 type Constructor = new (...args: unknown[]) => unknown;
@@ -31,57 +23,9 @@ type CreateMode = 'sync' | 'async';
 /** Adds what an entry injects to the params of one call. */
 export type Injector = (params: PlainObject, context: unknown) => void;
 
-/** In `positional`, this stands for one object with all the params that the list does not name. */
-export const REST_PARAMS = '...params';
-
 /** Returns the arguments for a constructor or method. A call without a context passes no second argument at all. */
 export const withContext = (first: unknown, context: unknown) =>
   context === undefined ? [first] : [first, context];
-
-/**
- * With `positional`, a param that the list lacks would be dropped silently. This returns a validator that refuses
- * such params, unless the entry has an `input` method to receive them.
- */
-export function createPositionalValidators(entry: Entry): Validator[] {
-  const names = entry.positional;
-  if (!names || names.includes(REST_PARAMS)) return [];
-  for (const [name, injected] of Object.entries(entry.inject)) {
-    if (names.includes(name)) continue;
-    const at = [injected].flat()[0]?.at ?? entry.at;
-    const reason = `injects ${quote(name)}, but "positional" does not list it.`;
-    throw createError('CONFIG_INVALID', reason, { at, subject: entry });
-  }
-  if (entry.input) return [];
-
-  // The errors have the form that ajv gives for `additionalProperties: false`.
-  const parentSchema = { properties: Object.fromEntries(names.map((name) => [name, true])) };
-  const error = { keyword: 'additionalProperties', instancePath: '', schemaPath: '#/additionalProperties' };
-  const check: CheckFunction = (params) => {
-    const unlisted = Object.keys(params as object).filter((name) => !names.includes(name));
-    check.errors = unlisted
-      .slice(0, MAX_ISSUES + 1)
-      .map((name) => ({ ...error, parentSchema, params: { additionalProperty: name } }));
-    return unlisted.length === 0;
-  };
-  return [{ check, rules: [], tests: [] }];
-}
-
-/** Fills in the variables of an entry's params once, which shows whether they depend on the day. */
-function readConfiguredValues(entry: Entry, { env, defaultOptions }: Catalog): ConfiguredValues {
-  const fill = (today: () => string) =>
-    Object.fromEntries(
-      Object.entries(entry.params).map(([name, { value }]) => [name, env.fill(value, entry, today)]),
-    );
-  let hasDates = false;
-  const values = fill(() => {
-    hasDates = true;
-    return getToday({}, defaultOptions);
-  });
-  return {
-    getToday: hasDates ? (moment?: Moment) => getToday(moment ?? {}, defaultOptions) : undefined,
-    fill: (today) => (today === undefined ? values : fill(() => today)),
-  };
-}
 
 /** Imports the entry's module, fills in its variables, loads its validators, and then gets the services it injects. */
 export async function prepareEntry(
@@ -92,13 +36,13 @@ export async function prepareEntry(
 ): Promise<PreparedEntry> {
   const { env } = catalog;
   const exported = await loadCheckedExport(entry, catalog, baseOption);
-  const configured = readConfiguredValues(entry, catalog);
-  const statics = getStatic(exported, 'params') ? await import('./static-params.js') : undefined;
-  for (const warning of (await statics?.findStaticParamsWarnings(entry, exported, configured.fill())) ?? [])
-    warnOnce(exported, warning);
+  const configured = readConfiguredValues(entry, env, catalog.defaultOptions);
+  const staticParams = getStatic(exported, 'params')
+    ? await (await import('./static-params.js')).prepareStaticParams(entry, exported, configured.fill())
+    : undefined;
   const positionalValidators = createPositionalValidators(entry);
   const validators = [...(await catalog.loadValidators(entry, exported)), ...positionalValidators];
-  const pipeline = new ParamsPipeline(entry, validators, statics?.readStaticParams(exported), env);
+  const pipeline = new ParamsPipeline(entry, validators, staticParams, env);
   const builder = new ParamsBuilder(entry, configured, pipeline, catalog.compileCopier);
   exported.module.tracker?.markUsed();
   return new PreparedEntry(entry, exported, builder, await getInjector());
@@ -130,13 +74,14 @@ export class PreparedEntry {
    * In the mode `sync`, that is an error.
    */
   create(given: unknown, options: CreateOptions | undefined, mode: CreateMode): unknown {
+    const context = options?.context;
     // This short cut for the commonest call takes a fifth off its time.
     if (given === undefined && this.#copyValidDefaults)
-      return this.instantiate(this.#copyValidDefaults(), options?.context, mode);
+      return this.instantiate(this.#copyValidDefaults(), context, mode);
     const params = this.buildParams(given, options, mode);
-    if (!(params instanceof Promise)) return this.instantiate(params, options?.context, mode);
+    if (!(params instanceof Promise)) return this.instantiate(params, context, mode);
     if (mode === 'sync') throw this.#asyncError('the static params schema of', params);
-    return params.then((valid) => this.instantiate(valid, options?.context, 'async'));
+    return params.then((valid) => this.instantiate(valid, context, 'async'));
   }
 
   buildParams(
@@ -193,11 +138,7 @@ export class PreparedEntry {
     // The output of a Standard Schema may be an instance, which must stay one, or it may be frozen.
     const all = this.inject && Object.isFrozen(params) ? { ...params } : params;
     this.inject?.(all, context);
-    const names = this.#positional;
-    const getRest = () => Object.fromEntries(Object.entries(all).filter(([name]) => !names?.includes(name)));
-    const args =
-      names?.map((name) => (name === REST_PARAMS ? getRest() : getAtPath(all, [name]))) ??
-      withContext(all, context);
+    const args = this.#positional ? toPositionalArguments(this.#positional, all) : withContext(all, context);
     while (args.length > 0 && args.at(-1) === undefined) args.pop();
     return args;
   }

@@ -1,4 +1,5 @@
 // The door to the code that runs reports and writes their output. A program that only creates reports never loads it.
+// So `render` and `workbook`, which the main entry exports, have their first step here.
 
 import type { Dataset, RenderOptions } from '../output/types.js';
 import { andThen, ignoreRejections } from '../util/promises.js';
@@ -34,6 +35,7 @@ export function workbook<
     | Iterable<Dataset<object, object> | PromiseLike<Dataset<object, object>>>
     | AsyncIterable<Dataset<object, object>>,
 >(sheets: Sheets): { readonly sheets: Sheets } {
+  // The type leaves out the brand, so that a program's own declarations can spell it.
   const branded = { sheets, [Symbol.for('report-locator.Workbook')]: true };
   return branded;
 }

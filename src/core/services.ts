@@ -2,9 +2,9 @@ import type { LocatorError } from '../errors/locator-error.js';
 import { createError, cycleError, type ErrorSite } from '../errors/problem.js';
 import { describeValue, didYouMean, findClosest, quote } from '../errors/wording.js';
 import { MAX_DEPTH } from '../util/copy.js';
+import { getMember, listMembers } from '../util/members.js';
 import type { Catalog, ConfiguredName, Entry, EntryMap } from './catalog.js';
 import { parseContextKey, readInjectedField } from './context.js';
-import { getMember, listMembers } from './exports.js';
 import type { Lifetime } from './lifetime.js';
 import { type Injector, prepareEntry } from './prepared-entry.js';
 import type { BaseClass, BuiltLocatorOptions } from './types.js';
@@ -92,7 +92,7 @@ export class ServiceContainer {
     if (!entry) return this.getProvided(key);
     const slot = this.#getSlot(key);
     slot.instance ??= this.shared.lifetime
-      .trackService(() => this.#make(key, entry))
+      .trackServiceWork(() => this.#make(key, entry))
       .catch((error) => {
         slot.instance = undefined;
         throw error;
@@ -152,21 +152,16 @@ export class ServiceContainer {
     if (chain.length + (this.#chainLengths.get(key) ?? 0) > MAX_DEPTH) {
       throw createError('LIMIT_EXCEEDED', `inject is nested more than ${MAX_DEPTH} deep, the limit.`, site);
     }
-    this.#checkInjections(key, chain);
+    this.#refuseCycles(key, chain);
     return key;
   }
 
-  /** Whether an entry injects the locator, itself or through one of its services. It must have been prepared. */
-  leadsToLocator(entry: Entry, seen = new Set<string>()): boolean {
-    return Object.values(entry.inject)
-      .flat()
-      .some(({ value }) => this.holdsLocator(value, seen));
-  }
-
-  /** Whether a service is the locator, or injects it. */
-  holdsLocator(key: string, seen = new Set<string>()): boolean {
-    const entry = seen.has(key) ? undefined : this.getEntry(key);
-    return key === LOCATOR_SERVICE || (entry !== undefined && this.leadsToLocator(entry, seen.add(key)));
+  /** Whether an entry injects the locator, itself or through a service, or `input` does. It must have been prepared. */
+  leadsToLocator(entry: Entry, input?: ConfiguredName, seen = new Set<string>()): boolean {
+    return [...Object.values(entry.inject), input ?? []].flat().some(({ value: key }) => {
+      const service = seen.has(key) ? undefined : this.getEntry(key);
+      return key === LOCATOR_SERVICE || (service && this.leadsToLocator(service, undefined, seen.add(key)));
+    });
   }
 
   /** Shares the instance of an unchanged service with the container that this one replaces in a reload. */
@@ -180,10 +175,10 @@ export class ServiceContainer {
   }
 
   /** Looks for cycles in the config before anything is made, so two calls that overlap are never mistaken for one. */
-  #checkInjections(key: string, chain: readonly string[] = []): void {
+  #refuseCycles(key: string, chain: readonly string[] = []): void {
     const entry = this.getEntry(key);
     if (!entry || this.#chainLengths.has(key)) return;
-    const injected = this.checkInjected(entry, undefined, [...chain, key]);
+    const injected = this.checkInjected(entry, Object.values(entry.inject).flat(), [...chain, key]);
     this.#chainLengths.set(
       key,
       Math.max(0, ...injected.map((other) => 1 + (this.#chainLengths.get(other) ?? 0))),
@@ -191,7 +186,7 @@ export class ServiceContainer {
   }
 
   async #make(key: string, entry: Entry): Promise<unknown> {
-    this.#checkInjections(key);
+    this.#refuseCycles(key);
     const prepared = await prepareEntry(
       entry,
       this.catalog,

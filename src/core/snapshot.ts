@@ -28,9 +28,9 @@ export type InputFetcher = (params: PlainObject, context: unknown) => unknown;
  */
 export class Snapshot<CatalogType extends Catalog = Catalog> {
   readonly ready: ReadyReports = Object.create(null);
-  readonly services: ServiceContainer;
   /** The same for the reports that variants change, by key and then by variant. */
   readonly #readyVariants: Record<string, Map<string, PreparedEntry> | undefined> = Object.create(null);
+  readonly services: ServiceContainer;
   readonly #preparing = new WeakMap<EntrySummary, Promise<PreparedEntry>>();
   readonly #readVariant: ((context: unknown) => string | undefined) | undefined;
 
@@ -99,14 +99,15 @@ export class Snapshot<CatalogType extends Catalog = Catalog> {
   }
 
   /** Lists `keys`, and then each of them again for every variant that changes it. */
-  withVariants(keys: readonly string[]): ReportId[] {
-    const [wanted, { variants }] = [new Set(keys), this.catalog];
-    const changed =
-      variants?.names().flatMap((name) => [...(variants.getReports(name)?.values() ?? [])]) ?? [];
-    return [
-      ...keys.map((key) => ({ key })),
-      ...changed.filter(({ key = '' }) => wanted.has(key)),
-    ] as ReportId[];
+  listWithVariants(keys: readonly string[]): ReportId[] {
+    const { variants } = this.catalog;
+    const wanted = new Set(keys);
+    const reports: ReportId[] = keys.map((key) => ({ key }));
+    for (const variant of variants?.names() ?? []) {
+      for (const key of variants?.getReports(variant)?.keys() ?? [])
+        if (wanted.has(key)) reports.push({ key, variant });
+    }
+    return reports;
   }
 
   /** Prepares reports, and makes the input service of each that `needsInput` accepts. It rejects with all failures. */

@@ -11,11 +11,18 @@ import { getAtPath } from '../util/path.js';
 import type { PlainObject } from '../util/values.js';
 import type { Entry } from './catalog.js';
 import type { LoadedExport } from './exports.js';
-import { getStatic, getStaticParams } from './load-export.js';
+import { getStatic, getStaticParams, warnOnce } from './load-export.js';
 
 export function readStaticParams(exported: LoadedExport): StaticParams | undefined {
   const standard = getStaticParams(exported);
   return standard && new StaticParams(getStatic(exported, 'params'), standard);
+}
+
+/** Also warns of the mistakes. */
+export async function prepareStaticParams(entry: Entry, exported: LoadedExport, configured: PlainObject) {
+  for (const warning of await findStaticParamsWarnings(entry, exported, configured))
+    warnOnce(exported, warning);
+  return readStaticParams(exported);
 }
 
 /** Returns those of `names` that `static params` does not declare, and leaves out of its output. */

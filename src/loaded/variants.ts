@@ -3,6 +3,7 @@ import { ResolvedEntry } from '../config/resolved-entry.js';
 import { fillVariables } from '../config/templates.js';
 import type { ComposedVariants } from '../config/variants.js';
 import type { ConfiguredName, Variants } from '../core/catalog.js';
+import { createError } from '../errors/problem.js';
 import type { Environment } from '../params/variables.js';
 import { locate } from '../parse/source.js';
 
@@ -17,6 +18,10 @@ export class LoadedVariants implements Variants {
     private readonly env: Environment,
   ) {
     this.by = { value: fillVariables(composed.by, undefined, env), at: locate(composed.by) };
+    if (!/^\$context\b/.test(this.by.value)) return;
+    const reason =
+      'variantBy names a field of the context without "$context.", as in "variantBy: user.tenant".';
+    throw createError('CONFIG_INVALID', reason, { at: this.by.at });
   }
 
   names(): string[] {

@@ -21,9 +21,10 @@ import { forgetCompiled } from './typescript/linker.js';
 /** Maps each file that is in use to the time at which it was loaded. `suspect` counts only if a key uses it. */
 function listFilesInUse(suspect: ModuleRecord, graph: ImportGraph): Map<string, number> {
   const main = findMainScript() ?? process.argv.slice(1, 2).find(isTypeScript);
+  const isSound = (one: ModuleRecord) => !one.fault && one !== suspect;
   const users = [
     ...(main ? [{ file: realPath(main), loadedAt: performance.timeOrigin }] : []),
-    ...[...moduleRecords.values()].filter((one) => one.isUsed || (!one.fault && one !== suspect)),
+    ...[...moduleRecords.values()].filter((one) => one.isUsed || isSound(one)),
   ];
   const inUse = new Map<string, number>();
   for (const { file, loadedAt } of users) {
@@ -67,15 +68,16 @@ export function recordFault(record: ModuleRecord, cache: Cache | undefined): str
   if (changed.length === 0) return undefined;
 
   const inUse = listFilesInUse(record, graph);
-  const isKeptByNode = (file: string) =>
-    file !== record.file &&
-    (record.isImportedByNode || !isTypeScript(file)) &&
+  const hasChangedInUse = (file: string) => hasChangedSince(file, inUse.get(file) ?? Infinity);
+  const isHelperLoadedByNode = (file: string) =>
+    file !== record.file && (record.isImportedByNode || !isTypeScript(file));
+  const hasChangedAfterLoad = (file: string) =>
     [...moduleRecords.values()].some(
       (one) => hasChangedSince(file, one.firstLoadedAt) && graph.listFiles(one.file).has(file),
     );
+  const isKeptByNode = (file: string) => isHelperLoadedByNode(file) && hasChangedAfterLoad(file);
   const stale = changed.filter(
-    ([file, { isRequired }]) =>
-      hasChangedSince(file, inUse.get(file) ?? Infinity) || (!isRequired && isKeptByNode(file)),
+    ([file, { isRequired }]) => hasChangedInUse(file) || (!isRequired && isKeptByNode(file)),
   );
   return stale.length > 0 ? askForRestart(stale.map(([file]) => file)) : undefined;
 }

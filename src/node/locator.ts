@@ -56,7 +56,7 @@ export class NodeLocator extends CoreLocator<LoadedCatalog> implements Locator {
     super(catalog, loadOptions.options);
     this.#loadOptions = loadOptions;
     if (loadOptions.options.disposeReplaced)
-      this.#replacedServices = new ReplacedServices(() => this.snapshotInForce);
+      this.#replacedServices = new ReplacedServices(() => this.snapshotEvenIfDisposed);
   }
 
   /** Reads the config, and starts to watch it if the options ask for that. */
@@ -148,8 +148,10 @@ export class NodeLocator extends CoreLocator<LoadedCatalog> implements Locator {
       const isNeeded = ({ key, variant }: ReportId) =>
         !next.findReady(key, variant) && (current.findReady(key, variant) !== undefined || isPreloaded(key));
       // A variant may begin or cease to change a key, so the variants of both configs count.
-      const ceased = current.withVariants(reports.keys()).filter(({ variant }) => variant !== undefined);
-      const unprepared = [...next.withVariants(reports.keys()), ...ceased].filter(isNeeded);
+      const ofOldVariants = current
+        .listWithVariants(reports.keys())
+        .filter(({ variant }) => variant !== undefined);
+      const unprepared = [...next.listWithVariants(reports.keys()), ...ofOldVariants].filter(isNeeded);
       if (unprepared.length === 0) break;
       await next.preload(unprepared, isPreloaded, pause);
     }

@@ -44,6 +44,6 @@ export class ReplacedServices {
           emitWarning(`a service that a reload replaced failed to dispose: ${getMessage(error)}`),
         );
     // This is refused once `dispose()` has taken over, which disposes of all services.
-    await shared.lifetime.trackService(dispose).catch(() => {});
+    await shared.lifetime.trackServiceWork(dispose).catch(() => {});
   }
 }

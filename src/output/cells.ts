@@ -13,6 +13,8 @@ import { asDate, type GetPlace, getOwnText, refusePromise, toCellText } from './
 export interface Decimal {
   kind: 'decimal';
   text: string;
+  /** Set for the total of values that were all floats, whose last digits are only noise. */
+  isSumOfFloats?: boolean;
 }
 
 /** A day of the calendar, as `YYYY-MM-DD` and as its midnight in UTC. */

@@ -78,6 +78,7 @@ export class Columns {
   readonly totals: Totals | undefined;
   readonly #readers: ColumnReader[] = [];
   readonly #areNamed: boolean;
+  readonly #canGrow: boolean;
   readonly #keys = new Set<string>();
   /** The named columns that no row has had so far, each with the steps of its key. */
   readonly #unseen = new Map<string, string[]>();
@@ -92,8 +93,9 @@ export class Columns {
   constructor(
     dataset: Dataset<object, object>,
     private readonly settings: OutputSettings,
-    private readonly canGrow: boolean,
+    { canGrow }: { canGrow: boolean },
   ) {
+    this.#canGrow = canGrow;
     const headings = findHeadings(dataset.columns, settings);
     if (headings?.some(({ hasTotal }) => hasTotal)) this.totals = new Totals(headings);
     this.#areNamed = headings !== undefined;
@@ -116,7 +118,7 @@ export class Columns {
   }
 
   /** For JSON: returns a row that has only these columns, with their types applied. */
-  chooseFields(row: object, index: number): object {
+  toJsonRow(row: object, index: number): object {
     this.#inspect(row, index);
     return this.#buildRow(row, (column) =>
       column.type ? toJsonValue(this.#toCell(row, column)) : readValue(row, column),
@@ -124,7 +126,7 @@ export class Columns {
   }
 
   /** For `dataset`: returns a row that has only the chosen columns. Its values stay as they are, but must fit their types. */
-  chooseValues(row: object, index: number): object {
+  toDatasetRow(row: object, index: number): object {
     this.#inspect(row, index);
     if (this.settings.columns === undefined) return row;
     return this.#buildRow(row, (column) => {
@@ -185,7 +187,7 @@ export class Columns {
   }
 
   #add(heading: Heading): void {
-    const { key, label, type, decimals, currency, hasTotal, position, listLength } = heading;
+    const { key, label, type, decimals, currency, hasTotal, totalLabel, position, listLength } = heading;
     this.#keys.add(key);
     // With each field named, all readers have one shape, which is faster to make and to read than a spread.
     this.#readers.push({
@@ -195,6 +197,7 @@ export class Columns {
       decimals,
       currency,
       hasTotal,
+      totalLabel,
       position,
       listLength,
       steps: key.includes('.') || key in Object.prototype ? key.split('.') : undefined,
@@ -251,7 +254,7 @@ export class Columns {
     for (const key in row) {
       // Nearly always, a row has the same fields as the one before, in the same order.
       if (key === this.#readers[position++]?.key || this.#keys.has(key) || !Object.hasOwn(row, key)) continue;
-      if (index > 0 && !this.canGrow) {
+      if (index > 0 && !this.#canGrow) {
         const advice =
           'Streamed rows take their columns from the first; return { columns, rows } to name them all.';
         throw createError(

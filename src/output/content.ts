@@ -85,7 +85,8 @@ async function fromRows(
 
   const writing = await startWriting(request);
   const text = await writeRows(rows, writing);
-  if (Array.isArray(text)) return fromOtherValue(isBare ? text : { ...dataset, rows: text }, writing);
+  if ('nonRows' in text)
+    return fromOtherValue(isBare ? text.nonRows : { ...dataset, rows: text.nonRows }, writing);
   return { kind: writing.settings.format, pieces: writing.workbookWriter?.zip([text].values()) ?? text };
 }
 

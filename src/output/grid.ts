@@ -51,7 +51,7 @@ export function createStreamedWriter(
   settings: OutputSettings,
   createWriter: (head: GridHead) => RowWriter<Cell[]>,
 ): RowWriter {
-  const columns = new Columns(dataset, settings, false);
+  const columns = new Columns(dataset, settings, { canGrow: false });
   const toCells = (item: unknown, index: number) =>
     columns.toCells(requireRow(item, index, settings.format), index);
   const firstCells = first.done ? [] : toCells(first.value, 0);
@@ -83,7 +83,7 @@ export async function gatherGrid(
   reader: Reader,
   settings: OutputSettings,
 ): Promise<Grid | unknown[]> {
-  const columns = new Columns(dataset, settings, true);
+  const columns = new Columns(dataset, settings, { canGrow: true });
   const rows: Cell[][] = [];
   const list = Array.isArray(dataset.rows) ? dataset.rows : undefined;
   const copies: unknown[] = [];

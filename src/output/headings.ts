@@ -2,7 +2,7 @@ import { createError } from '../errors/problem.js';
 import { emitWarning } from '../errors/warning.js';
 import { describeValue, didYouMean, formatList, quote } from '../errors/wording.js';
 import { isCurrency } from '../util/numerals.js';
-import { hasMethod, isObject, type PlainObject } from '../util/values.js';
+import { hasMethod, isAbsent, isObject, type PlainObject } from '../util/values.js';
 import { type CellType, COLUMN_TYPES } from './cells.js';
 import { type OutputSettings, refuseOption } from './options.js';
 import type { Column } from './types.js';
@@ -60,7 +60,7 @@ const columnsWithConfigCurrency = new WeakSet<object>();
 
 export function lacksCurrency(column: unknown): boolean {
   const { type, currency } = toFields(column);
-  return type === 'money' && (currency ?? null) === null;
+  return type === 'money' && isAbsent(currency);
 }
 
 const takesCurrency = (column: unknown) =>
@@ -76,10 +76,10 @@ export const NO_CURRENCY =
 
 /** Returns the end of a sentence about the column, if its type cannot be used. A field that is null counts as absent. */
 function findTypeMistake({ type, decimals, currency }: ColumnFields): string | undefined {
-  if (type === undefined || type === null) return undefined;
+  if (isAbsent(type)) return undefined;
   if (!COLUMN_TYPES.includes(type as string))
     return `has the unknown type ${quote(String(type))}.${didYouMean(String(type), COLUMN_TYPES, 'There are')}`;
-  if (type === 'money' && (currency ?? null) !== null && !isCurrency(currency))
+  if (type === 'money' && !isAbsent(currency) && !isCurrency(currency))
     return `needs a currency such as "EUR", but has ${describeValue(currency)}.`;
   const count = (decimals ?? 0) as number;
   if (Number.isInteger(count) && count >= 0 && count <= 20) return undefined;
@@ -89,7 +89,7 @@ function findTypeMistake({ type, decimals, currency }: ColumnFields): string | u
 function findTotalMistake({ type, total, totalLabel }: ColumnFields): string | undefined {
   if (total !== 'sum') return undefined;
   if (type !== 'number' && type !== 'money') return 'needs the type number or money for its total.';
-  if ((totalLabel ?? null) === null) return undefined;
+  if (isAbsent(totalLabel)) return undefined;
   return 'has both a total and a totalLabel. Put the label on another column.';
 }
 
@@ -106,15 +106,17 @@ function refuseColumn(key: string, mistake: string): never {
 /** `chosen` is the column as the entry or the call gave it, before it was laid over another. */
 function readType(fields: ColumnFields, chosen: ColumnFields, settings: OutputSettings): Partial<Heading> {
   const key = String(fields.key);
-  const choosesType = (chosen.type ?? chosen.decimals ?? chosen.currency ?? null) !== null;
   const mistake = lacksCurrency(fields) ? NO_CURRENCY : findTypeMistake(fields);
-  if (mistake === NO_CURRENCY && choosesType && (settings.currency ?? null) !== null)
-    refuseOption('currency', `must be a code such as "EUR", but is ${describeValue(settings.currency)}.`);
-  if (mistake && choosesType) refuseColumn(key, mistake);
-  // A `Dataset`'s columns may come from a grid or a driver, to which `type` means something else.
-  if (mistake) emitWarning(`the column ${quote(key)} ${mistake} It is written as if it had no type.`);
-  if (choosesType && !fields.type)
-    emitWarning(`the column ${quote(key)} needs a type for its decimals or currency.`);
+  const choosesType = !isAbsent(chosen.type ?? chosen.decimals ?? chosen.currency);
+  if (choosesType) {
+    if (lacksCurrency(fields) && !isAbsent(settings.currency))
+      refuseOption('currency', `must be a code such as "EUR", but is ${describeValue(settings.currency)}.`);
+    if (mistake) refuseColumn(key, mistake);
+    if (!fields.type) emitWarning(`the column ${quote(key)} needs a type for its decimals or currency.`);
+  } else if (mistake) {
+    // A `Dataset`'s columns may come from a grid or a driver, to which `type` means something else.
+    emitWarning(`the column ${quote(key)} ${mistake} It is written as if it had no type.`);
+  }
   if (mistake || !fields.type) return {};
 
   const { type, decimals, currency } = fields as Partial<Heading>;
@@ -158,7 +160,7 @@ function listDatasetColumns(columns: unknown): unknown[] {
 /** Returns the chosen columns laid over those of the `Dataset`, or undefined if nobody has named any. */
 function listColumns(ofDataset: unknown, settings: OutputSettings): ColumnFields[] | undefined {
   const chosen = settings.columns;
-  const own = ofDataset === undefined || ofDataset === null ? undefined : listDatasetColumns(ofDataset);
+  const own = isAbsent(ofDataset) ? undefined : listDatasetColumns(ofDataset);
   const ownWithCurrency = own?.map((column) => withCurrency(toFields(column), settings));
   if (chosen === undefined) return ownWithCurrency;
   if (chosen.length === 0 || !chosen.every(hasKey)) {

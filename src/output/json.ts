@@ -24,20 +24,20 @@ export function planJson(dataset: Dataset<object, object>, settings: OutputSetti
     // To JSON, `columns` that are not of our kind are data like any other.
     if (!own?.every(hasKey) || own.every((column) => Object(column).type === undefined))
       return { around: dataset };
-    const columns = new Columns(dataset, settings, false);
+    const columns = new Columns(dataset, settings, { canGrow: false });
     const hasTakenCurrency = own.some((column, index) => column !== given?.[index]);
     const around = hasTakenCurrency ? { ...dataset, columns: own } : dataset;
     return { around, toJsonRow: (item, index) => columns.applyTypes(item, index) };
   }
 
-  const columns = new Columns(dataset, settings, false);
+  const columns = new Columns(dataset, settings, { canGrow: false });
   // The dataset's list of columns has to describe the rows as they are now. A column that is only a name stays one.
   const described = layColumnsOver(settings.columns, own ?? []).map((column) =>
     Object.keys(column).length > 1 ? withCurrency(column, settings) : Object(column).key,
   );
   return {
     around: dataset.columns ? { ...dataset, columns: described } : dataset,
-    toJsonRow: (item, index) => columns.chooseFields(requireRow(item, index, '"columns"'), index),
+    toJsonRow: (item, index) => columns.toJsonRow(requireRow(item, index, '"columns"'), index),
     finish: () => columns.warnOfMisspeltKeys(),
   };
 }

@@ -30,7 +30,7 @@ async function writeSheet(sheet: unknown, index: number, writing: Writing): Prom
   const text = await openRows(dataset, dataset, writing.opener)
     .then((rows) => writeRows(rows, writing))
     .catch(fail);
-  if (Array.isArray(text)) fail(notRowsError(text, 'a sheet'));
+  if ('nonRows' in text) fail(notRowsError(text.nonRows, 'a sheet'));
   return { next: () => Promise.resolve(text.next()).catch(fail) };
 }
 

@@ -8,6 +8,8 @@ import type { Heading } from './headings.js';
 export class Totals {
   /** By the position of their columns. */
   readonly #sums = new Map<number, DecimalSum>();
+  /** The positions of the columns that have had a value other than a float. */
+  readonly #withExactValues = new Set<number>();
 
   constructor(private readonly headings: readonly Heading[]) {
     for (const [i, { hasTotal }] of headings.entries()) if (hasTotal) this.#sums.set(i, new DecimalSum());
@@ -18,6 +20,7 @@ export class Totals {
     for (const [i, sum] of this.#sums) {
       const cell = cells[i];
       if (!isNumeric(cell)) continue;
+      if (typeof cell !== 'number') this.#withExactValues.add(i);
       const text = typeof cell === 'number' ? toDigits(cell) : cell.text;
       if (sum.add(text)) continue;
       const place = `row ${rowIndex + 1}, column ${quote(this.headings[i]?.key ?? '')}`;
@@ -34,7 +37,7 @@ export class Totals {
     const labelled = hasOwnLabel ? undefined : this.headings.find(({ hasTotal }) => !hasTotal);
     return this.headings.map((heading, i) => {
       const sum = this.#sums.get(i);
-      if (sum) return { kind: 'decimal', text: sum.toString() };
+      if (sum) return { kind: 'decimal', text: sum.toString(), isSumOfFloats: !this.#withExactValues.has(i) };
       return heading === labelled ? 'Total' : heading.totalLabel;
     });
   }

@@ -99,8 +99,11 @@ async function writeJson({ dataset, output, list, items }: OpenedRows, settings:
   return [toJson(isBare ? rows : { ...plan.around, rows })].values();
 }
 
-/** If the format has to see all items first, and one of them is no row, the result is the list of the items. */
-export async function writeRows(rows: OpenedRows, writing: Writing): Promise<Reader<string> | unknown[]> {
+/** If the format has to see all items first, and one of them is no row, it gives them all back as `nonRows`. */
+export async function writeRows(
+  rows: OpenedRows,
+  writing: Writing,
+): Promise<Reader<string> | { nonRows: unknown[] }> {
   const { dataset, list, first, items } = rows;
   const { settings, delivery } = writing;
   if (settings.format === 'json') return writeJson(rows, settings);
@@ -109,5 +112,5 @@ export async function writeRows(rows: OpenedRows, writing: Writing): Promise<Rea
     return writeInBatches(items, writer);
   }
   const gathered = await gatherGrid(dataset, items, settings);
-  return Array.isArray(gathered) ? gathered : writeGrid(gathered, writing);
+  return Array.isArray(gathered) ? { nonRows: gathered } : writeGrid(gathered, writing);
 }

@@ -13,6 +13,7 @@ import {
   type PlainObject,
   setOwnProperty,
 } from '../util/values.js';
+import type { ConfiguredValues } from './configured.js';
 import type { GivenParams } from './convert.js';
 import type { Moment } from './dates.js';
 import type { ParamsEntry } from './entry.js';
@@ -49,13 +50,6 @@ function layOver(configured: unknown, given: unknown): unknown {
 /** The options of a call that concern its params. */
 export interface ParamsOptions extends Moment {
   coerce?: boolean | 'form' | undefined;
-}
-
-/** An entry's params with their variables filled in. */
-export interface ConfiguredValues {
-  /** Set if they have a `${date(…)}`. It returns the day that counts as today for a call. */
-  getToday: ((moment: Moment | undefined) => string) | undefined;
-  fill(today?: string): PlainObject;
 }
 
 /** Tenants in several zones have up to three days at once, and a batch may go through many. */

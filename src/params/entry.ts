@@ -29,5 +29,8 @@ export interface ParamsEntry extends Subject {
   /** The params that a caller may not give. */
   fixed?: readonly string[] | undefined;
   /** The params that receive a service after validation. */
-  inject: Readonly<Record<string, unknown>>;
+  inject: Readonly<Record<string, { at: Position } | readonly { at: Position }[]>>;
+  positional?: readonly string[] | undefined;
+  /** Set if a method of a service gets the params too. */
+  input?: object | undefined;
 }

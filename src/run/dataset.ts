@@ -9,6 +9,7 @@ import { END_OF_ITEMS, peek, type Reader } from '../output/reader.js';
 import { asDataset, asWorkbook, notRowsError } from '../output/rows.js';
 import type { Dataset } from '../output/types.js';
 import { ignoreRejections } from '../util/promises.js';
+import { isAbsent } from '../util/values.js';
 import { Handover } from './handover.js';
 import type { ReportRequest } from './request.js';
 
@@ -28,7 +29,7 @@ function applyColumns(items: Reader, columns: Columns): Reader<object> {
   let index = 0;
   function apply({ done, value }: IteratorResult<unknown>): IteratorResult<object> {
     if (!done)
-      return { done: false, value: columns.chooseValues(requireRow(value, index, 'dataset'), index++) };
+      return { done: false, value: columns.toDatasetRow(requireRow(value, index, 'dataset'), index++) };
     columns.warnOfMisspeltKeys();
     return END_OF_ITEMS;
   }
@@ -65,11 +66,12 @@ function toRows(handover: Handover<object>): [AsyncIterableIterator<object>, () 
 export function datasetReport(request: ReportRequest, answer: (dataset: object) => void): Promise<void> {
   return new Handover<object>(request, async ({ output, displayOptions, resources }, handover) => {
     const dataset = requireDataset(output);
+    // The columns are checked as for a table, so that a mistake in a total is found by the report that has it.
     const settings = readSettings({ ...displayOptions, format: 'table' });
-    const isCurrencyFromConfig = (request.options?.currency ?? null) === null;
+    const isCurrencyFromConfig = isAbsent(request.options?.currency);
     const columns = describeColumns(dataset.columns, settings, isCurrencyFromConfig);
-    const chosen = new Columns(dataset, settings, true);
-    const [, items] = await peek(applyColumns(resources.open(dataset.rows), chosen));
+    const reader = new Columns(dataset, settings, { canGrow: true });
+    const [, items] = await peek(applyColumns(resources.open(dataset.rows), reader));
     const [rows, hasReader] = toRows(handover);
     const { title } = dataset;
     const answerCaller = () =>

@@ -14,6 +14,7 @@ import { readOption } from '../output/options.js';
 import { asDataset } from '../output/rows.js';
 import type { Column, RenderOptions } from '../output/types.js';
 import type { Environment } from '../params/variables.js';
+import { isAbsent } from '../util/values.js';
 
 /** Returns the options for a report's `display` and for our formats: those of the call, laid over those of the config. */
 export function getDisplayOptions(
@@ -34,7 +35,7 @@ export function getDisplayOptions(
 
 /** Blames the entry for a `money` column that gets a currency from nowhere. The format could name no line. */
 export function requireCurrencies({ columns, currency }: RenderOptions, entry: Entry, output: unknown): void {
-  const dataset = entry.columns && (currency ?? null) === null ? asDataset(output) : undefined;
+  const dataset = entry.columns && isAbsent(currency) ? asDataset(output) : undefined;
   if (!dataset || !columns?.every(hasKey)) return;
   const own = Array.isArray(dataset.columns) ? dataset.columns : [];
   const keys = layColumnsOver(columns, own).flatMap((column) =>

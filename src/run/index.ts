@@ -1,5 +1,6 @@
 // All that the locator loads in order to run a report. core/running.ts is the door to this file.
 
+import { asWorkbook } from '../output/rows.js';
 import { datasetReport } from './dataset.js';
 import { joinContent } from './render.js';
 import type { ReportRequest } from './request.js';
@@ -12,7 +13,9 @@ export { renderText } from './render.js';
 export const METHODS = {
   generate: (request: ReportRequest) =>
     runReport(request, ({ resources, output, input }) =>
-      resources.isEmpty ? output : resources.passToCaller(output, input).then(() => output),
+      resources.isEmpty && !asWorkbook(output)
+        ? output
+        : resources.passToCaller(output, input).then(() => output),
     ),
   display: (request: ReportRequest) =>
     runReport(request, async (report) => joinContent(await displayReport(report, 'whole'))),

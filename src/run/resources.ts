@@ -27,7 +27,8 @@ import { isAbandoned, watchInput } from './input-use.js';
 export class Resources {
   /** Each value that has been seen. One with nothing to close, or that is the caller's, maps to undefined. */
   readonly #held = new Map<object, Resource | undefined>();
-  #isClosed = false;
+  /** Once the output has been `passed` to the caller, a sheet that arrives late is the caller's too. */
+  #stage: 'open' | 'passed' | 'closed' = 'open';
 
   /** `onError` hears of an error of a stream that nobody has read yet, and of a failure to close. */
   constructor(private readonly onError: (error: unknown) => void) {}
@@ -46,6 +47,7 @@ export class Resources {
    * too late is closed at once. It returns the value, or a promise of it.
    */
   own(value: unknown): unknown {
+    if (this.#stage === 'passed') return value;
     if (isThenable(value)) return Promise.resolve(value).then((arrived) => this.own(arrived));
     const workbook = asWorkbook(value);
     if (workbook) this.#ownSheets(workbook.sheets);
@@ -54,7 +56,7 @@ export class Resources {
     refuseIfUsedUp(found);
     const resource = adopt(found, this.onError);
     this.#held.set(found, resource);
-    return this.#isClosed ? resource?.close().then(() => value) : value;
+    return this.#stage === 'closed' ? resource?.close().then(() => value) : value;
   }
 
   /** Marks a value as the caller's, so that `own` passes over it. */
@@ -65,12 +67,12 @@ export class Resources {
 
   /** Opens a list, an iterable or a stream. Whoever they belonged to, rows that we have begun to read are ours to close. */
   open(value: object): Reader {
-    if (this.#isClosed) throw closedSourceError();
+    if (this.#stage === 'closed') throw closedSourceError();
     refuseIfUsedUp(value);
     const source = openSource(value);
     this.#held.set(value, source);
     return shareEventLoop(() => {
-      if (this.#isClosed) throw closedSourceError();
+      if (this.#stage === 'closed') throw closedSourceError();
       return source.next();
     });
   }
@@ -88,11 +90,12 @@ export class Resources {
     // The input keeps its listener for errors, since the caller has no way to add one.
     for (const [value, resource] of this.#held) if (value !== ofInput) resource?.release?.();
     this.#held.clear();
+    this.#stage = 'passed';
   }
 
   /** Closes all that is held. It never rejects, and returns undefined if there is nothing to wait for. */
   close(): Promise<unknown> | undefined {
-    this.#isClosed = true;
+    if (this.#stage === 'open') this.#stage = 'closed';
     if (this.#held.size === 0) return undefined;
     for (const [value, resource] of this.#held) if (resource) markUsedUp(value);
     // The output goes first, since it may be reading the input. Neither waits for the other, which may be stuck.

@@ -59,9 +59,7 @@ export function runReport<Result>(
       const prepared = await call.step(() => snapshot.prepareOnce(request.report));
       const { entry, exported } = prepared;
       const inputSource = givenInput === undefined ? entry.input : undefined;
-      call.usesLocator =
-        services.leadsToLocator(entry) ||
-        (inputSource !== undefined && services.holdsLocator(inputSource.service.value));
+      call.usesLocator = services.leadsToLocator(entry, inputSource?.service);
       const params = await call.step<PlainObject>(() => prepared.buildParams(request.params, options));
       nameFile?.({ entry, params, context, getToday: () => getToday(options, catalog.defaultOptions) });
 
@@ -91,7 +89,7 @@ export function runReport<Result>(
       const display = (wanted: RenderOptions) =>
         hasOwnDisplay ? resources.own(report.display?.(output, wanted)) : output;
       const displayOptions = method === 'generate' ? {} : getDisplayOptions(options, entry, catalog);
-      if (!hasOwnDisplay) requireCurrencies(displayOptions, entry, output);
+      if (!hasOwnDisplay || method === 'dataset') requireCurrencies(displayOptions, entry, output);
       result = await call.step(() =>
         write({ input, output, resources, displayOptions, hasOwnDisplay, display }),
       );

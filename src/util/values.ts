@@ -63,3 +63,5 @@ export function getOrCompute<Key, Value>(map: Map<Key, Value>, key: Key, compute
 export const withoutRepeats = <T>(values: readonly T[]) => [
   ...new Map(values.map((one) => [JSON.stringify(one), one])).values(),
 ];
+
+export const isAbsent = (value: unknown): value is null | undefined => value === undefined || value === null;

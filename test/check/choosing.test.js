@@ -132,3 +132,70 @@ test("the editor's schema knows the keys and params of each variant", async () =
     'year',
   );
 });
+
+const findWarnings = async (files) =>
+  (await (await project(files).open()).check({ strict: true })).map(({ line, message }) => [line, message]);
+
+const USER =
+  '{ properties: { user: { properties: { tenant: { enum: [acme, 7] } } } }, additionalProperties: false }';
+
+test.each([
+  ['user.tenant', 'acme', []],
+  ['user.tenant', '7', []],
+  ['user.group', 'any', []],
+  ['user.tennant', 'acme', [[2, expect.stringContaining('lacks. Did you mean "tenant"?')]]],
+  ['tenant', 'acme', [[2, expect.stringContaining('"tenant", which schemas.context lacks')]]],
+  [
+    'user.tenant',
+    'acne',
+    [[4, expect.stringMatching(/no call can choose the variant "acne".*Did you mean "acme"/)]],
+  ],
+])('variantBy: %s with the variant %s is compared with schemas.context', async (by, name, warnings) => {
+  const yaml = `schemas: { context: ${USER} }\nvariantBy: ${by}\nreports: { a: ./echo.js }\nvariants: { ${name}: { a: ./echo.js } }`;
+  expect(await findWarnings({ 'reports.yaml': yaml })).toEqual(warnings);
+});
+
+test('variantBy that is spelt as an injection is refused', async () => {
+  await expect(project({ 'reports.yaml': 'variantBy: $context.tenant' }).open()).rejects.toThrow(
+    'without "$context."',
+  );
+});
+
+test.each([
+  ['./heir.js', 1],
+  ['{ module: ./heir.js, positional: [rate] }', 0],
+  ['./adapter.js', 0],
+  ['./echo.js', 0],
+])("the variant %s gets %i warning for the standard report's positional", async (entry, count) => {
+  const warnings = await findWarnings({
+    'reports.yaml': `variantBy: tenant
+reports: { a: { module: ./a.js, positional: [rate], params: { rate: 5 } } }
+variants: { acme: { a: ${entry} } }`,
+    'a.js': 'export default class { constructor(rate) {} }',
+    'heir.js': 'import A from "./a.js"; export default class extends A {}',
+    'adapter.js':
+      'import A from "./a.js"; export default class extends A { constructor({ rate }) { super(rate); } }',
+  });
+  expect(warnings).toEqual(Array(count).fill([3, expect.stringContaining('"positional: [rate]"')]));
+});
+
+test.each([
+  [{ 'src/general.ts': 'export default class {}' }, 1],
+  [{}, 0],
+])(
+  'a fallback that is left only in dist/ gets a warning if the other sources are there',
+  async (sources, status) => {
+    const app = project({
+      'tsconfig.json': { compilerOptions: { module: 'nodenext', rootDir: 'src', outDir: 'dist' } },
+      'reports.yaml': 'reports: { a: { module: [./src/own.ts, ./src/general.ts] } }',
+      'dist/own.js': 'export default class {}',
+      'dist/general.js': 'export default class {}',
+      ...sources,
+    });
+    const { code, stdout } = await app.cli('check', '--strict');
+    expect([code, stdout.includes('its compiled file dist/own.js is still used')]).toEqual([
+      status,
+      status === 1,
+    ]);
+  },
+);

@@ -206,3 +206,39 @@ test('an option that is nearly a known one gets one warning, and any option reac
     '"timezone","timeZone"',
   ]);
 });
+
+describe('options that the caller changes after the call has begun', () => {
+  const yaml = `reports: { a: { module: ./a.js } }`;
+  const files = {
+    'a.js': `export default class {
+      static params = { '~standard': { version: 1, vendor: 'own', validate: async (value) => ({ value }) } };
+      constructor(_, context) { this.context = context; }
+      generate() { return this.context; }
+      display(context, { locale }) { return context + ' ' + locale; }
+    }`,
+  };
+
+  test.each([{}, { context: 'north', locale: 'de' }])(
+    '%j holds for a first and for a warm call',
+    async (given) => {
+      const locator = await open(yaml, files);
+      for (let round = 0; round < 2; round++) {
+        const options = { ...given };
+        const calls = [locator.createReport('a', {}, options), locator.display('a', {}, options)];
+        Object.assign(options, { context: 'south', locale: 'fr' });
+        const [report, text] = await Promise.all(calls);
+        expect([report.context, text]).toEqual([given.context, `${given.context} ${given.locale}`]);
+      }
+    },
+  );
+
+  test('an instance may have them as getters', async () => {
+    class Options {
+      #tenant = 'north';
+      get context() {
+        return this.#tenant;
+      }
+    }
+    expect(await (await open(yaml, files)).generate('a', {}, new Options())).toBe('north');
+  });
+});

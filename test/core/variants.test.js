@@ -340,3 +340,15 @@ describe('a loaded locator', () => {
     ]);
   });
 });
+
+test('a recursive schema of params has another $id for each variant that changes it', async () => {
+  const tree = '{ properties: { next: { $ref: "#" } } }';
+  const locator = await open(`variantBy: user.tenant
+reports: { a: { module: ./echo.js, schema: ${tree} } }
+variants: { acme: { a: { params: { n: 1 } } } }`);
+  const schemas = await Promise.all(['acme', 'other'].map((tenant) => locator.paramsSchema('a', as(tenant))));
+  expect(schemas.map(({ $id }) => $id)).toEqual([
+    'urn:report-locator:params:a:acme',
+    'urn:report-locator:params:a',
+  ]);
+});

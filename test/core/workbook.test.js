@@ -176,6 +176,13 @@ describe.each(Object.keys(KINDS))('a pack of datasets that each read an %s', (ki
     expect(sources.map(({ closed }) => closed)).toEqual([1, 1]);
   });
 
+  test('generate leaves open the sheets that arrive after it has ended', async () => {
+    const [source, late] = [cursor(kind, { length: 2 }), gate()];
+    const output = await (await opened()).generate('whole', {}, { context: () => workbook([late.promise]) });
+    late.release({ rows: source.rows });
+    expect(await render(output)).toBe('n\n-\n0\n1');
+  });
+
   test('generate leaves the sheets open for its caller', async () => {
     const source = cursor(kind, { length: 2 });
     const context = async (reports) => workbook([await toDataset(reports, source)]);

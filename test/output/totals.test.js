@@ -68,6 +68,17 @@ test.each([
   expect(await sumOf(values)).toBe(sum);
 });
 
+test.each([
+  [[1.1 * 3, 10.5], 13.8],
+  [['3.3000000000000003', 10.5], '13.8000000000000003'],
+])('in a sheet, the total of %o is %o, so that floats give a number', async (values, total) => {
+  const locator = await open('reports: { a: ./echo.js }');
+  const options = { input: values.map((n) => ({ n })), columns: [SUM], format: 'xlsx' };
+  const [sheet] = (await new ExcelJS.Workbook().xlsx.load(await readBytes(locator.stream('a', {}, options))))
+    .worksheets;
+  expect(sheet.getCell('A4').value).toBe(total);
+});
+
 test('the sum of any amounts is that of their cents', async () => {
   const toText = (cents) =>
     `${cents < 0n ? '-' : ''}${String(cents < 0n ? -cents : cents).padStart(3, '0')}`.replace(/\d\d$/, '.$&');

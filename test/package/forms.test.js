@@ -32,6 +32,7 @@ const app = host([...consumers, ...libraries, 'express@4.22.1'], {
       properties: { top: { maximum: 20, title: Rows }, region: { type: string } }
   tree: { module: ./reports.js, export: Plain, schema: { properties: { filter: { $ref: filter.yaml } } } }
   trimmed: { module: ./reports.js, export: Valibot }
+  nullable: { module: ./reports.js, export: Nullable }
   effect: { module: ./reports.js, export: Effect }
   ids: { module: ./reports.js, export: Plain, schema: { properties: { ids: { type: array, items: { type: integer } } } } }`,
   'common.yaml':
@@ -43,6 +44,9 @@ const app = host([...consumers, ...libraries, 'express@4.22.1'], {
     import { Schema } from 'effect'; import * as v from 'valibot'; import { z } from 'zod';
     export class Plain { constructor(params) { this.params = params; } generate() { return this.params; } }
     export class Zod extends Plain { static params = z.looseObject({ top: z.number().int().min(1).default(10), all: z.boolean().default(true) }); }
+    export class Nullable extends Plain {
+      static params = z.object({ n: z.number().nullable(), day: z.iso.date().nullable(), code: z.string().startsWith('A') });
+    }
     const trimmed = v.object({ name: v.optional(v.pipe(v.string(), v.trim()), 'all'), n: v.optional(v.number(), 1) });
     export class Valibot extends Plain { static params = toStandardJsonSchema(trimmed); }
     const struct = Schema.Struct({ n: Schema.Number, zip: Schema.String, tags: Schema.Array(Schema.String) });
@@ -97,6 +101,17 @@ test('react-jsonschema-form shows the fields and the defaults, which give the sa
     tree: { fields: ['filter_name'], errors: [[], ['.filter.any.0.any.0.name']] },
     trimmed: { fields: ['n', 'name'], defaults: { name: 'all', n: 1 }, errors: [[], ['.n']] },
   });
+});
+
+test('react-jsonschema-form has a field for a nullable number and a nullable date', async () => {
+  const html = await program(`
+    const { default: Form } = await import('@rjsf/core');
+    const { default: validator } = await import('@rjsf/validator-ajv8');
+    const { createElement } = await import('react');
+    const { renderToStaticMarkup } = await import('react-dom/server');
+    print(renderToStaticMarkup(createElement(Form, { schema: await locator.paramsSchema('nullable'), validator })));`);
+  expect(html.match(/(?<=<input[^>]* id="root_)\w+/g)).toEqual(['n', 'day', 'code']);
+  expect(html).not.toContain('Option 1');
 });
 
 test('an OpenAPI 3.1 document with these schemas is valid, and its references lead somewhere', async () => {

@@ -102,7 +102,7 @@ test('the package exports its public names and its schema, and nothing else', as
   const script = `console.log(Object.keys(require('report-locator')).join(), require('report-locator/config/reports.schema.json').title);
     try { require('report-locator/dist/bin.js'); } catch (error) { console.log(error.code); }`;
   expect(await must(join(top, 'tarball'), process.execPath, '--input-type=commonjs', '-e', script)).toBe(
-    'LocatorError,Report,createLocator,render report-locator config\nERR_PACKAGE_PATH_NOT_EXPORTED\n',
+    'LocatorError,Report,createLocator,render,workbook report-locator config\nERR_PACKAGE_PATH_NOT_EXPORTED\n',
   );
 });
 

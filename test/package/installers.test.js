@@ -41,7 +41,7 @@ describe('beside eslint 9, which has an older ajv', () => {
     const script = `import('report-locator').then((imported) =>
       console.log(Object.entries(require('report-locator')).map(([name, value]) => value === imported[name]).join()))`;
     app.write({ 'both.cjs': script });
-    expect(await app.run(`${NODES[node]} both.cjs`)).toBe('true,true,true,true\n');
+    expect(await app.run(`${NODES[node]} both.cjs`)).toBe('true,true,true,true,true\n');
   });
 });
 

@@ -4,7 +4,6 @@ import { dirname, join, resolve } from 'node:path';
 import type { CheckedEntry } from '../../check/warnings.js';
 import type { ResolvedEntry } from '../../config/resolved-entry.js';
 import type { Entry } from '../../core/catalog.js';
-import { REST_PARAMS } from '../../core/prepared-entry.js';
 import { LocatorError } from '../../errors/locator-error.js';
 import {
   catchLocatorError,
@@ -32,6 +31,7 @@ import {
 } from '../../modules/typescript/tsconfig.js';
 import { hasConvertibleText } from '../../params/convert.js';
 import type { ConfiguredParam, ValueOrigin } from '../../params/entry.js';
+import { REST_PARAMS } from '../../params/positional.js';
 import { asWritten } from '../../params/variables.js';
 import { type Located, locate } from '../../parse/source.js';
 import { PLACEHOLDER } from '../../run/file-name.js';

@@ -94,7 +94,7 @@ function createSheetCellWriter(heading: Heading, styles: ColumnStyles, { clock }
     }
     if (cell.kind === 'decimal') {
       const number = Number(cell.text);
-      const fits = Math.abs(number) < largestRoundable || fitsExcel(cell.text);
+      const fits = Math.abs(number) < (cell.isSumOfFloats ? 1e15 : largestRoundable) || fitsExcel(cell.text);
       return fits ? writeNumber(number) : writeText(cell.text);
     }
     if (cell.kind === 'day')
