@@ -1,5 +1,6 @@
 import { createError } from '../errors/problem.js';
 import { andThen } from '../util/promises.js';
+import { isPlainObject } from '../util/values.js';
 import type { Call } from './call.js';
 import { checkCallOptions, copyOptions, getSignal } from './call-options.js';
 import type { Catalog } from './catalog.js';
@@ -157,7 +158,7 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
   #run(
     method: RunningMethod,
     key: string,
-    params: unknown,
+    givenParams: unknown,
     given: DisplayOptions | undefined,
     answer?: (result: never) => void,
   ): Promise<unknown> {
@@ -168,6 +169,8 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
       const report = snapshot.chooseReport(key, given?.context);
       const options = copyOptions(given);
       const running = call.step(() => loadRunning(options?.input));
+      const params =
+        running instanceof Promise && isPlainObject(givenParams) ? { ...givenParams } : givenParams;
       return andThen(running, ({ METHODS }) =>
         METHODS[method]({ call, snapshot, method, report, params, options }, answer as never),
       );

@@ -3,6 +3,7 @@
 
 import type { Dataset, RenderOptions } from '../output/types.js';
 import { andThen, ignoreRejections } from '../util/promises.js';
+import { isPlainObject } from '../util/values.js';
 
 type Running = typeof import('../run/index.js');
 
@@ -26,7 +27,8 @@ export function loadRunning(given?: unknown): Running | Promise<Running> {
 
 /** Writes rows or a `Dataset` as text, in which users' text stays text. A string passes through; all else is JSON. */
 export async function render(output: unknown, options: RenderOptions = {}): Promise<string> {
-  return andThen(loadRunning(output), ({ renderText }) => renderText(output, options));
+  const kept = isPlainObject(options) ? { ...options } : options;
+  return andThen(loadRunning(output), ({ renderText }) => renderText(output, kept));
 }
 
 /** Makes one output of several `Dataset`s, which `xlsx` writes as a sheet each. It asks for one at a time. */

@@ -99,10 +99,6 @@ export function findEntryColumnMistake(column: unknown): string | undefined {
   return findTypeMistake(fields) ?? findTotalMistake({ type: 'number', ...fields });
 }
 
-function refuseColumn(key: string, mistake: string): never {
-  refuseOption('columns', `has a mistake: the column ${quote(key)} ${mistake}`);
-}
-
 /** `chosen` is the column as the entry or the call gave it, before it was laid over another. */
 function readType(fields: ColumnFields, chosen: ColumnFields, settings: OutputSettings): Partial<Heading> {
   const key = String(fields.key);
@@ -111,7 +107,7 @@ function readType(fields: ColumnFields, chosen: ColumnFields, settings: OutputSe
   if (choosesType) {
     if (lacksCurrency(fields) && !isAbsent(settings.currency))
       refuseOption('currency', `must be a code such as "EUR", but is ${describeValue(settings.currency)}.`);
-    if (mistake) refuseColumn(key, mistake);
+    if (mistake) refuseOption('columns', `has a mistake: the column ${quote(key)} ${mistake}`);
     if (!fields.type) emitWarning(`the column ${quote(key)} needs a type for its decimals or currency.`);
   } else if (mistake) {
     // A `Dataset`'s columns may come from a grid or a driver, to which `type` means something else.
@@ -129,7 +125,6 @@ function readType(fields: ColumnFields, chosen: ColumnFields, settings: OutputSe
 function readTotal(fields: ColumnFields, chosen: ColumnFields, type: Heading['type']): Partial<Heading> {
   const key = String(fields.key);
   const mistake = findTotalMistake({ ...fields, type });
-  if (mistake && chosen.total === 'sum') refuseColumn(key, mistake);
   if (mistake) emitWarning(`the column ${quote(key)} ${mistake} It gets no total.`);
   if (chosen.total && chosen.total !== 'sum')
     emitWarning(`the column ${quote(key)} gets no total, because its total is not "sum".`);

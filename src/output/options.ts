@@ -63,19 +63,21 @@ function checkCsvOptions({ delimiter = ',', ...options }: RenderOptions): void {
   }
 }
 
-/**
- * Returns an option, unless it counts as not given. A query that lacks it gives null, and a report's own `display` may
- * have another use for its name, as in `columns: 3`.
- */
-export function readOption<Name extends 'columns' | 'locale' | 'timeZone'>(
-  options: RenderOptions,
-  name: Name,
-) {
+/** Under this key, the options of a call have the config's value for each option that counts as not given. */
+export const FALLBACKS = Symbol.for('report-locator.fallbackOptions');
+
+type LooseOption = 'columns' | 'locale' | 'timeZone';
+
+/** A report's own `display` may have another use for the name of an option, as in `columns: 3`. */
+export const isUsableOption = (name: LooseOption, value: unknown) =>
+  name === 'columns' ? Array.isArray(value) : value !== '';
+
+/** Returns an option, unless it counts as not given. A query that lacks it gives null. */
+function readOption<Name extends LooseOption>(options: RenderOptions, name: Name): RenderOptions[Name] {
   const value = options[name] ?? undefined;
-  const isUsable = name === 'columns' ? Array.isArray(value) : value !== '';
-  if (isUsable || value === undefined) return value;
+  if (value === undefined || isUsableOption(name, value)) return value;
   emitWarning(`the option ${name} is ${describeValue(value)}, so it counts as not given.`);
-  return undefined;
+  return Reflect.get(options, FALLBACKS)?.[name];
 }
 
 /** Turns a name such as `en_US` or `de_DE.UTF-8` into a language tag. */

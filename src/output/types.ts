@@ -23,21 +23,24 @@ export interface RenderOptions {
 
 export type ColumnType = 'text' | 'number' | 'money' | 'percent' | 'date' | 'datetime';
 
+type ForeignValue = (string & {}) | number | boolean | object | null | undefined;
+
 /** A property of the rows, alone or with a heading and a type. */
 export type Column =
   | string
   | {
       key: string;
       label?: string;
-      // Any text is allowed, because TypeScript widens the `type` in a list that has no annotation.
+      // Any text is allowed, because TypeScript widens the `type` in a list that has no annotation. The columns of a grid
+      // or a driver may have their own use for `type` and `total`, so those take any other value too.
       /** What the values are. It decides how each format writes them. */
-      type?: ColumnType | (string & {}) | undefined;
+      type?: ColumnType | ForeignValue;
       /** For `number`, `money` and `percent`: how many decimals are shown, from 0 to 20. */
       decimals?: number | undefined;
       /** For `money`: an ISO 4217 code such as `EUR`. Default: the `currency` of the call, or else of the config. */
       currency?: string | undefined;
       /** For `number` and `money`: adds a last row with the sum to a table, to HTML and to a workbook. */
-      total?: 'sum' | (string & {}) | undefined;
+      total?: 'sum' | ForeignValue;
       /** The text of this column in that row. Default: the first column without a total says `Total`. */
       totalLabel?: string | undefined;
     };
@@ -49,7 +52,7 @@ export interface Dataset<Row extends object = object, Rows extends object = read
    * Default: every property of any row, in order of appearance; of streamed rows, those of the first. The columns of a
    * grid or a driver will do, whatever their own `type` is.
    */
-  columns?: readonly (Column | { key: string; label?: string })[] | undefined;
+  columns?: readonly Column[] | undefined;
   /** Objects; or lists, whose items follow `columns`. */
   rows: Rows;
 }

@@ -10,7 +10,7 @@ import {
   layColumnsOver,
   NO_CURRENCY,
 } from '../output/headings.js';
-import { readOption } from '../output/options.js';
+import { FALLBACKS, isUsableOption } from '../output/options.js';
 import { asDataset } from '../output/rows.js';
 import type { Column, RenderOptions } from '../output/types.js';
 import type { Environment } from '../params/variables.js';
@@ -23,20 +23,26 @@ export function getDisplayOptions(
   catalog: Catalog,
 ): RenderOptions {
   const { input: _input, coerce: _coerce, context: _context, ...options } = given ?? {};
-  for (const name of ['timeZone', 'locale'] as const) {
-    if (catalog.defaultOptions[name])
-      options[name] = readOption(options, name) ?? catalog.defaultOptions[name];
+  const { timeZone, locale, currency } = catalog.defaultOptions;
+  const columns = entry.columns && getEntryColumns(entry, catalog.env);
+  if (columns && Array.isArray(options.columns) && options.columns.every(hasKey)) {
+    // A call that picks some of the entry's columns keeps their labels and types. A malformed option is refused later.
+    options.columns = layColumnsOver(options.columns, columns);
   }
-  if (catalog.defaultOptions.currency) options.currency ??= catalog.defaultOptions.currency;
-  if (entry.columns)
-    options.columns = chooseColumns(readOption(options, 'columns'), getEntryColumns(entry, catalog.env));
+  const configured = { timeZone, locale, columns };
+  for (const name of ['timeZone', 'locale', 'columns'] as const) {
+    if (!configured[name]) continue;
+    if (isAbsent(options[name])) Reflect.set(options, name, configured[name]);
+    else if (!isUsableOption(name, options[name])) Reflect.set(options, FALLBACKS, configured);
+  }
+  if (currency) options.currency ??= currency;
   return options;
 }
 
 /** Blames the entry for a `money` column that gets a currency from nowhere. The format could name no line. */
 export function requireCurrencies({ columns, currency }: RenderOptions, entry: Entry, output: unknown): void {
   const dataset = entry.columns && isAbsent(currency) ? asDataset(output) : undefined;
-  if (!dataset || !columns?.every(hasKey)) return;
+  if (!dataset || !Array.isArray(columns) || !columns.every(hasKey)) return;
   const own = Array.isArray(dataset.columns) ? dataset.columns : [];
   const keys = layColumnsOver(columns, own).flatMap((column) =>
     lacksCurrency(column) ? Object(column).key : [],
@@ -65,9 +71,4 @@ export function getEntryColumns(entry: Entry, env: Environment): Column[] {
     });
   }
   return columns;
-}
-
-/** A call that picks some of the entry's columns keeps their labels and types. A malformed option is refused later. */
-function chooseColumns(ofCall: RenderOptions['columns'], ofEntry: Column[]): readonly Column[] {
-  return ofCall?.every(hasKey) ? layColumnsOver(ofCall, ofEntry) : (ofCall ?? ofEntry);
 }

@@ -3,51 +3,74 @@
 //   generate(rows) { pipeline(rows, upload); return { started: true }; }   // a pipe or a loop in the background
 //   generate(rows) { return { sheets: [{ rows }] }; }                      // the caller, through the output
 //
-// This file finds out whether it is certain that nothing does. Only then may the call close the input.
+// This file looks for such readers. Only if there is none may the call close the input.
 
-import { isNodeStream } from '../output/reader.js';
+import { isNodeStream, isWebStream } from '../output/reader.js';
 import { isThenable, nextTurn } from '../util/promises.js';
 import { getTypeTag, hasMethod, isObject, isPlainObject } from '../util/values.js';
 import { findResource, markUsedUp, replaceMethod } from './cursors.js';
 
-/** A report that has only `peeked` took the `value` of the first row. A loop would also have asked whether it was `done`. */
-type InputUse = 'untouched' | 'opened' | 'peeked' | 'looping';
+/** What a report has done with its input so far. */
+interface InputUse {
+  /** The iterator or the reader that it took, as every loop and every pipe does. */
+  reader?: object;
+  /** A report that has only `peeked` took the `value` of the first row. A loop would also have asked whether it was `done`. */
+  stage: 'untouched' | 'opened' | 'peeked' | 'looping';
+  /** These count the calls of the cursor's own `next`, by which a report takes single rows. */
+  startedReads: number;
+  endedReads: number;
+}
 
 const inputUses = new WeakMap<object, InputUse>();
 
 /** Starts to note what the report does with its input. */
 export function watchInput(cursor: object): void {
-  const isWatched = inputUses.has(cursor);
-  inputUses.set(cursor, 'untouched');
-  if (isWatched) return;
-  if (hasMethod(cursor, 'next')) watchReads(cursor, cursor, 'next');
+  const known = inputUses.get(cursor);
+  const use: InputUse = known ?? { stage: 'untouched', startedReads: 0, endedReads: 0 };
+  inputUses.set(cursor, use);
+  use.stage = 'untouched';
+  delete use.reader;
+  if (known) return;
+  if (hasMethod(cursor, 'next')) watchReads(cursor, use, cursor, 'next');
   for (const name of [Symbol.asyncIterator, Symbol.iterator, 'getReader']) {
     if (!hasMethod(cursor, name)) continue;
     replaceMethod(cursor, name, (open) => (...args) => {
-      inputUses.set(cursor, inputUses.get(cursor) === 'untouched' ? 'opened' : 'looping');
-      const reader = open.apply(cursor, args) as object;
-      if (reader !== cursor) watchReads(cursor, reader, name === 'getReader' ? 'read' : 'next');
-      return reader;
+      use.stage = use.stage === 'untouched' ? 'opened' : 'looping';
+      use.reader = open.apply(cursor, args) as object;
+      if (use.reader !== cursor) watchReads(cursor, use, use.reader, name === 'getReader' ? 'read' : 'next');
+      return use.reader;
     });
   }
 }
 
-function watchReads(cursor: object, reader: object, method: 'next' | 'read'): void {
+function watchReads(cursor: object, use: InputUse, reader: object, method: 'next' | 'read'): void {
   function noteItem(item: IteratorResult<unknown>, isFirst: boolean): unknown {
-    if (item?.done) markUsedUp(cursor);
+    if (item.done) markUsedUp(cursor);
     if (!isFirst) return item;
-    inputUses.set(cursor, 'peeked');
+    use.stage = 'peeked';
     return {
       value: item.value,
       get done() {
-        inputUses.set(cursor, 'looping');
+        use.stage = 'looping';
         return item.done;
       },
     };
   }
+  /** The result is left as it is, because the `next` of a cursor such as MongoDB's gives the row itself. */
+  function countRead(result: unknown): unknown {
+    use.startedReads++;
+    const noteEnd = (item: unknown) => {
+      use.endedReads++;
+      if (Object(item).done) markUsedUp(cursor);
+    };
+    if (getTypeTag(result) === 'Promise') (result as Promise<unknown>).then(noteEnd, noteEnd);
+    else noteEnd(result);
+    return result;
+  }
   replaceMethod(reader, method, (read) => (...args) => {
-    const isFirst = inputUses.get(cursor) === 'untouched' || inputUses.get(cursor) === 'opened';
-    inputUses.set(cursor, 'looping');
+    if (reader === cursor && use.reader !== cursor) return countRead(read.apply(reader, args));
+    const isFirst = use.stage === 'opened';
+    use.stage = 'looping';
     const result = read.apply(reader, args) as IteratorResult<unknown> | Promise<IteratorResult<unknown>>;
     return isThenable(result) ? result.then((item) => noteItem(item, isFirst)) : noteItem(result, isFirst);
   });
@@ -58,9 +81,11 @@ function watchReads(cursor: object, reader: object, method: 'next' | 'read'): vo
   });
 }
 
-function isBeingRead(cursor: object): boolean {
-  const use = inputUses.get(cursor);
-  if (use !== 'untouched') return use !== 'peeked';
+function isBeingRead(cursor: object, { stage, startedReads, endedReads }: InputUse): boolean {
+  if (startedReads > endedReads) return true;
+  const isReleased = stage === 'looping' && isWebStream(cursor) && !cursor.locked;
+  if (isReleased) return false;
+  if (stage !== 'untouched') return stage !== 'peeked';
   if (!isNodeStream(cursor) || cursor._readableState?.endEmitted) return false;
   // A pipe listens for one of these events.
   return ['data', 'readable'].some((event) => cursor.listenerCount?.(event));
@@ -99,10 +124,23 @@ function isOnlyData(output: unknown): boolean {
   return true;
 }
 
-/** Whether it is certain that nothing will read any more of an input that `watchInput` has watched. */
+/** Waits for a turn of the event loop without a timer, which a test may have faked before it imported this package. */
+function waitForMessage(): Promise<unknown> {
+  if (typeof MessageChannel === 'undefined') return nextTurn();
+  const { port1, port2 } = new MessageChannel();
+  return new Promise((resolve) => {
+    port1.addEventListener('message', () => resolve(port1.close()));
+    port1.start();
+    port2.postMessage(null);
+  });
+}
+
+/** Whether nothing is reading an input that `watchInput` has watched. A report that still reads on gets an error. */
 export async function isAbandoned(cursor: object, output: unknown): Promise<boolean> {
-  if (isBeingRead(cursor) || !isOnlyData(output)) return false;
+  const use = inputUses.get(cursor) as InputUse;
+  if (isBeingRead(cursor, use) || !isOnlyData(output)) return false;
+  const { startedReads } = use;
   // A pipe takes its first row only after the code that set it up has returned.
-  await nextTurn();
-  return !isBeingRead(cursor);
+  await waitForMessage();
+  return !isBeingRead(cursor, use) && use.startedReads === startedReads;
 }

@@ -90,6 +90,10 @@ export function ignoreRejections(data: unknown): void {
     if (getTypeTag(value) === 'Promise') (value as Promise<unknown>).catch(() => undefined);
     if (hasMethod(value, 'pipe')) Object(value).on?.('error', () => undefined);
     if (!isContainer(value)) continue;
-    for (const part of Object.values(value)) if (isObject(part)) values.add(part);
+    // A getter is not run, since nobody may have meant to read it.
+    const parts = Array.isArray(value)
+      ? value
+      : Object.keys(value).map((name) => Object.getOwnPropertyDescriptor(value, name)?.value);
+    for (const part of parts) if (isObject(part)) values.add(part);
   }
 }

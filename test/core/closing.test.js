@@ -313,3 +313,59 @@ test('wherever a call fails, is aborted or is cancelled, all that it owns is clo
   }
   await fc.assert(fc.asyncProperty(scenario, check), { seed: 20261223, numRuns: 1000 });
 });
+
+describe('generate, after a report has taken single rows', () => {
+  const generate = async (input, work) =>
+    (await opened()).generate('a', {}, { context: { input: () => input, generate: work } });
+
+  test('closes an iterator that was asked whether it is done, and for a second row', async () => {
+    const source = cursor('iterator');
+    async function takeTwo(rows) {
+      const { done, value } = await rows.next();
+      return done ? [] : [value, (await rows.next()).value];
+    }
+    expect([await generate(source.rows, takeTwo), source.closed]).toEqual([[{ n: 0 }, { n: 1 }], 1]);
+  });
+
+  test('closes a web stream whose reader has been released', async () => {
+    const source = cursor('web stream');
+    async function takeTwo(rows) {
+      const reader = rows.getReader();
+      await Promise.all([reader.read(), reader.read()]);
+      return reader.releaseLock();
+    }
+    await generate(source.rows, takeTwo);
+    expect(source.closed).toBe(1);
+  });
+
+  test('leaves an iterator open that a loop of its own goes on reading', async () => {
+    const source = cursor('iterator', { length: 3 });
+    const sent = [];
+    async function send(rows) {
+      for (let item = await rows.next(); !item.done; item = await rows.next())
+        sent.push(await new Promise((resolve) => setTimeout(resolve, 5, item.value)));
+    }
+    await generate(source.rows, (rows) => void send(rows));
+    await vi.waitFor(() => expect(sent).toHaveLength(3));
+  });
+
+  test("leaves the rows alone that a cursor such as MongoDB's gives from its next", async () => {
+    const documents = [{ amount: 10 }, { amount: 20, done: true }];
+    const mongoCursor = {
+      next: async () => documents.shift() ?? null,
+      async *[Symbol.asyncIterator]() {
+        for (let row = await this.next(); row; row = await this.next()) yield row;
+      },
+    };
+    async function readInBothWays(rows) {
+      const read = [await rows.next()];
+      for await (const row of rows) read.push(row);
+      return [...read, await rows.next()];
+    }
+    expect(await generate(mongoCursor, readInBothWays)).toEqual([
+      { amount: 10 },
+      { amount: 20, done: true },
+      null,
+    ]);
+  });
+});

@@ -80,3 +80,17 @@ test('a chosen column that no row has gets a warning, though no field has nearly
   for (const input of [[], [{ total: 1 }]]) await locator.display('a', {}, { input });
   expect(warnings).toEqual(['no row has the column "amount_eur", so it is empty.']);
 });
+
+test("a report's own display gets the options that are meant for it, and render still applies the config's", async () => {
+  const warnings = spyOnWarnings();
+  const locator = await open('locale: de-DE\nreports: { a: { module: ./a.js, columns: [n] } }', {
+    'a.js': `import { render } from 'report-locator';
+      export default () => ({
+        generate: () => [{ n: 1.5, secret: 1 }],
+        display: (rows, options) => (options.format === 'own' ? JSON.stringify([options.columns, options.locale]) : render(rows, options)),
+      })`,
+  });
+  const display = (format) => locator.display('a', {}, { format, columns: 3, locale: '' });
+  expect([await display('own'), warnings]).toEqual(['[3,""]', []]);
+  expect(await display('csv')).toBe('n\n1,5');
+});

@@ -65,3 +65,21 @@ test('data that fails during the load fails the call, and not the process', asyn
     console.log(...(await Promise.allSettled(calls)).map(({ reason }) => reason.code));`;
   expect(await runProgram(code)).toBe('ENOENT OUTPUT_INVALID ENOENT\n');
 });
+
+test('the first calls of a process keep their params, run no getter, and need no timer', async () => {
+  const app = project({
+    'reports.yaml':
+      'services: { db: ./db.js }\nreports: { a: ./echo.js, b: { module: ./b.js, input: { service: db, method: rows } } }',
+    'db.js': 'export default class { async *rows() { yield 1; } }',
+    'b.js': 'export default () => ({ generate: async (rows) => (await rows.next()).value })',
+    'main.js': `globalThis.setTimeout = () => {};
+      const { createLocator, render } = await import('report-locator');
+      const locator = await createLocator();
+      const [params, options] = [{ tenant: 'north' }, { format: 'csv', columns: ['a'] }];
+      const calls = [locator.generate('a', params), render([{ a: 1, get lazy() { throw new Error('asked'); } }], options)];
+      params.tenant = 'south';
+      options.format = 'json';
+      console.log(JSON.stringify([...(await Promise.all(calls)), await locator.generate('b')]));`,
+  });
+  expect(await app.node(['main.js'])).toMatchObject({ code: 0, stdout: '[{"tenant":"north"},"a\\n1",1]\n' });
+});

@@ -121,11 +121,11 @@ test.each([
   [{ key: 'n', total: 'sum' }, 'needs the type number or money'],
   [{ ...SUM, type: 'percent' }, 'needs the type number or money'],
   [{ ...SUM, totalLabel: 'Sum' }, 'both a total and a totalLabel'],
-])('%j is a warning in a Dataset, and an error as an option', async (column, part) => {
+])('%j gets a warning and no total, in a Dataset and as an option', async (column, part) => {
   const warnings = spyOnWarnings();
   expect((await render({ columns: [column], rows: [{ n: 1 }] })).split('\n')).toHaveLength(3);
-  expect(warnings).toEqual([expect.stringContaining(part)]);
-  expectError(await failure(render([], { columns: [column] })), 'PARAMS_INVALID', undefined, part);
+  expect((await render([{ n: 1 }], { columns: [column] })).split('\n')).toHaveLength(3);
+  expect(warnings).toEqual(Array(2).fill(expect.stringContaining(part)));
 });
 
 test("a grid's own use of total is passed over, and a chosen one gets a warning", async () => {

@@ -161,6 +161,10 @@ for (const locator of [
 // The columns of a grid, whose `type` and `total` mean something else.
 const gridColumns = [{ key: 'a', type: ['numeric'], total: 3, width: 80 }];
 export const fromGrid: Api.Dataset = { columns: gridColumns, rows: [] };
+export const isMoney = fromGrid.columns?.map(
+  (one) => typeof one !== 'string' && one.type === 'money' && one.decimals?.toFixed(),
+);
+export const gridOptions: Api.RenderOptions = { columns: fromGrid.columns };
 
 const small: Api.BuiltLocator = await createRequire(import.meta.url)('./small.gen.cjs').createLocator();
 assert.deepEqual(await small.generate('echo'), { a: 1, b: 2 });
