@@ -161,3 +161,17 @@ test('no name is declared at the top level of two files', () => {
   // portable.ts stands in for the real function on hosts without Node.
   expect(names.filter((name, index) => names.indexOf(name) !== index)).toEqual(['createLocator']);
 });
+
+test('the public declarations lead to no internal folder, whose imports a user may not have', () => {
+  const folders = readdirSync(join(ROOT, 'dist/types')).filter((name) => !name.endsWith('.ts'));
+  expect(folders.sort()).toEqual([
+    'built',
+    'config',
+    'core',
+    'errors',
+    'json-schema',
+    'loaded',
+    'node',
+    'output',
+  ]);
+});

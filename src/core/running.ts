@@ -5,11 +5,15 @@ import type { Dataset, RenderOptions } from '../output/types.js';
 import { andThen, ignoreRejections } from '../util/promises.js';
 import { isPlainObject } from '../util/values.js';
 
+/** @internal */
 type Running = typeof import('../run/index.js');
 
 let running: Running | Promise<Running> | undefined;
 
-/** Returns that code at once if it has been loaded. `given` is data that will wait for it, and may fail meanwhile. */
+/**
+ * Returns that code at once if it has been loaded. `given` is data that will wait for it, and may fail meanwhile.
+ * @internal
+ */
 export function loadRunning(given?: unknown): Running | Promise<Running> {
   running ??= import('../run/index.js').then(
     (loaded) => {
