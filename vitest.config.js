@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 import { BaseSequencer } from 'vitest/node';
 
@@ -66,7 +67,8 @@ export default defineConfig({
     forceRerunTriggers: [`${import.meta.dirname}/src/!(generated)/**`, `${import.meta.dirname}/src/*.ts`],
     setupFiles: 'test/support/coverage.js',
     sequence: { sequencer: SlowFirst },
-    maxWorkers: '100%',
+    // Many tests wait for a child process or a timer, so one worker more than cores keeps them busy.
+    maxWorkers: availableParallelism() + 1,
     testTimeout: 120_000,
     hookTimeout: 900_000,
     expect: { requireAssertions: true },

@@ -22,7 +22,7 @@ test.each(
 )('the program in %s compiles with %s, and its assertions hold', async (name, compiler) => {
   const sample = JSON.parse(readFileSync(join(FORMATS, name), 'utf8'));
   const app = project(joinLines(sample), { link: ['zod', '@types/node'] });
-  expect(await app.node([join(ROOT, 'node_modules', compiler, 'bin/tsc')])).toEqual({
+  expect(await app.tsc(compiler)).toEqual({
     code: 0,
     stdout: '',
     stderr: '',
