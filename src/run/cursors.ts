@@ -38,7 +38,7 @@ export function findResource(value: unknown): object | undefined {
   return isResource(rows) ? rows : undefined;
 }
 
-/** The generators and streams that a call has closed or read to the end. To a second call, they would seem to have no rows. */
+/** The generators and streams that a call has closed or has begun to write. To a second call or sheet, they would seem to have no rows. */
 const usedUpCursors = new WeakSet<object>();
 
 export function markUsedUp(cursor: object): void {
@@ -49,8 +49,8 @@ export function markUsedUp(cursor: object): void {
 
 export function refuseIfUsedUp(cursor: object): void {
   if (!usedUpCursors.has(cursor)) return;
-  const advice = 'A generator or a stream can be read only once, so make a new one for each call.';
-  throw createError('OUTPUT_INVALID', `the rows were used up by an earlier call. ${advice}`);
+  const advice = 'A generator or a stream can be read only once, so make a new one each time.';
+  throw createError('OUTPUT_INVALID', `the rows were used up by an earlier call or sheet. ${advice}`);
 }
 
 /** Opens what we read ourselves. */

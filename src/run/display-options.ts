@@ -44,12 +44,11 @@ export function requireCurrencies({ columns, currency }: RenderOptions, entry: E
   const dataset = entry.columns && isAbsent(currency) ? asDataset(output) : undefined;
   if (!dataset || !Array.isArray(columns) || !columns.every(hasKey)) return;
   const own = Array.isArray(dataset.columns) ? dataset.columns : [];
-  const keys = layColumnsOver(columns, own).flatMap((column) =>
-    lacksCurrency(column) ? Object(column).key : [],
-  );
-  const index =
-    entry.columns?.list.findIndex((column) => lacksCurrency(column) && keys.includes(Object(column).key)) ??
-    -1;
+  const lackingKeys = layColumnsOver(columns, own)
+    .filter(lacksCurrency)
+    .map((column) => Object(column).key);
+  const isAtFault = (column: unknown) => lacksCurrency(column) && lackingKeys.includes(Object(column).key);
+  const index = entry.columns?.list.findIndex(isAtFault) ?? -1;
   if (index < 0) return;
   throw createError('CONFIG_INVALID', `column ${index + 1} ${NO_CURRENCY}`, {
     at: entry.columns?.eachAt?.[index],

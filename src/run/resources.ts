@@ -69,6 +69,7 @@ export class Resources {
   open(value: object): Reader {
     if (this.#stage === 'closed') throw closedSourceError();
     refuseIfUsedUp(value);
+    markUsedUp(value);
     const source = openSource(value);
     this.#held.set(value, source);
     return shareEventLoop(() => {

@@ -106,6 +106,16 @@ test.each([
   expectError(await failure(render(workbook(sheets), { format })), 'OUTPUT_INVALID', undefined, part);
 });
 
+test('a generator that two sheets share is refused, since the second would be empty', async () => {
+  const rows = oneByOne({ n: 1 });
+  expectError(
+    await failure(render(workbook([{ rows }, { rows }]))),
+    'OUTPUT_INVALID',
+    undefined,
+    'sheet 2: the rows were used up',
+  );
+});
+
 test('a plain list of Datasets as xlsx gets a warning that names workbook', async () => {
   const warnings = spyOnWarnings();
   await render([sales, stock], { format: 'json' });
