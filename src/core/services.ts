@@ -157,10 +157,15 @@ export class ServiceContainer {
   }
 
   /** Whether an entry injects the locator, itself or through a service, or `input` does. It must have been prepared. */
-  leadsToLocator(entry: Entry, input?: ConfiguredName, seen = new Set<string>()): boolean {
-    return [...Object.values(entry.inject), input ?? []].flat().some(({ value: key }) => {
-      const service = seen.has(key) ? undefined : this.getEntry(key);
-      return key === LOCATOR_SERVICE || (service && this.leadsToLocator(service, undefined, seen.add(key)));
+  leadsToLocator(entry: Entry, input?: ConfiguredName, seen?: Set<string>): boolean {
+    const names = Object.values(entry.inject);
+    if (names.length === 0 && !input) return false;
+    const visited = seen ?? new Set<string>();
+    return [...names, input ?? []].flat().some(({ value: key }) => {
+      const service = visited.has(key) ? undefined : this.getEntry(key);
+      return (
+        key === LOCATOR_SERVICE || (service && this.leadsToLocator(service, undefined, visited.add(key)))
+      );
     });
   }
 

@@ -36,11 +36,11 @@ export function asDataset(output: unknown): Dataset<object, object> | undefined 
   return holdsRows(dataset.rows) && hasNoOtherField() ? dataset : undefined;
 }
 
-/** Returns the `sheets` of what `workbook()` has made, in any copy of this package. core/running.ts sets the brand. */
+/** `workbook()` in core/running.ts sets this, in any copy of this package. */
+const WORKBOOK_BRAND = Symbol.for('report-locator.Workbook');
+
 export function asWorkbook(output: unknown): { sheets: unknown } | undefined {
-  return isObject(output) && Symbol.for('report-locator.Workbook') in output
-    ? (output as { sheets: unknown })
-    : undefined;
+  return isObject(output) && WORKBOOK_BRAND in output ? Object(output) : undefined;
 }
 
 /** `needer` names the format, the option or the method that needs rows. */
