@@ -36,19 +36,15 @@ export function findUnreachableVariants({ variants, contextSchema }: LoadedCatal
 
 /** A variant's `module` clears `positional`. This warns if its class extends the standard one, and so needs the same. */
 export function findLostPositionals(checked: readonly CheckedEntry[]): LocatorError[] {
-  const withPositional = checked.filter(({ entry }) => entry.kind === 'report' && entry.positional);
-  const standards = new Map(
-    withPositional.flatMap((one) => (one.entry.variant === undefined ? [[one.entry.key, one]] : [])),
-  );
+  const isStandard = ({ entry }: CheckedEntry) => entry.kind === 'report' && entry.variant === undefined;
+  const standards = new Map(checked.filter(isStandard).map((one) => [one.entry.key, one]));
   return checked.flatMap(({ entry, exported }) => {
-    const standard = entry.variant === undefined || entry.positional ? undefined : standards.get(entry.key);
-    const isHeir = Object.prototype.isPrototypeOf.call(
-      standard?.exported.value ?? {},
-      Object(exported.value),
-    );
+    const standard = standards.get(entry.key);
+    if (entry.variant === undefined || entry.positional || !standard?.entry.positional) return [];
+    const isHeir = Object.prototype.isPrototypeOf.call(standard.exported.value, Object(exported.value));
     const takesOneObject = Object(exported.value).length === 1;
-    if (!standard || !isHeir || takesOneObject) return [];
-    const list = `positional: [${standard.entry.positional?.join(', ')}]`;
+    if (!isHeir || takesOneObject) return [];
+    const list = `positional: [${standard.entry.positional.join(', ')}]`;
     const reason = `sets module, which clears the standard report's "${list}", though its class extends that report's. Write it here too.`;
     return createWarning('CONFIG_INVALID', reason, { at: entry.moduleAt, subject: entry });
   });

@@ -14,6 +14,7 @@ import type { ConfigSection, LoadedSnapshot } from '../loaded/catalog.js';
 import { MAX_COPIER_SHAPES, writeCopier } from '../loaded/literal-copier.js';
 import { isTypeScript } from '../modules/host.js';
 import type { LoadedModule } from '../modules/loader.js';
+import { lacksCurrency } from '../output/headings.js';
 import { REST_PARAMS } from '../params/positional.js';
 import type { LoadedValidator } from '../schema/compile.js';
 import { needsKeywords } from '../schema/validators.js';
@@ -52,8 +53,8 @@ export const getChunkFolder = (output: string) => output.slice(0, -extname(outpu
 function needsFormat2(entry: ResolvedEntry, services: ServiceContainer): boolean {
   const { raw, inject, positional, columns } = entry;
   const isNewColumn = (column: unknown) => {
-    const { type, currency, total, totalLabel } = Object(column);
-    return (total ?? totalLabel) !== undefined || (type === 'money' && currency === undefined);
+    const { total, totalLabel } = Object(column);
+    return (total ?? totalLabel) !== undefined || lacksCurrency(column);
   };
   const isNewInjection = (injected: Entry['inject'][string]) =>
     !('value' in injected) || services.findContextPath(injected.value) !== undefined;

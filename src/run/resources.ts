@@ -84,7 +84,7 @@ export class Resources {
     if (cursor && this.#held.get(cursor)) watchInput(cursor);
   }
 
-  /** Passes the output of `generate` to the caller. The input stays open too, unless it is certain that nothing reads it. */
+  /** Passes the output of `generate` to the caller. The input stays open too, unless nothing is reading it. */
   async passToCaller(output: unknown, input: unknown): Promise<void> {
     const [ofOutput, ofInput] = [findResource(output), findResource(input)];
     if (!ofOutput && ofInput && this.#held.get(ofInput) && (await isAbandoned(ofInput, output))) return;

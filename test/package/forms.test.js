@@ -66,15 +66,17 @@ async function program(code) {
   return JSON.parse(await app.run('node main.js'));
 }
 
+const IMPORT_FORM = `
+    const { default: Form } = await import('@rjsf/core');
+    const { default: validator } = await import('@rjsf/validator-ajv8');
+    const { createElement } = await import('react');
+    const { renderToStaticMarkup } = await import('react-dom/server');`;
+
 const NOW = "{ now: new Date('2026-03-31') }";
 
 test('react-jsonschema-form shows the fields and the defaults, which give the same report, and validates', async () => {
-  const results = await program(`
-    const { default: Form } = await import('@rjsf/core');
-    const { default: validator } = await import('@rjsf/validator-ajv8');
+  const results = await program(`${IMPORT_FORM}
     const { getDefaultFormState } = await import('@rjsf/utils');
-    const { createElement } = await import('react');
-    const { renderToStaticMarkup } = await import('react-dom/server');
     const results = {};
     for (const [key, wrong] of [['merged', { top: 21 }], ['tree', { filter: { any: [{ any: [{ name: 1 }] }] } }], ['trimmed', { n: 'x' }]]) {
       const schema = await locator.paramsSchema(key, ${NOW});
@@ -104,11 +106,7 @@ test('react-jsonschema-form shows the fields and the defaults, which give the sa
 });
 
 test('react-jsonschema-form has a field for a nullable number and a nullable date', async () => {
-  const html = await program(`
-    const { default: Form } = await import('@rjsf/core');
-    const { default: validator } = await import('@rjsf/validator-ajv8');
-    const { createElement } = await import('react');
-    const { renderToStaticMarkup } = await import('react-dom/server');
+  const html = await program(`${IMPORT_FORM}
     print(renderToStaticMarkup(createElement(Form, { schema: await locator.paramsSchema('nullable'), validator })));`);
   expect(html.match(/(?<=<input[^>]* id="root_)\w+/g)).toEqual(['n', 'day', 'code']);
   expect(html).not.toContain('Option 1');

@@ -39,6 +39,18 @@ function describeSchemaAsRows(schema: unknown): object[] {
   return Object.keys(others).length > 0 ? [...rows, { name: '(all)', rules: rules(others) }] : rows;
 }
 
+/** The fields that get one row each, if the entry has them. */
+const PLAIN_FIELDS = [
+  'factory',
+  'positional',
+  'input',
+  'dispose',
+  'columns',
+  'fileName',
+  'extends',
+  'unset',
+] as const;
+
 /** Returns the rows that say what an entry has, where each value was written, and which earlier values it replaced. */
 function listEntryRows({ raw, moduleCandidates, chosenModule }: ResolvedEntry, exportName: string) {
   const row = (name: string, located: Located, matrixOnly = false) => {
@@ -54,29 +66,8 @@ function listEntryRows({ raw, moduleCandidates, chosenModule }: ResolvedEntry, e
     return [...new Map(rows.map((one) => [one.from, one])).values()].filter((one) => one.from !== from);
   }
 
-  const {
-    module,
-    export: named,
-    factory,
-    positional,
-    input,
-    dispose,
-    columns,
-    fileName,
-    extends: parent,
-    unset,
-  } = raw.fields;
+  const { module, export: named } = raw.fields;
   const taken = Number(chosenModule?.path.at(-1) ?? 0);
-  const others = Object.entries({
-    factory,
-    positional,
-    input,
-    dispose,
-    columns,
-    fileName,
-    extends: parent,
-    unset,
-  });
   return {
     Entry: [
       ...moduleCandidates.slice(taken, taken + 1).map((one) => row('module', one)),
@@ -84,7 +75,7 @@ function listEntryRows({ raw, moduleCandidates, chosenModule }: ResolvedEntry, e
       ...moduleCandidates.slice(taken + 1).map((one) => row('  not needed', one)),
       ...(module ? listReplaced(module, raw.replacedModules ?? []) : []),
       named ? row('export', named) : { name: 'export', value: toInlineJson(exportName) },
-      ...others.flatMap(([name, one]) => (one ? row(name, one) : [])),
+      ...PLAIN_FIELDS.flatMap((name) => (raw.fields[name] ? row(name, raw.fields[name]) : [])),
       ...raw.fixed.map((list) => row('fixed', list)),
       ...[...raw.inject.all].map(([name, service]) => row(`inject.${name}`, service)),
     ],
