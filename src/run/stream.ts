@@ -66,7 +66,8 @@ export function downloadReport(request: ReportRequest, answer: (download: Downlo
   let name = '';
   const named: ReportRequest = {
     ...request,
-    options: { ...request.options, format, now },
+    // These options are already a copy. Another spread would lose those that the caller had as getters.
+    options: Object.assign(request.options ?? {}, { format, now }),
     nameFile(values) {
       name = nameDownload(values, catalog.env);
     },

@@ -239,6 +239,9 @@ describe('options that the caller changes after the call has begun', () => {
         return this.#tenant;
       }
     }
-    expect(await (await open(yaml, files)).generate('a', {}, new Options())).toBe('north');
+    const locator = await open(yaml, files);
+    expect(await locator.generate('a', {}, new Options())).toBe('north');
+    const { body } = await locator.download('a', {}, new Options());
+    expect(await new Response(body).text()).toBe('north undefined');
   });
 });
