@@ -62,6 +62,14 @@ test('text that XML cannot hold is escaped as a spreadsheet expects', async () =
   );
 });
 
+test('the zip starts with the files by which an upload check knows a workbook', async () => {
+  expect(Object.keys(unzipSync(await write([{ v: 1 }]))).slice(0, 3)).toEqual([
+    '[Content_Types].xml',
+    '_rels/.rels',
+    'xl/worksheets/sheet1.xml',
+  ]);
+});
+
 test('each file of the zip has the same flags in its own header and in the central directory', async () => {
   const bytes = await write([{ v: 1 }]);
   const flags = [];

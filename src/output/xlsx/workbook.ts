@@ -38,14 +38,15 @@ function writeRelationships(targets: string[][]): string {
   return `<Relationships xmlns="${PACKAGE_NAMESPACE}/relationships">${items.join('')}</Relationships>`;
 }
 
-function writeContentTypes(sheets: readonly Sheet[]): string {
-  const declare = (path: string, type: string) =>
-    `<Override PartName="/xl/${path}" ContentType="application/vnd.openxmlformats-officedocument.spreadsheetml.${type}+xml"/>`;
+/** How many sheets there are is not known yet, so any XML file that is not named here is declared to be a sheet. */
+function writeContentTypes(): string {
+  const toType = (name: string) => `application/vnd.openxmlformats-officedocument.spreadsheetml.${name}+xml`;
+  const declare = (path: string, name: string) =>
+    `<Override PartName="/xl/${path}" ContentType="${toType(name)}"/>`;
   return `<Types xmlns="${PACKAGE_NAMESPACE}/content-types">
 <Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>
-<Default Extension="xml" ContentType="application/xml"/>
-${declare('workbook.xml', 'sheet.main')}${declare('styles.xml', 'styles')}
-${sheets.map((_, i) => declare(getSheetPath(i), 'worksheet')).join('')}
+<Default Extension="xml" ContentType="${toType('worksheet')}"/>
+${declare('workbook.xml', 'sheet.main')}${declare('styles.xml', 'styles')}${declare(getSheetPath(0), 'worksheet')}
 </Types>`;
 }
 
@@ -97,6 +98,8 @@ export class WorkbookWriter {
 
   async *#listFiles(sheetTexts: Reader<Reader<string>>): AsyncGenerator<XmlFile> {
     const sheets = this.#sheets;
+    // Upload checks and mail gateways tell a workbook from any other zip by its first files.
+    yield ['[Content_Types].xml', writeContentTypes()];
     yield ['_rels/.rels', writeRelationships([['officeDocument', 'xl/workbook.xml']])];
     for (let text = await sheetTexts.next(); !text.done; text = await sheetTexts.next())
       yield [`xl/${getSheetPath(sheets.length - 1)}`, text.value];
@@ -109,6 +112,5 @@ export class WorkbookWriter {
     yield ['xl/workbook.xml', writeSheetList(sheets)];
     yield ['xl/_rels/workbook.xml.rels', writeRelationships(targets)];
     yield ['xl/styles.xml', this.#styleSheet.toXml()];
-    yield ['[Content_Types].xml', writeContentTypes(sheets)];
   }
 }
