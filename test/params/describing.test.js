@@ -234,6 +234,13 @@ describe('paramsSchema', () => {
     });
   });
 
+  test('keeps a default that JSON can carry, though its type also takes a Date', async () => {
+    const statics = `static params = z.object({ days: z.array(z.date()).default([]), end: z.date().nullable().default(null),
+      day: z.union([z.literal('today'), z.date()]).default('today') })`;
+    const { properties } = await (await withEntry({}, { statics, imports: ZOD })).paramsSchema('a');
+    expect(Object.values(properties).map((one) => one.default)).toEqual([[], null, 'today']);
+  });
+
   test('has no format that only zod knows, and no default that zod would refuse', async () => {
     const statics = `static params = z.object({ a: z.string().startsWith('a'), token: z.jwt().optional(),
       day: z.date().default(new Date(0)), days: z.array(z.date()).default([new Date(0)]), text: z.coerce.date().default(new Date(0)) })`;

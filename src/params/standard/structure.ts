@@ -1,7 +1,7 @@
 // zod 3, zod/mini and valibot offer no JSON Schema, but keep their structure as plain data. This walk turns that into a
 // JSON Schema with the types, the defaults and the commonest limits. It may accept more than the real schema.
 
-import { isObject, isPlainObject, type PlainObject } from '../../util/values.js';
+import { isContainer, isObject, isPlainObject, type PlainObject } from '../../util/values.js';
 
 /** Marks the schema of a value that may be left out. A spread keeps this key, and JSON does not show it. */
 const IS_OPTIONAL = Symbol('isOptional');
@@ -58,9 +58,16 @@ function needsInstance(node: unknown, seen = new Set<unknown>()): boolean {
  * Whether a caller who sent a zod 4 default back would be refused, or get another value. A `default` is an output, which
  * a pipe would change again. And zod writes a `Date` into its JSON Schema as text, which `z.date()` does not take.
  */
-export function hasUnsendableDefault({ type, innerType }: PlainObject): boolean {
+export function hasUnsendableDefault(definition: PlainObject): boolean {
+  const { type, innerType } = definition;
   if (type === 'default' && getKind(getDefinition(innerType)) === 'pipe') return true;
-  return /^(?:default|prefault|catch)$/.test(String(type)) && needsInstance(innerType);
+  if (!/^(?:default|prefault|catch)$/.test(String(type)) || !needsInstance(innerType)) return false;
+  return !isPlainJson(definition.defaultValue === null ? null : computeDefault(definition));
+}
+
+function isPlainJson(value: unknown): boolean {
+  if (isContainer(value)) return Object.values(value).every(isPlainJson);
+  return value === null || ['string', 'number', 'boolean'].includes(typeof value);
 }
 
 /** Works out a default. One that has to wait, such as for a lookup, is left to the call that needs it. */
