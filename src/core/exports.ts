@@ -17,8 +17,8 @@ export interface ImportedModule {
   exports: ModuleExports;
   /** Set if we transpiled the module, so that it has its own copy of what it imports. Returns that copy of `other`. */
   transpiledViewOf?: ((other: ImportedModule) => Promise<ModuleExports>) | undefined;
-  /** A module that lacks what an entry needs may be read again, until a key uses it. `explain` notes such a fault. */
-  tracker?: { markUsed(): void; explain(error: unknown, site: ErrorSite): Promise<unknown> } | undefined;
+  /** A module that lacks what an entry needs may be read again, until a key uses it. `reportFault` notes that, and adds advice to the error. */
+  tracker?: { markUsed(): void; reportFault(error: unknown, site: ErrorSite): Promise<unknown> } | undefined;
 }
 
 /** An export, with the object that a dotted path found it on. */

@@ -74,7 +74,7 @@ export async function loadExport(entry: Entry, catalog: ModuleSource): Promise<L
     const selected = selectExport(module.exports, wanted, site);
     return { ...selected, usage: decideUsage(selected, entry, site), module, site };
   } catch (error) {
-    throw (await module.tracker?.explain(error, site)) ?? error;
+    throw (await module.tracker?.reportFault(error, site)) ?? error;
   }
 }
 
@@ -171,5 +171,5 @@ export async function loadCheckedExport(
   const { name, module, site } = exported;
   const advice = isClass(exported.value) ? '' : ' If it returns a report, set "factory: true".';
   const error = createError('EXPORT_INVALID', `export ${quote(name)} ${mismatch}${advice}`, site);
-  throw (await module.tracker?.explain(error, site)) ?? error;
+  throw (await module.tracker?.reportFault(error, site)) ?? error;
 }

@@ -14,7 +14,7 @@ import type { Cache } from '../system/cache.js';
 import { hasChangedSince } from '../system/disk.js';
 import { realPath, shortPath } from '../system/paths.js';
 import { findMainScript, isTypeScript, requireFrom } from './host.js';
-import { type ModuleRecord, moduleRecords } from './record.js';
+import type { ModuleRecord } from './record.js';
 import { ImportGraph } from './typescript/import-graph.js';
 import { forgetCompiled } from './typescript/linker.js';
 
@@ -24,7 +24,7 @@ function listFilesInUse(suspect: ModuleRecord, graph: ImportGraph): Map<string, 
   const isSound = (one: ModuleRecord) => !one.fault && one !== suspect;
   const users = [
     ...(main ? [{ file: realPath(main), loadedAt: performance.timeOrigin }] : []),
-    ...[...moduleRecords.values()].filter((one) => one.isUsed || isSound(one)),
+    ...[...suspect.allRecords.values()].filter((one) => one.isUsed || isSound(one)),
   ];
   const inUse = new Map<string, number>();
   for (const { file, loadedAt } of users) {
@@ -33,6 +33,9 @@ function listFilesInUse(suspect: ModuleRecord, graph: ImportGraph): Map<string, 
   }
   return inUse;
 }
+
+const isHelperLoadedByNode = (record: ModuleRecord, file: string) =>
+  file !== record.file && (record.isImportedByNode || !isTypeScript(file));
 
 /** Makes the next import of a faulty module read it again, if one of its files has changed and it is not in use. */
 export function forgetIfChanged(record: ModuleRecord, cache: Cache | undefined): void {
@@ -44,6 +47,15 @@ export function forgetIfChanged(record: ModuleRecord, cache: Cache | undefined):
   const inUse = listFilesInUse(record, graph);
   if (inUse.has(record.file)) return;
 
+  // To read the module again would run it with the old code of such a helper. It goes on failing, and asks for a restart.
+  for (const [file, before] of changed) {
+    const wasMissing = !Buffer.isBuffer(before);
+    if (!wasMissing && isHelperLoadedByNode(record, file) && !inUse.has(file))
+      record.outdatedHelpers.add(file);
+  }
+  const imports = graph.listFiles(record.file);
+  if ([...record.outdatedHelpers].some((file) => imports.get(file)?.isRequired === false)) return;
+
   const leadsToChange = (file: string) => {
     const imported = graph.listFiles(file);
     return changed.some(([one]) => imported.has(one) && !inUse.has(one));
@@ -51,7 +63,7 @@ export function forgetIfChanged(record: ModuleRecord, cache: Cache | undefined):
   for (const [file] of known.filter(([one]) => one === record.file || leadsToChange(one))) {
     delete requireFrom(file).cache[file];
     forgetCompiled(file);
-    moduleRecords.get(file)?.startNextVersion();
+    record.allRecords.get(file)?.startNextVersion();
   }
 }
 
@@ -69,13 +81,11 @@ export function recordFault(record: ModuleRecord, cache: Cache | undefined): str
 
   const inUse = listFilesInUse(record, graph);
   const hasChangedInUse = (file: string) => hasChangedSince(file, inUse.get(file) ?? Infinity);
-  const isHelperLoadedByNode = (file: string) =>
-    file !== record.file && (record.isImportedByNode || !isTypeScript(file));
   const hasChangedAfterLoad = (file: string) =>
-    [...moduleRecords.values()].some(
+    [...record.allRecords.values()].some(
       (one) => hasChangedSince(file, one.firstLoadedAt) && graph.listFiles(one.file).has(file),
     );
-  const isKeptByNode = (file: string) => isHelperLoadedByNode(file) && hasChangedAfterLoad(file);
+  const isKeptByNode = (file: string) => isHelperLoadedByNode(record, file) && hasChangedAfterLoad(file);
   const stale = changed.filter(
     ([file, { isRequired }]) => hasChangedInUse(file) || (!isRequired && isKeptByNode(file)),
   );
@@ -85,7 +95,7 @@ export function recordFault(record: ModuleRecord, cache: Cache | undefined): str
 /** Throws if Node would give the module the first version of a file whose key has a later one. */
 export function refuseOutdatedImports(record: ModuleRecord, cache: Cache | undefined): void {
   for (const [file, { isRequired }] of new ImportGraph(cache).listFiles(record.file)) {
-    const other = moduleRecords.get(file);
+    const other = record.allRecords.get(file);
     if (other !== record && other?.isImportedByNode && other.version > 0 && !isRequired)
       throw new Error(askForRestart([file]));
   }

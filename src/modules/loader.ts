@@ -105,7 +105,7 @@ export class ModuleLoader {
     } catch (cause) {
       const place = (await import('./faults.js')).locateSyntaxError(cause);
       const error = moduleFailedError(request.specifier, cause, site, place && `${place}: `);
-      throw (await tracker?.explain(error, site)) ?? error;
+      throw (await tracker?.reportFault(error, site)) ?? error;
     }
   }
 
@@ -142,7 +142,7 @@ export class ModuleLoader {
       markUsed: () => {
         record.isUsed = true;
       },
-      explain: async (error, site) => {
+      reportFault: async (error, site) => {
         const advice = (await import('./faults.js')).recordFault(record, this.cache);
         this.#followFault(record);
         if (!advice || !(error instanceof LocatorError) || error.message.includes(advice)) return error;

@@ -15,6 +15,10 @@ export class ModuleRecord {
   isImportedByNode = false;
   /** While it fails or lacks an export, the files that may mend it, with the content that they had. */
   fault: Map<string, FileContent> | undefined;
+  /** The helpers that have changed since Node loaded them for this module. */
+  readonly outdatedHelpers = new Set<string>();
+  /** Under tsx, a lazily imported file gets a second copy of this module. So faults.ts reaches the records from here. */
+  readonly allRecords = moduleRecords;
 
   constructor(readonly file: string) {}
 

@@ -60,6 +60,18 @@ describe.each(Object.keys(KINDS))('z.%s', (kind) => {
     expect(await locator.generate('z')).toBe('found');
   });
 
+  test('never runs with the old code of a helper that was changed along with it', async () => {
+    const { app, locator } = await openFaulty({ [z]: `${importing} word;`, [helper]: exporting('"old"') });
+    expect((await failure(locator.generate('z'))).code).toBe('EXPORT_NOT_FOUND');
+    for (const edit of [{ [helper]: exporting('"new"'), [z]: usingHelper }, { [z]: `${usingHelper}\n` }]) {
+      app.write(edit);
+      const outcome = await locator.generate('z').catch(({ message }) => message);
+      expect(outcome).toMatch(kind === 'js' ? /helper\.js .* Only a restart/ : /^new$/);
+    }
+    app.write({ [z]: exporting(classOf('"new"')) });
+    expect(await locator.generate('z')).toBe('new');
+  });
+
   test('with a helper that threw loads after the mend, unless Node keeps the helper', async () => {
     const { app, locator } = await openFaulty({
       [z]: usingHelper,

@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { exec } from '../support/project.js';
-import { host, NODES } from './install.js';
+import { host, NODES, ourVersion } from './install.js';
 
 const report = (above, value = '1') => `import { Base, state } from './base'; ${above}
   state.runs.push(__filename);
@@ -21,6 +21,19 @@ const REPORTS = {
   alias: report('import { n } from "@/one";', 'n'),
   jsExtension: report('import { n } from "./one.js";', 'n'),
   awaitingHelper: report('import { n } from "./slow";', 'n'),
+  lazyHelper: report('', '(await import("./one")).n'),
+  enumMember: report('import { Start } from "./start"; enum Next { A = Start.Zero, B }', 'Next.B'),
+  metadata: report(
+    `import { Start } from './start'; let type: unknown;
+    Object.assign(Reflect, { metadata: (_: string, given: unknown) => () => { type = given; } });
+    const mark = (..._: unknown[]) => {};
+    class Row { @mark start!: Start; }`,
+    'Number(type === Number)',
+  ),
+  'own/fields': report('class Row { a?: number; }', '(1 - Object.keys(new Row()).length)').replace(
+    './base',
+    '../base',
+  ),
 };
 
 const packageOf = (name, manifest, code) => ({
@@ -29,7 +42,7 @@ const packageOf = (name, manifest, code) => ({
 });
 
 const keys = [...Object.keys(REPORTS), 'throws', 'helperThrows', 'mended'];
-const app = host(['ts-node@10', 'typescript@5', '@types/node@20', 'tsconfig-paths@4'], {
+const app = host(['ts-node@10', 'typescript@5', '@types/node@20', 'tsconfig-paths@4', ourVersion('tsx')], {
   'app/package.json': {},
   'app/tsconfig.json': {
     compilerOptions: {
@@ -37,6 +50,8 @@ const app = host(['ts-node@10', 'typescript@5', '@types/node@20', 'tsconfig-path
       target: 'es2022',
       allowSyntheticDefaultImports: true,
       skipLibCheck: true,
+      experimentalDecorators: true,
+      emitDecoratorMetadata: true,
       baseUrl: '.',
       paths: { '@/*': ['./*'] },
     },
@@ -46,6 +61,11 @@ const app = host(['ts-node@10', 'typescript@5', '@types/node@20', 'tsconfig-path
   ...packageOf('import-only', { type: 'module', exports: { import: './index.js' } }, 'export const n = 1;'),
   ...packageOf('awaiting', { type: 'module', main: 'index.js' }, 'export const n = await 1;'),
   ...packageOf('old', {}, 'module.exports = { n: 1 };'),
+  'app/own/tsconfig.json': {
+    extends: '../tsconfig.json',
+    compilerOptions: { useDefineForClassFields: false },
+  },
+  'app/start.ts': 'export enum Start { Zero }',
   'app/one.ts': 'export const n = 1;',
   'app/slow.ts': 'export const n = await 1;',
   'app/base.ts': 'export class Base {} export const state = { tenant: "unset", runs: [] as string[] };',
@@ -74,6 +94,7 @@ describe.each(Object.keys(NODES))('on Node %s', (node) => {
   test.each([
     ['../node_modules/ts-node/dist/bin.js'],
     ['-r ts-node/register/transpile-only'],
+    ['-r tsx/cjs'],
     ['-r ts-node/register/transpile-only -r tsconfig-paths/register'],
   ])('%s', async (flags) => {
     const cwd = join(app.dir, 'app');

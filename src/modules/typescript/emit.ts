@@ -231,6 +231,21 @@ export function emitJavaScript(file: string, questions: CompilerQuestions): Emit
   });
 }
 
+/** Whether the tsconfig of `other` would make the same code of a file as its own does. */
+export function meansTheSameInProjectOf(other: string, file: string, questions: CompilerQuestions): boolean {
+  const source = readFileSync(file, 'utf8');
+  return questions.ask(`same meaning ${other}`, file, source, (ts, disk) => {
+    const [own, foreign] = [file, other].map((one) => findProjects(ts, disk, one)[0]);
+    if (own?.configFile === foreign?.configFile) return true;
+    const { code, lateImports } = emitInProject(ts, disk, file, source, own);
+    try {
+      return emitInProject(ts, disk, file, source, foreign, lateImports).code === code;
+    } catch {
+      return false;
+    }
+  });
+}
+
 /** Resolves a specifier that is known only when the module runs, or one that Node could not find. */
 export function resolveLater(
   file: string,

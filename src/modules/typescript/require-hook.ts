@@ -12,14 +12,14 @@ import type { Cache } from '../../system/cache.js';
 import { getOrCompute } from '../../util/values.js';
 import { hasRequireHookFor, isEsModuleFile, isTypeScript, requireFrom } from '../host.js';
 import { CompilerQuestions } from './compiler.js';
-import { type Emitted, emitJavaScript } from './emit.js';
+import { type Emitted, emitJavaScript, meansTheSameInProjectOf } from './emit.js';
 import { resolveAsNodeDoes } from './node-resolution.js';
 
 /** By a file's path and text. ts-node checks types, which is too slow to repeat for each importer. */
 const hookVerdicts = new Map<string, boolean>();
 
 /** Whether the hook makes CommonJS of a file, and keeps what our compiler would keep. */
-function compilesWithHook(file: string, { code, names, files }: Emitted): boolean {
+function compilesWithHook(file: string, { code, names, files, imports }: Emitted): boolean {
   let output = '';
   const capture = (compiled: string) => {
     output = compiled;
@@ -32,13 +32,23 @@ function compilesWithHook(file: string, { code, names, files }: Emitted): boolea
   } catch {
     return false;
   }
-  const dropsMetadata = code.includes('"design:') && !output.includes('design:');
+  // A hook that only transpiles sees one file at a time, so an imported enum or alias is unknown to it.
+  const countPrimitives = (text: string) =>
+    text.match(/"design:type", (?:String|Number|Boolean)\b/g)?.length ?? 0;
+  const dropsMetadata =
+    (code.includes('"design:') && !output.includes('design:')) ||
+    countPrimitives(output) < countPrimitives(code);
+  const losesEnumValue = /= ?void 0\] ?= ?"/.test(output);
+  // An `import()` that the hook has not turned into a `require` goes to Node.
+  const bypassesHook =
+    imports.some(({ how, specifier }) => how === 'lazy' && files.get(specifier)) &&
+    /\bimport\s*\(/.test(output);
   const importsForeignDefault = names.used.some(
     ({ name, specifier }) => name === 'default' && !isTypeScript(files.get(specifier) ?? ''),
   );
   // Without `esModuleInterop`, the default import of CommonJS is undefined.
   const losesDefault = importsForeignDefault && !/importDefault|importStar|interop|toESM/.test(output);
-  return !dropsMetadata && !losesDefault;
+  return !dropsMetadata && !losesEnumValue && !bypassesHook && !losesDefault;
 }
 
 /** Whether the hook has loaded a file, or can load it and all that it imports. What our linker has loaded stays ours. */
@@ -49,11 +59,14 @@ export function canRequireWithHook(
 ): boolean {
   if (!hasRequireHookFor(entry)) return false;
   const questions = new CompilerQuestions(cache);
+  const app = process.argv.slice(1, 2).find(isTypeScript);
   const sources = new Set([entry]);
   for (const source of sources) {
     if (isLinked(source)) return false;
     if (requireFrom(source).cache[source]) continue;
     const emitted = emitJavaScript(source, questions);
+    // The hook compiles every file by the app's tsconfig.
+    if (app && !meansTheSameInProjectOf(app, source, questions)) return false;
     const id = `${source}\n${readFileSync(source, 'utf8')}`;
     if (!getOrCompute(hookVerdicts, id, () => compilesWithHook(source, emitted))) return false;
     for (const { specifier, how } of emitted.imports) {
@@ -63,9 +76,8 @@ export function canRequireWithHook(
       if (byHook instanceof Error && how === 'require' && !byCompiler) continue;
       if (byHook instanceof Error || how === 'computed') return false;
       const { file = '' } = byHook;
-      const bypassesHook = how === 'lazy' && byCompiler && emitted.system !== 'commonjs';
       // An ES module may await at its top level, which shows only once its importer is running.
-      if (bypassesHook || isEsModuleFile(file) || (byCompiler && byCompiler !== file)) return false;
+      if (isEsModuleFile(file) || (byCompiler && byCompiler !== file)) return false;
       if (isTypeScript(file)) sources.add(file);
     }
   }
