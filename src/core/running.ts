@@ -3,7 +3,7 @@
 
 import type { Dataset, RenderOptions } from '../output/types.js';
 import { andThen, ignoreRejections } from '../util/promises.js';
-import { isPlainObject } from '../util/values.js';
+import { hasMethod, isPlainObject } from '../util/values.js';
 
 /** @internal */
 type Running = typeof import('../run/index.js');
@@ -11,7 +11,23 @@ type Running = typeof import('../run/index.js');
 let running: Running | Promise<Running> | undefined;
 
 /**
- * Returns that code at once if it has been loaded. `given` is data that will wait for it, and may fail meanwhile.
+ * A source that emits events, such as a child's stdout or a readline interface, would lose those that come before we read.
+ * This makes it keep them while the code is `loading`.
+ */
+function holdEvents(source: unknown, loading: Promise<unknown>): void {
+  if (!hasMethod(source, 'on') || !hasMethod(source, Symbol.asyncIterator)) return;
+  const emitter = Object(source);
+  // A readline interface has one iterator, which gathers lines from the moment it is made.
+  if (hasMethod(source, 'question')) emitter[Symbol.asyncIterator]();
+  if (!hasMethod(source, 'pipe')) return;
+  const hold = () => undefined;
+  const release = () => emitter.removeListener('readable', hold);
+  emitter.on('readable', hold);
+  loading.then(release, release);
+}
+
+/**
+ * Returns that code at once if it has been loaded. `given` is data that will wait for it, and may flow or fail meanwhile.
  * @internal
  */
 export function loadRunning(given?: unknown): Running | Promise<Running> {
@@ -25,7 +41,10 @@ export function loadRunning(given?: unknown): Running | Promise<Running> {
       throw error;
     },
   );
-  if (running instanceof Promise) ignoreRejections(given);
+  if (running instanceof Promise) {
+    ignoreRejections(given);
+    holdEvents(isPlainObject(given) ? given.rows : given, running);
+  }
   return running;
 }
 

@@ -68,7 +68,13 @@ export function createDeferred<T = void>(): Deferred<T> {
 const startRealTimer = setTimeout;
 
 /** Waits for the next turn of the event loop, so that timers and I/O have had theirs. */
-export const nextTurn = () => new Promise<void>((resolve) => startRealTimer(resolve, 0));
+export function nextTurn(): Promise<void> {
+  return new Promise((resolve) => {
+    startRealTimer(resolve, 0);
+    // Jest can fake the timers before the start, but not this one. By itself, it would not keep the process alive.
+    globalThis.AbortSignal?.timeout?.(1).addEventListener('abort', () => resolve());
+  });
+}
 
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';

@@ -3,6 +3,7 @@ import { Readable, Writable } from 'node:stream';
 import { finished, pipeline } from 'node:stream/promises';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import fc from 'fast-check';
+import { render } from 'report-locator';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { cursor, fail, KINDS, never, opened, text, withHeading } from '../support/cursors.js';
 import { expectError, failure, gate } from '../support/project.js';
@@ -325,6 +326,12 @@ describe('generate, after a report has taken single rows', () => {
       return done ? [] : [value, (await rows.next()).value];
     }
     expect([await generate(source.rows, takeTwo), source.closed]).toEqual([[{ n: 0 }, { n: 1 }], 1]);
+  });
+
+  test('gives an empty generator back, which is not the same as one that is used up', async () => {
+    const withHeader = async (rows) => ({ title: (await rows.next()).value ?? 'none', rows });
+    const output = await generate((async function* () {})(), withHeader);
+    expect(JSON.parse(await render(output, { format: 'json' }))).toEqual({ title: 'none', rows: [] });
   });
 
   test('closes a web stream whose reader has been released', async () => {

@@ -59,6 +59,38 @@ test('calls that wait for the load keep their options and their async context', 
   expect(await runProgram(code)).toBe('north north south south\n');
 });
 
+test.each([
+  [
+    'a stream that something else listens to',
+    "Readable.from([{ n: 1 }, { n: 2 }]).on('data', () => {})",
+    'n\n1\n2',
+  ],
+  ['the same as rows', "{ rows: Readable.from([{ n: 1 }]).on('data', () => {}) }", 'n\n1'],
+  ['an empty stream', "{ columns: ['n'], rows: Readable.from([]) }", 'n'],
+  ['a readline interface', "createInterface({ input: Readable.from(['a\\nb\\n']) })", 'ab'],
+])('%s loses nothing during the load', async (_, source, text) => {
+  const code = `const { Readable } = await import('node:stream');
+    const { createInterface } = await import('node:readline');
+    console.log(await render(${source}, { format: 'csv' }));`;
+  expect(await runProgram(code)).toBe(`${text}\n`);
+});
+
+test('a stream fails and dispose ends although the timers were faked before the import', async () => {
+  const app = project({
+    ...FILES,
+    'main.js': `const keepAlive = setInterval(() => {}, 1000);
+      globalThis.setTimeout = () => 0;
+      const locator = await (await import('report-locator')).createLocator();
+      async function* failing() { yield 'a'; yield 'b'; throw new Error('mine'); }
+      const read = async (input) => new Response(await locator.stream('a', {}, { input })).text();
+      console.log(await read(failing()).catch(({ message }) => message));
+      await locator.stream('a');
+      await locator.dispose();
+      clearInterval(keepAlive);`,
+  });
+  expect((await app.node(['main.js'])).stdout).toBe('mine\ndisposed\n');
+});
+
 test('data that fails during the load fails the call, and not the process', async () => {
   const code = `const calls = [render(createReadStream('missing')), render([Promise.reject(new Error('mine'))]),
       locator.display('a', {}, { input: createReadStream('missing') })];
