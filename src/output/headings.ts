@@ -99,17 +99,23 @@ export function findEntryColumnMistake(column: unknown): string | undefined {
   return findTypeMistake(fields) ?? findTotalMistake({ type: 'number', ...fields });
 }
 
+/** CSV and JSON are data, in which a row of totals would pass for one more row. */
+const showsTotals = ({ format }: OutputSettings) => format !== 'csv' && format !== 'json';
+
 /** `chosen` is the column as the entry or the call gave it, before it was laid over another. */
 function readType(fields: ColumnFields, chosen: ColumnFields, settings: OutputSettings): Partial<Heading> {
   const key = String(fields.key);
   const mistake = lacksCurrency(fields) ? NO_CURRENCY : findTypeMistake(fields);
   const choosesType = !isAbsent(chosen.type ?? chosen.decimals ?? chosen.currency);
+  // Without its type, such a column would lose the total that it asks for.
+  const isSumOfMoney = fields.type === 'money' && fields.total === 'sum' && showsTotals(settings);
+  if ((choosesType || isSumOfMoney) && lacksCurrency(fields) && !isAbsent(settings.currency))
+    refuseOption('currency', `must be a code such as "EUR", but is ${describeValue(settings.currency)}.`);
   if (choosesType) {
-    if (lacksCurrency(fields) && !isAbsent(settings.currency))
-      refuseOption('currency', `must be a code such as "EUR", but is ${describeValue(settings.currency)}.`);
     if (mistake) refuseOption('columns', `has a mistake: the column ${quote(key)} ${mistake}`);
     if (!fields.type) emitWarning(`the column ${quote(key)} needs a type for its decimals or currency.`);
   } else if (mistake) {
+    if (isSumOfMoney) throw createError('OUTPUT_INVALID', `the column ${quote(key)} ${mistake}`);
     // A `Dataset`'s columns may come from a grid or a driver, to which `type` means something else.
     emitWarning(`the column ${quote(key)} ${mistake} It is written as if it had no type.`);
   }
@@ -168,8 +174,6 @@ function listColumns(ofDataset: unknown, settings: OutputSettings): ColumnFields
 
 /** Returns undefined if nobody has named the columns. */
 export function findHeadings(ofDataset: unknown, settings: OutputSettings): Heading[] | undefined {
-  // CSV and JSON are data, in which a row of totals would pass for one more row.
-  const showsTotals = settings.format !== 'csv' && settings.format !== 'json';
   return listColumns(ofDataset, settings)?.map((fields, index, { length }) => {
     const chosen = toFields(settings.columns?.[index]);
     const heading: Heading = {
@@ -181,7 +185,7 @@ export function findHeadings(ofDataset: unknown, settings: OutputSettings): Head
       isLenient: settings.columns === undefined,
       ...readType(fields, chosen, settings),
     };
-    return showsTotals ? { ...heading, ...readTotal(fields, chosen, heading.type) } : heading;
+    return showsTotals(settings) ? { ...heading, ...readTotal(fields, chosen, heading.type) } : heading;
   });
 }
 

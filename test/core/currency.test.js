@@ -48,6 +48,24 @@ test.each(['Euro', '', 3])('the option %j is refused only by a column that needs
   expect([error.code, error.issues[0].path]).toEqual(['PARAMS_INVALID', 'currency']);
 });
 
+test.each([
+  [undefined, 'OUTPUT_INVALID'],
+  ['', 'PARAMS_INVALID'],
+  ['Euro', 'PARAMS_INVALID'],
+])(
+  "a Dataset's own sum of money with the currency %j is refused, rather than left out",
+  async (currency, code) => {
+    const locator = await opened();
+    const options = {
+      input: { columns: [{ key: 'net', type: 'money', total: 'sum' }], rows: input },
+      currency,
+    };
+    expect((await failure(locator.display('plain', {}, options))).code).toBe(code);
+    spyOnWarnings();
+    expect(await locator.display('plain', {}, { ...options, format: 'csv' })).toBe('net\n1.5');
+  },
+);
+
 test("a report's own display gets the config's currency", async () => {
   const files = {
     'a.js': 'export default () => ({ generate: () => 1, display: (_, { currency }) => currency })',
