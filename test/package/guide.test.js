@@ -73,14 +73,19 @@ describe('NestJS', () => {
       include: ['src'],
     },
     'src/main.ts': `import { NestFactory } from '@nestjs/core';
+      import { OrdersService } from './orders.service';
       import { ReportsModule } from './reports.module';
+      function* failing() { for (let year = 0; year < 50_000; year++) yield { year }; throw new Error('mine'); }
       NestFactory.create(ReportsModule, { logger: false }).then(async (app) => {
         app.use((request: { user?: object }, _: unknown, next: () => void) => { request.user = { name: 'bo' }; next(); });
         await app.listen(0, '127.0.0.1');
-        for (const path of ['my-orders?year=2024', 'my-orders?year=x', 'other']) {
+        for (const path of ['my-orders?year=2024', 'my-orders?year=x', 'other', 'my-orders/csv', 'my-orders/csv?year=x']) {
           const response = await fetch((await app.getUrl()) + '/reports/' + path);
           console.log(response.ok ? await response.text() : response.status);
         }
+        Object.assign(app.get(OrdersService), { find: failing });
+        const cut = await fetch((await app.getUrl()) + '/reports/my-orders/csv');
+        console.log(await cut.text().then(() => 'looks whole', () => 'cut'));
         await app.close();
       });`,
   });
@@ -88,7 +93,9 @@ describe('NestJS', () => {
   test('the recipe, and then its compiled server', async () => {
     await app.run('npm pkg delete type');
     await expectAsPrinted(recipe('NestJS'), { cwd: app.dir });
-    expect(await app.run('tsc && node dist/main.js')).toBe('[{"customer":"bo","year":2024}]\n400\n404\n');
+    expect(await app.run('tsc && node dist/main.js')).toBe(
+      '[{"customer":"bo","year":2024}]\n400\n404\ncustomer,year\nbo,2026\n400\ncut\n',
+    );
   });
 });
 
