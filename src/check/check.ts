@@ -21,7 +21,7 @@ import { findStaleCandidate, findUnusedCandidates } from './candidates.js';
 import { checkInput, checkMethod } from './methods.js';
 import { checkFixedNames, checkUnsetNames } from './names.js';
 import { checkConfiguredParams, compileStaticParams } from './params.js';
-import { findLostPositionals, findUnreachableVariants } from './variants.js';
+import { findVariantWarnings } from './variants.js';
 import { type CheckedEntry, findWarnings } from './warnings.js';
 
 export interface CheckOptions {
@@ -123,7 +123,7 @@ export async function checkCatalog(
   const checked = found.flatMap((outcome) => outcome.checked ?? []);
   if (options.withWarnings) {
     errors.push(...findUnusedCandidates(entries), ...checked.flatMap(findStaleCandidate));
-    errors.push(...findUnreachableVariants(catalog), ...findLostPositionals(checked));
+    errors.push(...findVariantWarnings(catalog, checked));
   }
   const mismatches = (await checkTypes?.(checked)) ?? [];
   // One mistake gets one message: an error before a mismatch of types, and either before a warning.

@@ -31,6 +31,9 @@ interface StandardReports extends ExpandedSection {
   discoverFailed: boolean;
 }
 
+/** These differ from tenant to tenant, but a variant cannot set them. */
+export const OPTIONS_OF_A_TENANT = ['currency', 'locale', 'timeZone'] as const;
+
 /** A suggestion compares a key with every other, so only this many unknown keys get one. */
 const MAX_SUGGESTED_KEYS = 50;
 
@@ -77,7 +80,10 @@ export class ComposedVariants {
       const changed = this.#findPlainKeys(maps) ?? this.#layOver(variant, unknown);
       counter.add(changed.size, maps[0] as WrittenMap);
       for (const entry of discoverFailed ? [] : unknown.slice(0, MAX_CONFIG_ERRORS - errors.length)) {
-        const advice = errors.length < MAX_SUGGESTED_KEYS ? didYouMean(entry.key ?? '', layers.keys()) : '';
+        const { key = '' } = entry;
+        let advice = errors.length < MAX_SUGGESTED_KEYS ? didYouMean(key, layers.keys()) : '';
+        if (OPTIONS_OF_A_TENANT.some((name) => name === key))
+          advice = ` Give the tenant's ${key} as an option of the call.`;
         const reason = `no report has this key, and a variant cannot add one.${advice}`;
         errors.push(
           createError('CONFIG_INVALID', reason, { at: locate(entry.location, true), subject: entry }),
@@ -97,10 +103,11 @@ export class ComposedVariants {
         keys.add(key);
       }
     }
-    return this.#addHeirs(keys);
+    return this.addHeirs(keys);
   }
 
-  #addHeirs(keys: Set<string>): Set<string> {
+  /** Adds the keys that extend one of `keys`, directly or not. */
+  addHeirs(keys: Set<string>): Set<string> {
     // A set's iteration also visits what is added on the way.
     for (const key of keys) for (const heir of this.#heirs.get(key) ?? []) keys.add(heir);
     return keys;
@@ -129,7 +136,7 @@ export class ComposedVariants {
       if (layers.has(key)) getLayers(key).written = overlay(getLayers(key).written, entry);
       else unknown.push(entry);
     }
-    for (const key of this.#addHeirs(new Set(changed.keys()))) getLayers(key);
+    for (const key of this.addHeirs(new Set(changed.keys()))) getLayers(key);
     return changed;
   }
 }

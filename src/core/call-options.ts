@@ -39,14 +39,15 @@ export function checkCallOptions(snapshot: Snapshot, key: string, options: Creat
   });
 }
 
-function warnIfMisspelt(name: string, { shared: { seenOptions } }: Snapshot): void {
+function warnIfMisspelt(name: string, { catalog, shared: { seenOptions } }: Snapshot): void {
   if (seenOptions.has(name) || seenOptions.size >= MAX_REMEMBERED_NAMES) return;
   seenOptions.add(name);
-  const meant = !OPTION_NAMES.includes(name) && OPTION_NAMES.find((known) => isNearlySame(name, known));
-  if (meant)
-    emitWarning(
-      `a call has the option ${quote(name)}, which the locator does not know. Did you mean ${quote(meant)}?`,
-    );
+  if (OPTION_NAMES.includes(name)) return;
+  const meant = OPTION_NAMES.find((known) => isNearlySame(name, known));
+  const start = `a call has the option ${quote(name)}, which the locator does not know.`;
+  if (name === catalog.variants?.by.value.split('.')[0])
+    emitWarning(`${start} To choose a variant, write { context: { ${name} } }.`);
+  else if (meant) emitWarning(`${start} Did you mean ${quote(meant)}?`);
 }
 
 /** Returns the `signal` option. A value of another kind is left for the report's own `display`. */

@@ -1,11 +1,11 @@
+// Knows the running calls and the services of a locator, across reloads, in order to shut them down in turn.
+
 import type { LocatorError } from '../errors/locator-error.js';
 import { createError } from '../errors/problem.js';
 import { emitWarning } from '../errors/warning.js';
 import { getMessage } from '../errors/wording.js';
 import { nextTurn, waitAtMost } from '../util/promises.js';
 import { Call } from './call.js';
-
-// Knows the running calls and the services of a locator, across reloads, in order to shut them down in turn.
 
 export const DEFAULT_DISPOSE_TIMEOUT_MS = 10_000;
 

@@ -159,23 +159,23 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
     method: RunningMethod,
     key: string,
     givenParams: unknown,
-    given: DisplayOptions | undefined,
+    givenOptions: DisplayOptions | undefined,
     answer?: (result: never) => void,
   ): Promise<unknown> {
     const { snapshot } = this;
     function work(call: Call): unknown {
       call.throwIfAborted();
-      checkCallOptions(snapshot, key, given);
-      const report = snapshot.chooseReport(key, given?.context);
-      const options = copyOptions(given);
+      checkCallOptions(snapshot, key, givenOptions);
+      const summary = snapshot.chooseReport(key, givenOptions?.context);
+      const options = copyOptions(givenOptions);
       const running = call.step(() => loadRunning(options?.input));
       const params =
         running instanceof Promise && isPlainObject(givenParams) ? { ...givenParams } : givenParams;
       return andThen(running, ({ METHODS }) =>
-        METHODS[method]({ call, snapshot, method, report, params, options }, answer as never),
+        METHODS[method]({ call, snapshot, method, summary, params, options }, answer as never),
       );
     }
-    return snapshot.shared.lifetime.runCall(work, getSignal(given));
+    return snapshot.shared.lifetime.runCall(work, getSignal(givenOptions));
   }
 
   /** The caller gets its answer while the call goes on, until the output has been read. */
@@ -213,7 +213,8 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
   #findReady(key: unknown, options: CreateOptions | undefined): PreparedEntry | undefined {
     if (typeof key !== 'string') return undefined;
     if (this.#ready) return this.#ready[key];
-    return this.#disposal ? undefined : this.#snapshot.chooseReady(key, options?.context);
+    const snapshot = this.#snapshot;
+    return this.#disposal ? undefined : snapshot.findReady(key, snapshot.readVariant(options?.context));
   }
 
   #getPreloaded(key: string, options: CreateOptions | undefined): PreparedEntry {

@@ -4,9 +4,9 @@ import { describeValue, didYouMean, findClosest, quote } from '../errors/wording
 import { MAX_DEPTH } from '../util/copy.js';
 import { getMember, listMembers } from '../util/members.js';
 import type { Catalog, ConfiguredName, Entry, EntryMap } from './catalog.js';
-import { parseContextKey, readInjectedField } from './context.js';
+import { parseContextKey, readInjectedField, type VariantReader, warnOfLostContext } from './context.js';
 import type { Lifetime } from './lifetime.js';
-import { type Injector, prepareEntry } from './prepared-entry.js';
+import { type Injector, type PreparedEntry, prepareEntry } from './prepared-entry.js';
 import type { BaseClass, BuiltLocatorOptions } from './types.js';
 
 /** The key of the built-in service that is the locator itself. */
@@ -67,6 +67,7 @@ export class ServiceContainer {
   constructor(
     private readonly catalog: Catalog,
     private readonly shared: SharedState,
+    private readonly readVariant: VariantReader,
   ) {}
 
   has(key: string): boolean {
@@ -100,28 +101,21 @@ export class ServiceContainer {
     return slot.instance;
   }
 
-  /** Checks the keys that an entry injects, and returns a function that gets those services. */
-  createInjector(entry: Entry): () => Promise<Injector | undefined> {
-    const injections = Object.entries(entry.inject);
+  /** Prepares a report or a service. A wrong key fails it before its module is imported, and services are made last. */
+  prepare(entry: Entry): Promise<PreparedEntry> {
     this.checkInjected(entry);
-    const getSupplier = async (name: ConfiguredName | readonly ConfiguredName[]): Promise<Supplier> => {
-      if (!('value' in name)) {
-        const items = await Promise.all(name.map(getSupplier));
-        return (context) => items.map((supply) => supply(context));
-      }
-      const path = this.findContextPath(name.value);
-      if (path) return (context) => readInjectedField(context, path, { at: name.at, subject: entry });
-      const service = await this.get(name.value);
-      return () => service;
-    };
-    return async () => {
-      if (injections.length === 0) return undefined;
-      const suppliers = await Promise.all(
-        injections.map(async ([param, name]) => [param, await getSupplier(name)] as const),
-      );
-      return (params, context) => {
-        for (const [param, supply] of suppliers) params[param] = supply(context);
-      };
+    return prepareEntry(entry, this.catalog, this.shared.baseOption, () => this.#loadInjector(entry));
+  }
+
+  async #loadInjector(entry: Entry): Promise<Injector | undefined> {
+    const suppliers = await Promise.all(
+      Object.entries(entry.inject).map(
+        async ([param, name]) => [param, await this.#loadSupplier(name, entry)] as const,
+      ),
+    );
+    if (suppliers.length === 0) return undefined;
+    return (params, context) => {
+      for (const [param, supply] of suppliers) params[param] = supply(context);
     };
   }
 
@@ -179,7 +173,24 @@ export class ServiceContainer {
     return [...this.#slots.values()].map(({ made }) => made);
   }
 
-  /** Looks for cycles in the config before anything is made, so two calls that overlap are never mistaken for one. */
+  async #loadSupplier(name: ConfiguredName | readonly ConfiguredName[], entry: Entry): Promise<Supplier> {
+    if (!('value' in name)) {
+      const items = await Promise.all(name.map((item) => this.#loadSupplier(item, entry)));
+      return (context) => items.map((supply) => supply(context));
+    }
+    const site = { at: name.at, subject: entry };
+    const path = this.findContextPath(name.value);
+    if (path) return (context) => readInjectedField(context, path, site);
+    const service = await this.get(name.value);
+    if (service !== this.shared.locator) return () => service;
+    const forTenants = warnOfLostContext(this.shared.locator, site);
+    return (context) => (this.readVariant(context) === undefined ? service : forTenants);
+  }
+
+  /**
+   * Looks for cycles in the config before anything is made, so two calls that overlap are never mistaken for one. For
+   * `a → b → a`, this checks what `a` injects. `checkKey` comes back here for `b`, and then finds `a` in the `chain`.
+   */
   #refuseCycles(key: string, chain: readonly string[] = []): void {
     const entry = this.getEntry(key);
     if (!entry || this.#chainLengths.has(key)) return;
@@ -192,12 +203,7 @@ export class ServiceContainer {
 
   async #make(key: string, entry: Entry): Promise<unknown> {
     this.#refuseCycles(key);
-    const prepared = await prepareEntry(
-      entry,
-      this.catalog,
-      this.shared.baseOption,
-      this.createInjector(entry),
-    );
+    const prepared = await this.prepare(entry);
     const instance = (await prepared.create(undefined, undefined, 'async')) as Record<PropertyKey, unknown>;
     const disposeMethod = entry.dispose
       ? getServiceMethod(instance, entry.dispose, key, { subject: entry, env: this.catalog.env })

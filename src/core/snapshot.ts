@@ -3,8 +3,8 @@ import { formatBullets } from '../errors/wording.js';
 import { mapConcurrently, memoizeAsync } from '../util/promises.js';
 import type { PlainObject } from '../util/values.js';
 import type { Catalog, Entry, EntrySummary } from './catalog.js';
-import { createVariantReader } from './context.js';
-import { type PreparedEntry, prepareEntry, withContext } from './prepared-entry.js';
+import { createVariantReader, type VariantReader } from './context.js';
+import { type PreparedEntry, withContext } from './prepared-entry.js';
 import { explainUnknownKey, getServiceMethod, ServiceContainer, type SharedState } from './services.js';
 
 /**
@@ -32,26 +32,25 @@ export class Snapshot<CatalogType extends Catalog = Catalog> {
   readonly #readyVariants: Record<string, Map<string, PreparedEntry> | undefined> = Object.create(null);
   readonly services: ServiceContainer;
   readonly #preparing = new WeakMap<EntrySummary, Promise<PreparedEntry>>();
-  readonly #readVariant: ((context: unknown) => string | undefined) | undefined;
+  readonly readVariant: VariantReader;
 
   constructor(
     readonly catalog: CatalogType,
     readonly shared: SharedState,
   ) {
-    this.services = new ServiceContainer(catalog, shared);
-    const by = catalog.variants?.by;
-    this.#readVariant = by && createVariantReader(by.value.split('.'), { at: by.at });
+    this.readVariant = createVariantReader(catalog.variants?.by);
+    this.services = new ServiceContainer(catalog, shared, this.readVariant);
   }
 
   /** Returns the report that a call with this context gets. */
   chooseReport(key: string, context: unknown): EntrySummary {
-    return this.getReport(key, this.#readVariant?.(context));
+    return this.getReport(key, this.readVariant(context));
   }
 
   /** Looks up a report as a variant sees it, and throws `UNKNOWN_KEY` if there is none. */
   getReport(key: string, variant?: string): EntrySummary {
     const { reports, discoverErrors, at } = this.catalog;
-    const report = this.#findChanged(key, variant) ?? reports.get(key);
+    const report = this.#findVariantEntry(key, variant) ?? reports.get(key);
     if (report) return report;
     const failures = discoverErrors.map(({ message }) => message);
     const hint = failures.length > 0 ? ` It may be where discover failed:${formatBullets(failures, 5)}` : '';
@@ -59,14 +58,10 @@ export class Snapshot<CatalogType extends Catalog = Catalog> {
     throw createError('UNKNOWN_KEY', explainUnknownKey('report', key, reports) + hint, details);
   }
 
-  /** Returns what a call with this context gets, if that can be created without waiting. */
-  chooseReady(key: string, context: unknown): PreparedEntry | undefined {
-    return this.findReady(key, this.#readVariant?.(context));
-  }
-
+  /** Returns a report that has been prepared, and so can be created without waiting. */
   findReady(key: string, variant?: string): PreparedEntry | undefined {
     const ofVariant = variant === undefined ? undefined : this.#readyVariants[key]?.get(variant);
-    return ofVariant ?? (this.#findChanged(key, variant) ? undefined : this.ready[key]);
+    return ofVariant ?? (this.#findVariantEntry(key, variant) ? undefined : this.ready[key]);
   }
 
   /** Drops what was prepared for a key whose entry has been replaced. */
@@ -81,16 +76,10 @@ export class Snapshot<CatalogType extends Catalog = Catalog> {
     return (
       this.findReady(key, variant) ??
       memoizeAsync(this.#preparing, report, async () => {
-        const { catalog, shared, services } = this;
-        const entry = await catalog.loadEntry(report);
-        const prepared = await prepareEntry(
-          entry,
-          catalog,
-          shared.baseOption,
-          services.createInjector(entry),
-        );
+        const { catalog, services } = this;
+        const prepared = await services.prepare(await catalog.loadEntry(report));
         // `register` may have replaced the entry in the meantime.
-        if ((this.#findChanged(key, variant) ?? catalog.reports.get(key)) !== report) return prepared;
+        if ((this.#findVariantEntry(key, variant) ?? catalog.reports.get(key)) !== report) return prepared;
         if (variant === undefined) this.ready[key] = prepared;
         else this.#readyVariants[key] = (this.#readyVariants[key] ?? new Map()).set(variant, prepared);
         return prepared;
@@ -139,7 +128,7 @@ export class Snapshot<CatalogType extends Catalog = Catalog> {
     return (params, context) => method.apply(service, withContext(params, context));
   }
 
-  #findChanged(key: string, variant: string | undefined): EntrySummary | undefined {
+  #findVariantEntry(key: string, variant: string | undefined): EntrySummary | undefined {
     return variant === undefined ? undefined : this.catalog.variants?.getReports(variant)?.get(key);
   }
 }

@@ -275,7 +275,7 @@ export interface BuiltLocator<
   /** One JSON Schema of what a caller may send, with the defaults that apply now. It is safe to send to a browser. */
   paramsSchema(
     key: ReportKey<Reports>,
-    options?: Pick<CreateOptions<Context>, 'context' | 'timeZone' | 'now'> | undefined,
+    options?: Pick<CreateOptions, 'context' | 'timeZone' | 'now'> | undefined,
   ): Promise<ParamsSchema>;
   /** Lets running calls finish for up to `timeout` milliseconds (default: 10,000), then disposes of the services. */
   dispose(options: { timeout?: number | undefined } | undefined): Promise<void>;

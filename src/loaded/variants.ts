@@ -11,7 +11,8 @@ import { locate } from '../parse/source.js';
 export class LoadedVariants implements Variants {
   readonly by: ConfiguredName;
   readonly #reports = new Map<string, Map<string, ResolvedEntry>>();
-  readonly #registeredKeys = new Set<string>();
+  /** What `register` has made of a key in each variant that changes it. It may be an abstract template. */
+  readonly #registered = new Map<string, Map<string, RawEntry | undefined>>();
 
   constructor(
     readonly composed: ComposedVariants,
@@ -53,20 +54,20 @@ export class LoadedVariants implements Variants {
 
   /** A registered report is the same for all callers, unless it extends a key that their variant changes. */
   register(key: string, own: RawEntry, parentKey: string | undefined): void {
+    const byVariant = new Map<string, RawEntry | undefined>();
     for (const variant of this.names()) {
       const reports = this.getReports(variant) as Map<string, ResolvedEntry>;
       const parent = parentKey === undefined ? undefined : this.#findParent(variant, key, parentKey);
       const raw = parent && { ...inherit(parent, own), variant };
+      byVariant.set(variant, raw);
       if (isConcrete(raw)) reports.set(key, new ResolvedEntry(raw, this.env));
       else reports.delete(key);
     }
-    this.#registeredKeys.add(key);
+    this.#registered.set(key, byVariant);
   }
 
   #findParent(variant: string, key: string, parentKey: string): RawEntry | undefined {
-    const isConfigured = parentKey === key || !this.#registeredKeys.has(parentKey);
-    return isConfigured
-      ? this.composed.compose(variant).get(parentKey)
-      : this.getReports(variant)?.get(parentKey)?.raw;
+    const registered = parentKey === key ? undefined : this.#registered.get(parentKey);
+    return registered ? registered.get(variant) : this.composed.compose(variant).get(parentKey);
   }
 }

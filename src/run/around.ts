@@ -10,13 +10,13 @@ import type { ReportRequest } from './request.js';
 /** How long `around` may take to finish, once its call has been aborted. */
 const WAIT_AFTER_ABORT_MS = 500;
 
-function describeCall({ method, report, params, options }: ReportRequest): CallInfo {
+function describeCall({ method, summary, params, options }: ReportRequest): CallInfo {
   return Object.freeze({
-    key: report.key as string,
+    key: summary.key as string,
     method,
     params: params instanceof FlagParams ? params.values : params,
     context: options?.context,
-    meta: deepCopy(report.meta ?? {}),
+    meta: deepCopy(summary.meta ?? {}),
   });
 }
 
@@ -27,9 +27,9 @@ export function runWithinAround<Result>(request: ReportRequest, work: () => Prom
 
 /** Once `work` has started, the outcome is that of `work` alone. */
 async function callAround<Result>(request: ReportRequest, work: () => Promise<Result>): Promise<Result> {
-  const { call, snapshot, report } = request;
+  const { call, snapshot, summary } = request;
   const misuseError = (what: string) =>
-    createError('CONFIG_INVALID', `the option around ${what}`, { subject: report });
+    createError('CONFIG_INVALID', `the option around ${what}`, { subject: summary });
   let running: Promise<Result> | undefined;
 
   async function runOnce(): Promise<void> {
@@ -63,7 +63,7 @@ async function callAround<Result>(request: ReportRequest, work: () => Promise<Re
     const warnIfNew = (thrown: unknown) => {
       if (outcome.status === 'fulfilled' || outcome.reason !== thrown)
         emitWarning(
-          `the option around threw after next() for ${formatSubject(report)}: ${getMessage(thrown)}`,
+          `the option around threw after next() for ${formatSubject(summary)}: ${getMessage(thrown)}`,
         );
     };
     await waitAtMost(WAIT_AFTER_ABORT_MS, wrapping.catch(warnIfNew));

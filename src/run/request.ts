@@ -10,7 +10,7 @@ export interface ReportRequest {
   snapshot: Snapshot;
   method: CallInfo['method'];
   /** The report that the key and the context have chosen. */
-  report: EntrySummary;
+  summary: EntrySummary;
   params: unknown;
   options: DisplayOptions | undefined;
   /** Is called once the params are built and before the report is made, so a name that fails costs no query. */

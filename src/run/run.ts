@@ -4,6 +4,7 @@
 import { withContext } from '../core/prepared-entry.js';
 import { isDefaultDisplay } from '../core/report.js';
 import { createError } from '../errors/problem.js';
+import { emitWarning } from '../errors/warning.js';
 import { quote } from '../errors/wording.js';
 import { type Content, type ContentRequest, toContent } from '../output/content.js';
 import type { RenderOptions } from '../output/types.js';
@@ -38,6 +39,15 @@ export interface GeneratedReport {
   display(options: RenderOptions): unknown;
 }
 
+/** The variant is chosen when the call is made. `around`, or a loop that reuses one context, may change the context later. */
+function warnOfChangedVariant({ snapshot, summary, options }: ReportRequest): void {
+  const { key = '', variant } = summary;
+  if (!snapshot.catalog.variants || snapshot.chooseReport(key, options?.context).variant === variant) return;
+  emitWarning(
+    `the context of a call of ${quote(key)} was changed after it had chosen the variant, so the report is not the one that it now names. Give each call a complete context of its own.`,
+  );
+}
+
 /**
  * Runs a report from start to end, and returns what `write` does. What the app's own code throws passes through.
  * `commit` makes the written output final, once nothing can fail any more.
@@ -47,7 +57,7 @@ export function runReport<Result>(
   write: (report: GeneratedReport) => Result | Promise<Result>,
   commit?: () => void,
 ): Promise<Result> {
-  const { call, snapshot, method, options, nameFile } = request;
+  const { call, snapshot, method, summary, options, nameFile } = request;
   const { input: givenInput, context } = options ?? {};
   const { catalog, services } = snapshot;
 
@@ -56,7 +66,8 @@ export function runReport<Result>(
     let result: Result;
     try {
       // 1. Build the params.
-      const prepared = await call.step(() => snapshot.prepareOnce(request.report));
+      const prepared = await call.step(() => snapshot.prepareOnce(summary));
+      warnOfChangedVariant(request);
       const { entry, exported } = prepared;
       const inputSource = givenInput === undefined ? entry.input : undefined;
       call.usesLocator = services.leadsToLocator(entry, inputSource?.service);

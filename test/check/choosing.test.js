@@ -142,7 +142,8 @@ const USER =
 test.each([
   ['user.tenant', 'acme', []],
   ['user.tenant', '7', []],
-  ['user.group', 'any', []],
+  ['user.tenantId', 'acme', [[2, expect.stringContaining('"tenantId", which schemas.context lacks')]]],
+  ['user.group', 'any', [[2, expect.stringContaining('lacks. It has: tenant.')]]],
   ['user.tennant', 'acme', [[2, expect.stringContaining('lacks. Did you mean "tenant"?')]]],
   ['tenant', 'acme', [[2, expect.stringContaining('"tenant", which schemas.context lacks')]]],
   [
@@ -153,6 +154,35 @@ test.each([
 ])('variantBy: %s with the variant %s is compared with schemas.context', async (by, name, warnings) => {
   const yaml = `schemas: { context: ${USER} }\nvariantBy: ${by}\nreports: { a: ./echo.js }\nvariants: { ${name}: { a: ./echo.js } }`;
   expect(await findWarnings({ 'reports.yaml': yaml })).toEqual(warnings);
+});
+
+test.each([
+  ['', []],
+  ['b: { extends: common, module: ./echo.js, inject: { db: db } }', ['"b"']],
+  ['b: { extends: common, module: ./echo.js, input: { service: db, method: generate } }', ['"b"']],
+  ['b: { extends: a, inject: { orders: orders } }, c: { extends: b }', ['"b", "c"']],
+  ['b: { module: ./echo.js, inject: { rates: db } }', []],
+])('a tenant with its own database hears of the reports that miss it: %s', async (more, missed) => {
+  const warnings = await findWarnings({
+    'reports.yaml': `variantBy: tenant
+services:
+  db: ./echo.js
+  acme-db: { module: ./echo.js, inject: { wraps: db } }
+  orders: { module: ./echo.js, inject: { db: db } }
+reports: { common: { abstract: true, inject: { db: db } }, a: { extends: common, module: ./echo.js }, ${more} }
+variants: { acme: { common: { inject: { db: acme-db } } } }`,
+  });
+  expect(warnings).toEqual(missed.map((keys) => [7, expect.stringContaining(`"db" still reaches ${keys},`)]));
+});
+
+test("a currency in one tenant's file gets a warning, and one in a variant gets advice", async () => {
+  const config = 'include: [acme.yaml]\nvariantBy: tenant\nlocale: de-DE\nreports: { a: ./echo.js }';
+  const acme = 'variants: { acme: { a: ./echo.js } }\ncurrency: EUR';
+  expect(await findWarnings({ 'reports.yaml': config, 'acme.yaml': acme })).toEqual([
+    [2, expect.stringMatching(/acme\.yaml:2:1: currency holds for all callers/)],
+  ]);
+  const inVariant = project({ 'reports.yaml': config, 'acme.yaml': 'variants: { acme: { currency: EUR } }' });
+  await expect(inVariant.open()).rejects.toThrow("Give the tenant's currency as an option of the call.");
 });
 
 test('variantBy that is spelt as an injection is refused', async () => {

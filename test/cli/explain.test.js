@@ -65,3 +65,8 @@ test('explain takes the key of a service, and gives the variant in JSON', async 
     '  "variant": "acme"',
   );
 });
+
+test('explain says so if the context leads to the standard report', async () => {
+  const [heading] = await explain('tax.CA', '--context', '{ "tenant": "acne" }');
+  expect(heading).toBe('tax.CA (standard, not changed for "acne")');
+});

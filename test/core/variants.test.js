@@ -1,6 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { classFiles, expectError, failure, loadedOnly, open, project } from '../support/project.js';
+import {
+  classFiles,
+  expectError,
+  failure,
+  loadedOnly,
+  open,
+  project,
+  spyOnWarnings,
+} from '../support/project.js';
 
 const FILES = {
   ...classFiles('sales', 'tax', 'acme', 'db'),
@@ -91,7 +99,15 @@ test('text, a number or a bigint chooses, and what is missing gives the standard
 test('any other value is CONTEXT_INVALID, cold or warm, and is not shown', async () => {
   const [locator] = await opened();
   const wrong = [{ id: 'secret' }, ['secret'], true].map((tenant) => ({ user: { tenant } }));
-  for (const context of [...wrong, { user: 'secret' }, Promise.resolve({}), new Map()]) {
+  const withoutFields = [
+    Promise.resolve({}),
+    new Map(),
+    [{ user: {} }],
+    new Headers(),
+    new URLSearchParams(),
+    async () => {},
+  ];
+  for (const context of [...wrong, { user: 'secret' }, ...withoutFields]) {
     for (const method of ['createReport', 'generate', 'createReportSync']) {
       const error = await failure(() => locator[method]('sales', {}, { context }));
       expectError(error, 'CONTEXT_INVALID', '1:12', 'invalid context: context');
@@ -99,6 +115,43 @@ test('any other value is CONTEXT_INVALID, cold or warm, and is not shown', async
     }
     await locator.preload();
   }
+});
+
+describe('a tenant that gets the standard report by a slip hears of it', () => {
+  test('when a report does not pass its context on to $locator', async () => {
+    const forgetful = `export default ({ reports, options }) => ({ generate: () => reports.generate('sales', {}, options) });`;
+    const locator = await open(CONFIG, { ...FILES, 'pack.js': forgetful });
+    const warnings = spyOnWarnings();
+    await locator.generate('pack');
+    await locator.generate('pack', { options: { context: {} } }, as('acme'));
+    expect(warnings).toEqual([]);
+    expect(await locator.generate('pack', {}, as('acme'))).toMatchObject([{ name: 'sales' }]);
+    expect(warnings).toEqual([
+      expect.stringMatching(/:10:\d+: report "pack": asks \$locator for "sales" without/),
+    ]);
+  });
+
+  test('when the field is an option of the call, and not in its context', async () => {
+    const [locator] = await opened();
+    const warnings = spyOnWarnings();
+    await locator.createReport('sales', {}, as('acme').context);
+    expect(warnings).toEqual([expect.stringContaining('To choose a variant, write { context: { user } }.')]);
+  });
+
+  test('when around fills in the tenant, after the variant was chosen', async () => {
+    function around({ context }, next) {
+      context.user ??= { tenant: 'acme' };
+      return next();
+    }
+    const locator = await open(CONFIG, FILES, { around });
+    const warnings = spyOnWarnings();
+    await locator.generate('sales', {}, as('acme'));
+    expect(warnings).toEqual([]);
+    await locator.generate('sales', {}, { context: {} });
+    expect(warnings).toEqual([
+      expect.stringContaining('"sales" was changed after it had chosen the variant'),
+    ]);
+  });
 });
 
 test('keys, list and the name of a file are the same for all, while describe and paramsSchema follow the context', async () => {
@@ -229,6 +282,8 @@ describe('a loaded locator', () => {
       locator.register('sales', { extends: 'sales', params: { top: 1 } });
       locator.register('sales', { extends: 'sales', params: { low: 1 } });
       locator.register('new', { extends: 'sales' });
+      locator.register('template', { extends: 'stored', abstract: true });
+      locator.register('most', { extends: 'template', module: './sales.js' });
       locator.register('more', { extends: 'stored', module: './sales.js' });
       expect(locator.createReportSync('sales.eu', {}, as('acme')).name).toBe('acme');
       for (let round = 0; round < 2; round++) {
@@ -237,10 +292,12 @@ describe('a loaded locator', () => {
           await get('new', 'acme'),
           await get('new'),
           (await get('more', 'acme')).db.params,
+          (await get('most', 'acme')).db.params,
         ]).toEqual([
           { name: 'sales' },
           { name: 'acme', year: 2025, region: 'APAC', low: 1 },
           { name: 'sales', year: 2026, region: 'US', low: 1 },
+          { url: 'acme' },
           { url: 'acme' },
         ]);
         await locator.reload();

@@ -87,6 +87,14 @@ function listEntryRows({ raw, moduleCandidates, chosenModule }: ResolvedEntry, e
   };
 }
 
+/** `asked` is the value that the context has for `variantBy`. */
+function describeChoice({ variant }: ResolvedEntry, asked: string | undefined): string {
+  if (asked === undefined) return '';
+  return variant === undefined
+    ? ` (standard, not changed for ${quote(asked)})`
+    : ` (variant ${quote(variant)})`;
+}
+
 export async function explainCommand(
   key: string,
   flags: CommonFlags & { paramsSchema?: boolean; context?: string },
@@ -108,11 +116,7 @@ export async function explainCommand(
     const tables = Object.entries(sections).flatMap(([title, rows]) =>
       rows.length > 0 ? render({ title, rows }) : [],
     );
-    const note = service
-      ? ' (service)'
-      : entry.variant === undefined
-        ? ''
-        : ` (variant ${quote(entry.variant)})`;
+    const note = service ? ' (service)' : describeChoice(entry, snapshot.readVariant(context));
     const heading = escapeControls([key + note, description.description].filter(Boolean).join(': '));
     await printResult([heading, ...(await Promise.all(tables))].join('\n\n'));
   });

@@ -83,9 +83,9 @@ export async function runKey(
   }
 
   checkCallOptions(snapshot, key, options);
-  const report = snapshot.chooseReport(key, options.context);
+  const summary = snapshot.chooseReport(key, options.context);
   try {
-    await runReport({ call, snapshot, method: 'run', report, params, options, nameFile }, write, () =>
+    await runReport({ call, snapshot, method: 'run', summary, params, options, nameFile }, write, () =>
       destination?.commit?.(),
     );
   } finally {
