@@ -28,7 +28,7 @@ const TARGETS = {
 const GROUPS = [
   {
     name: 'runtime',
-    test: /src[\\/](?:errors|util|json-schema|params|core|built)[\\/](?!index|keywords|standard[\\/]|compile-rules|subschemas|form-schema|params-schema|static-params)/,
+    test: /src[\\/](?:errors|util|json-schema|params|core|built)[\\/](?!index|keywords|standard[\\/]|compile-rules|subschemas|form-schema|params-schema|static-params|lost-context|describe)/,
     priority: 3,
   },
   { name: 'running', test: /src[\\/](?:output|run)[\\/](?!table|html|shown|xlsx)/, priority: 2 },

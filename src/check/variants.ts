@@ -10,7 +10,7 @@ import { createRootShape, listDeclaredNames } from '../json-schema/child-schemas
 import { asList } from '../json-schema/flatten-schema.js';
 import type { LoadedCatalog } from '../loaded/catalog.js';
 import type { LoadedVariants } from '../loaded/variants.js';
-import { locate } from '../parse/source.js';
+import { locate, type Source } from '../parse/source.js';
 import type { CheckedEntry } from './warnings.js';
 
 /** Warns if `schemas.context` has no field for `variantBy`, or does not allow the name of a variant there. */
@@ -21,7 +21,8 @@ function findUnreachableVariants({ variants, contextSchema }: LoadedCatalog): Lo
   for (const step of variants.by.value.split('.')) {
     const { names, patterns } = listDeclaredNames(shape.schemas);
     const isClosed = shape.schemas.some((one) => one.additionalProperties === false);
-    if (!names.includes(step) && patterns.length === 0 && (isClosed || names.length > 0)) {
+    const isNamed = names.includes(step) || shape.schemas.some((one) => asList(one.required).includes(step));
+    if (!isNamed && patterns.length === 0 && (isClosed || names.length > 0)) {
       const reason = `variantBy names the field ${quote(step)}, which schemas.context lacks.${didYouMean(step, names, 'It has')}`;
       return [createWarning('CONFIG_INVALID', reason, { at: variants.by.at })];
     }
@@ -56,9 +57,9 @@ function findLostPositionals(checked: readonly CheckedEntry[]): LocatorError[] {
 
 /** A top-level field holds for all callers, also if it stands in the file of one tenant. */
 function findTenantWideOptions({ context: { sources, root } }: LoadedCatalog): LocatorError[] {
-  const ofTenants = sources.filter(
-    (one) => one !== root && getTopField(one, 'variants') && !getTopField(one, 'reports'),
-  );
+  const isMainConfig = (one: Source) =>
+    one === root || (['include', 'discover', 'reports'] as const).some((name) => getTopField(one, name));
+  const ofTenants = sources.filter((one) => getTopField(one, 'variants') && !isMainConfig(one));
   const fields = ofTenants.flatMap((one) =>
     OPTIONS_OF_A_TENANT.flatMap((name) => getTopField(one, name) ?? []),
   );
@@ -68,22 +69,20 @@ function findTenantWideOptions({ context: { sources, root } }: LoadedCatalog): L
   });
 }
 
-/** Whether a report uses the service `old`, itself or through other services. Its `replacement` may wrap it. */
-function stillUses(
-  report: ResolvedEntry,
-  old: string,
-  replacement: string,
-  { services }: LoadedCatalog,
-): boolean {
+/** Whether a report uses the service `old`, itself or through other services. What the variant itself names is meant. */
+function stillUses(report: ResolvedEntry, old: string, { services }: LoadedCatalog): boolean {
   function listUsed(entry: ResolvedEntry | undefined): string[] {
     // An unset variable in a service's key has an error of its own.
     const names = catchLocatorError(() => entry?.usedServices);
     return Array.isArray(names) ? names.map(({ value }) => value) : [];
   }
-  const used = new Set(listUsed(report));
+  const { inject, fields } = report.raw;
+  const meant = [...inject.all.values(), fields.input].flatMap((one) =>
+    one?.path[0] === 'variants' ? (Object(one.value).service ?? one.value) : [],
+  );
+  const used = new Set(listUsed(report).filter((key) => !meant.includes(key)));
   // A set's iteration also visits what is added on the way.
-  for (const key of used)
-    if (key !== replacement) for (const next of listUsed(services.get(key))) used.add(next);
+  for (const key of used) for (const next of listUsed(services.get(key))) used.add(next);
   return used.has(old);
 }
 
@@ -103,10 +102,10 @@ function findMissedReplacements(
       if (typeof old !== 'string' || typeof replacement !== 'string' || old === replacement) return [];
       const missed = [...variants.composed.addHeirs(new Set([key]))].filter((heir) => {
         const report = variants.getReports(variant)?.get(heir);
-        return report && stillUses(report, old, replacement, catalog);
+        return report && stillUses(report, old, catalog);
       });
       if (missed.length === 0) return [];
-      const reason = `injects ${quote(replacement)} in place of ${quote(old)}, but ${quote(old)} still reaches ${formatList(missed.map(quote))}, by "input", by its own "inject" or through another service. Change that in the variant too.`;
+      const reason = `injects ${quote(replacement)} in place of ${quote(old)}, but ${quote(old)} still reaches ${formatList(missed.map(quote))}, by "input", by its own "inject" or through another service. In the variant, name the service that it should get there, even if that is the same.`;
       return createWarning('CONFIG_INVALID', reason, { at: locate(written), subject: template });
     }),
   );

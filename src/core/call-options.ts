@@ -22,7 +22,8 @@ const MAX_REMEMBERED_NAMES = 1000;
 export function checkCallOptions(snapshot: Snapshot, key: string, options: CreateOptions | undefined): void {
   if (options !== undefined) {
     // Comparing with the commonest two first keeps a warm call quick.
-    for (const name in options) if (name !== 'context' && name !== 'coerce') warnIfMisspelt(name, snapshot);
+    for (const name in options)
+      if (name !== 'context' && name !== 'coerce') warnIfMisspelt(name, options, snapshot);
   }
   const { contextSchema } = snapshot.catalog;
   if (contextSchema === undefined) return;
@@ -39,13 +40,17 @@ export function checkCallOptions(snapshot: Snapshot, key: string, options: Creat
   });
 }
 
-function warnIfMisspelt(name: string, { catalog, shared: { seenOptions } }: Snapshot): void {
+function warnIfMisspelt(
+  name: string,
+  options: CreateOptions,
+  { catalog, shared: { seenOptions } }: Snapshot,
+): void {
   if (seenOptions.has(name) || seenOptions.size >= MAX_REMEMBERED_NAMES) return;
   seenOptions.add(name);
   if (OPTION_NAMES.includes(name)) return;
   const meant = OPTION_NAMES.find((known) => isNearlySame(name, known));
   const start = `a call has the option ${quote(name)}, which the locator does not know.`;
-  if (name === catalog.variants?.by.value.split('.')[0])
+  if (options.context === undefined && name === catalog.variants?.by.value.split('.')[0])
     emitWarning(`${start} To choose a variant, write { context: { ${name} } }.`);
   else if (meant) emitWarning(`${start} Did you mean ${quote(meant)}?`);
 }

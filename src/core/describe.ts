@@ -1,19 +1,12 @@
+// Implements `describe`. It imports the report's module, but constructs nothing. It is loaded on first use.
+
 import { getInputJsonSchema } from '../params/standard-schema.js';
 import { asWritten } from '../params/variables.js';
 import { deepCopy } from '../util/copy.js';
 import type { Catalog, EntrySummary } from './catalog.js';
 import { getStaticParams, loadExport } from './load-export.js';
-import type { Snapshot } from './snapshot.js';
-import type { Description, Listing } from './types.js';
+import type { Description } from './types.js';
 
-export function listReports(snapshot: Snapshot): Listing[] {
-  return snapshot.catalog.reports.keys().map((key) => {
-    const { description, meta = {} } = snapshot.getReport(key);
-    return { key, description, meta: deepCopy(meta) };
-  });
-}
-
-/** Implements `describe`. It imports the report's module, but constructs nothing. */
 export async function describeEntry(catalog: Catalog, summary: EntrySummary): Promise<Description> {
   const entry = await catalog.loadEntry(summary);
   const { key = '', variant } = entry;

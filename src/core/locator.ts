@@ -1,10 +1,10 @@
 import { createError } from '../errors/problem.js';
+import { deepCopy } from '../util/copy.js';
 import { andThen } from '../util/promises.js';
 import { isPlainObject } from '../util/values.js';
 import type { Call } from './call.js';
 import { checkCallOptions, copyOptions, getSignal } from './call-options.js';
 import type { Catalog } from './catalog.js';
-import { describeEntry, listReports } from './describe.js';
 import { DEFAULT_DISPOSE_TIMEOUT_MS, disposedError, Lifetime } from './lifetime.js';
 import { warnOfMisspeltServices } from './options.js';
 import type { PreparedEntry } from './prepared-entry.js';
@@ -95,8 +95,11 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
   getService = async <Service>(key: string) =>
     this.#runAsCall(() => this.snapshot.services.get(key)) as Promise<Service>;
 
-  describe = async (key: string, options?: Pick<CreateOptions, 'context'>) =>
-    describeEntry(this.snapshot.catalog, this.snapshot.chooseReport(key, options?.context));
+  describe = async (key: string, options?: Pick<CreateOptions, 'context'>) => {
+    const { catalog } = this.snapshot;
+    const summary = this.snapshot.chooseReport(key, options?.context);
+    return (await import('./describe.js')).describeEntry(catalog, summary);
+  };
 
   paramsSchema = async (key: string, options?: Pick<CreateOptions, 'context' | 'timeZone' | 'now'>) => {
     const { catalog } = this.snapshot;
@@ -107,7 +110,11 @@ export class CoreLocator<CatalogType extends Catalog = Catalog> implements Built
   // These three do no work, so they still answer after `dispose`.
   has = (key: unknown) => this.#snapshot.catalog.reports.get(key as string) !== undefined;
   keys = () => this.#snapshot.catalog.reports.keys();
-  list = () => listReports(this.#snapshot);
+  list = () =>
+    this.#snapshot.catalog.reports.keys().map((key) => {
+      const { description, meta = {} } = this.#snapshot.getReport(key);
+      return { key, description, meta: deepCopy(meta) };
+    });
 
   /** Programs pass this method as a callback, so it may get any argument, such as the name of a signal. */
   dispose = (options?: unknown) => {

@@ -11,18 +11,23 @@ type Running = typeof import('../run/index.js');
 let running: Running | Promise<Running> | undefined;
 
 /**
- * A source that emits events, such as a child's stdout or a readline interface, would lose those that come before we read.
- * This makes it keep them while the code is `loading`.
+ * A Node stream that is flowing would lose its data before we read it, so this pauses it while the code is `loading`.
+ * The input of a readline interface flows from the start, and a child's stdout once the child has exited.
  */
-function holdEvents(source: unknown, loading: Promise<unknown>): void {
-  if (!hasMethod(source, 'on') || !hasMethod(source, Symbol.asyncIterator)) return;
-  const emitter = Object(source);
-  // A readline interface has one iterator, which gathers lines from the moment it is made.
-  if (hasMethod(source, 'question')) emitter[Symbol.asyncIterator]();
-  if (!hasMethod(source, 'pipe')) return;
-  const hold = () => undefined;
-  const release = () => emitter.removeListener('readable', hold);
-  emitter.on('readable', hold);
+function pauseWhile(loading: Promise<unknown>, source: unknown): void {
+  const stream = Object(hasMethod(source, 'question') ? Object(source).input : source);
+  if (stream.readableFlowing === undefined) return;
+  let wasFlowing = false;
+  function pause(): void {
+    wasFlowing = true;
+    stream.pause();
+  }
+  function release(): void {
+    stream.off('resume', pause);
+    if (wasFlowing) stream.resume();
+  }
+  if (stream.readableFlowing) pause();
+  stream.on('resume', pause);
   loading.then(release, release);
 }
 
@@ -43,7 +48,7 @@ export function loadRunning(given?: unknown): Running | Promise<Running> {
   );
   if (running instanceof Promise) {
     ignoreRejections(given);
-    holdEvents(isPlainObject(given) ? given.rows : given, running);
+    pauseWhile(running, isPlainObject(given) ? given.rows : given);
   }
   return running;
 }

@@ -4,10 +4,10 @@ import { describeValue, didYouMean, findClosest, quote } from '../errors/wording
 import { MAX_DEPTH } from '../util/copy.js';
 import { getMember, listMembers } from '../util/members.js';
 import type { Catalog, ConfiguredName, Entry, EntryMap } from './catalog.js';
-import { parseContextKey, readInjectedField, type VariantReader, warnOfLostContext } from './context.js';
+import { parseContextKey, readInjectedField, type VariantReader } from './context.js';
 import type { Lifetime } from './lifetime.js';
 import { type Injector, type PreparedEntry, prepareEntry } from './prepared-entry.js';
-import type { BaseClass, BuiltLocatorOptions } from './types.js';
+import type { BaseClass, BuiltLocator, BuiltLocatorOptions } from './types.js';
 
 /** The key of the built-in service that is the locator itself. */
 const LOCATOR_SERVICE = '$locator';
@@ -22,7 +22,7 @@ export interface SharedState {
   /** The names of the options that calls have had, so that a misspelt one gets only one warning. */
   seenOptions: Set<string>;
   /** The object that `$locator` stands for. */
-  locator: object;
+  locator: Pick<BuiltLocator, 'has'>;
 }
 
 /** Gives the value of one injected param for a call. */
@@ -182,9 +182,14 @@ export class ServiceContainer {
     const path = this.findContextPath(name.value);
     if (path) return (context) => readInjectedField(context, path, site);
     const service = await this.get(name.value);
-    if (service !== this.shared.locator) return () => service;
+    const { variants } = this.catalog;
+    if (service !== this.shared.locator || !variants) return () => service;
+    const { warnOfLostContext } = await import('./lost-context.js');
     const forTenants = warnOfLostContext(this.shared.locator, site);
-    return (context) => (this.readVariant(context) === undefined ? service : forTenants);
+    return (context) => {
+      const variant = this.readVariant(context);
+      return variant !== undefined && variants.getReports(variant) ? forTenants : service;
+    };
   }
 
   /**

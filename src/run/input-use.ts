@@ -61,8 +61,8 @@ function watchReads(cursor: object, use: InputUse, reader: object, method: 'next
     use.startedReads++;
     const noteEnd = (item: unknown) => {
       use.endedReads++;
-      // A cursor that ends at its first read had no rows, so a second reader misses none.
-      if (Object(item).done && use.endedReads > 1) markUsedUp(cursor);
+      const hadRows = use.endedReads > 1;
+      if (Object(item).done && hadRows) markUsedUp(cursor);
     };
     if (getTypeTag(result) === 'Promise') (result as Promise<unknown>).then(noteEnd, noteEnd);
     else noteEnd(result);

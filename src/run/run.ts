@@ -44,7 +44,7 @@ function warnOfChangedVariant({ snapshot, summary, options }: ReportRequest): vo
   const { key = '', variant } = summary;
   if (!snapshot.catalog.variants || snapshot.chooseReport(key, options?.context).variant === variant) return;
   emitWarning(
-    `the context of a call of ${quote(key)} was changed after it had chosen the variant, so the report is not the one that it now names. Give each call a complete context of its own.`,
+    `the context of a call of ${quote(key)} was changed after it had chosen the variant, so the call runs the report of another caller. Give each call a complete context of its own.`,
   );
 }
 

@@ -175,6 +175,24 @@ variants: { acme: { common: { inject: { db: acme-db } } } }`,
   expect(warnings).toEqual(missed.map((keys) => [7, expect.stringContaining(`"db" still reaches ${keys},`)]));
 });
 
+test.each([
+  '{ inject: { shared: db, audit: audit }, input: { service: db, method: generate } }',
+  '{ inject: { audit: [audit] }, input: { service: acme-db, method: generate } }',
+])('the standard database is meant where the variant names it: %s', async (entry) => {
+  const yaml = `variantBy: tenant
+schemas: { context: { type: object, properties: { id: {} }, required: [tenant] } }
+services: { db: ./echo.js, acme-db: ./echo.js, audit: { module: ./echo.js, inject: { db: db } } }
+reports:
+  common: { abstract: true, inject: { db: db } }
+  a: { extends: common, module: ./echo.js, inject: { audit: audit }, input: { service: db, method: generate } }
+variants: { acme: { common: { inject: { db: acme-db } }, a: ${entry} } }`;
+  const staged = {
+    'reports.yaml': 'include: [main.yaml]',
+    'main.yaml': 'include: [all.yaml]\ncurrency: EUR\nvariants: { b: {} }',
+  };
+  expect(await findWarnings({ ...staged, 'all.yaml': yaml })).toEqual([]);
+});
+
 test("a currency in one tenant's file gets a warning, and one in a variant gets advice", async () => {
   const config = 'include: [acme.yaml]\nvariantBy: tenant\nlocale: de-DE\nreports: { a: ./echo.js }';
   const acme = 'variants: { acme: { a: ./echo.js } }\ncurrency: EUR';

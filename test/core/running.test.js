@@ -75,6 +75,26 @@ test.each([
   expect(await runProgram(code)).toBe(`${text}\n`);
 });
 
+test.each([
+  [
+    'many lines',
+    "createInterface({ input: Readable.from(Array(5000).fill('a\\n')) })",
+    'line',
+    'close',
+    5000,
+  ],
+  ['an empty stream that has ended', 'new PassThrough().end()', 'data', 'end', 0],
+  ['a stream that the caller has resumed', 'Readable.from([1, 2]).resume()', 'data', 'end', 2],
+])('a first report that listens to its input gets %s', async (_, input, event, end, count) => {
+  const code = `const { PassThrough, Readable } = await import('node:stream');
+    const { createInterface } = await import('node:readline');
+    const generate = (input, n = 0) => new Promise((done) => input.on('${event}', () => n++).on('${end}', () => done(n)));
+    locator.register('count', () => ({ generate }));
+    await locator.createReport('count');
+    console.log(await locator.generate('count', {}, { input: ${input} }));`;
+  expect(await runProgram(code)).toBe(`${count}\n`);
+});
+
 test('a stream fails and dispose ends although the timers were faked before the import', async () => {
   const app = project({
     ...FILES,

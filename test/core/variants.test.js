@@ -123,9 +123,12 @@ describe('a tenant that gets the standard report by a slip hears of it', () => {
     const locator = await open(CONFIG, { ...FILES, 'pack.js': forgetful });
     const warnings = spyOnWarnings();
     await locator.generate('pack');
+    await locator.generate('pack', {}, as('without a variant'));
+    await locator.createReport('pack', {}, as('acme'));
     await locator.generate('pack', { options: { context: {} } }, as('acme'));
     expect(warnings).toEqual([]);
-    expect(await locator.generate('pack', {}, as('acme'))).toMatchObject([{ name: 'sales' }]);
+    for (const _ of [1, 2])
+      expect(await locator.generate('pack', {}, as('acme'))).toMatchObject([{ name: 'sales' }]);
     expect(warnings).toEqual([
       expect.stringMatching(/:10:\d+: report "pack": asks \$locator for "sales" without/),
     ]);

@@ -30,10 +30,10 @@ const REPORTS = {
     class Row { @mark start!: Start; }`,
     'Number(type === Number)',
   ),
-  'own/fields': report('class Row { a?: number; }', '(1 - Object.keys(new Row()).length)').replace(
-    './base',
-    '../base',
-  ),
+  'own/fields': report(
+    'class One { n?: number = 1; } class Row extends One { n?: number; }',
+    'new Row().n',
+  ).replace('./base', '../base'),
 };
 
 const packageOf = (name, manifest, code) => ({

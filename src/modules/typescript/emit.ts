@@ -231,18 +231,16 @@ export function emitJavaScript(file: string, questions: CompilerQuestions): Emit
   });
 }
 
-/** Whether the tsconfig of `other` would make the same code of a file as its own does. */
+/** Whether the decorators and the class fields of a file mean the same under the tsconfig of `other` as under its own. */
 export function meansTheSameInProjectOf(other: string, file: string, questions: CompilerQuestions): boolean {
   const source = readFileSync(file, 'utf8');
   return questions.ask(`same meaning ${other}`, file, source, (ts, disk) => {
+    const { decorators, fieldsDecide } = findTraits(ts, parseCode(ts, file.replaceAll(sep, '/'), source));
     const [own, foreign] = [file, other].map((one) => findProjects(ts, disk, one)[0]);
-    if (own?.configFile === foreign?.configFile) return true;
-    const { code, lateImports } = emitInProject(ts, disk, file, source, own);
-    try {
-      return emitInProject(ts, disk, file, source, foreign, lateImports).code === code;
-    } catch {
-      return false;
-    }
+    const hasSameDecorators =
+      !own?.options.experimentalDecorators === !foreign?.options.experimentalDecorators;
+    const hasSameFields = definesFields(ts, disk, own) === definesFields(ts, disk, foreign);
+    return (!decorators || hasSameDecorators) && (!fieldsDecide || hasSameFields);
   });
 }
 

@@ -38,6 +38,7 @@ function compilesWithHook(file: string, { code, names, files, imports }: Emitted
   const dropsMetadata =
     (code.includes('"design:') && !output.includes('design:')) ||
     countPrimitives(output) < countPrimitives(code);
+  // For `enum E { A = Imported.X, B }`, it writes `E[E["B"] = void 0] = "B"`.
   const losesEnumValue = /= ?void 0\] ?= ?"/.test(output);
   // An `import()` that the hook has not turned into a `require` goes to Node.
   const bypassesHook =

@@ -67,7 +67,7 @@ export function hasUnsendableDefault(definition: PlainObject): boolean {
 
 function isPlainJson(value: unknown): boolean {
   if (isContainer(value)) return Object.values(value).every(isPlainJson);
-  return value === null || ['string', 'number', 'boolean'].includes(typeof value);
+  return value === null || Number.isFinite(value) || ['string', 'boolean'].includes(typeof value);
 }
 
 /** Works out a default. One that has to wait, such as for a lookup, is left to the call that needs it. */
