@@ -17,7 +17,10 @@ export interface ImportedModule {
   exports: ModuleExports;
   /** Set if we transpiled the module, so that it has its own copy of what it imports. Returns that copy of `other`. */
   transpiledViewOf?: ((other: ImportedModule) => Promise<ModuleExports>) | undefined;
-  /** A module that lacks what an entry needs may be read again, until a key uses it. `reportFault` notes that, and adds advice to the error. */
+  /**
+   * A module that lacks what an entry needs may be read again, until a key uses it. `reportFault` notes such a fault,
+   * and adds advice to the error.
+   */
   tracker?: { markUsed(): void; reportFault(error: unknown, site: ErrorSite): Promise<unknown> } | undefined;
 }
 

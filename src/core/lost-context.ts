@@ -8,7 +8,7 @@ import type { BuiltLocator, CreateOptions } from './types.js';
 /** These methods take the options of a call as their third argument. */
 const CALL_METHODS = /^(?:createReport(?:Sync)?|generate|display|stream|download|dataset)$/;
 
-/** Returns `$locator` for a call that has chosen a variant. It warns if the report forgets the context, and so gets a standard report. */
+/** Returns `$locator` for a call that has chosen a variant. It warns once for each key that is asked for without a context. */
 export function warnOfLostContext(locator: Pick<BuiltLocator, 'has'>, site: ErrorSite): object {
   const warnedKeys = new Set<string>();
   return new Proxy(locator, {

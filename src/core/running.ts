@@ -23,7 +23,7 @@ function pauseWhile(loading: Promise<unknown>, source: unknown): void {
     stream.pause();
   }
   function release(): void {
-    stream.off('resume', pause);
+    stream.removeListener('resume', pause);
     if (wasFlowing) stream.resume();
   }
   if (stream.readableFlowing) pause();
@@ -48,7 +48,8 @@ export function loadRunning(given?: unknown): Running | Promise<Running> {
   );
   if (running instanceof Promise) {
     ignoreRejections(given);
-    pauseWhile(running, isPlainObject(given) ? given.rows : given);
+    // A getter of `rows` is not run, since it may start a query.
+    pauseWhile(running, Object.getOwnPropertyDescriptor(Object(given), 'rows')?.value ?? given);
   }
   return running;
 }

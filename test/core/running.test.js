@@ -95,6 +95,15 @@ test.each([
   expect(await runProgram(code)).toBe(`${count}\n`);
 });
 
+test('the first call runs a getter of rows no more often than a later one', async () => {
+  const code = `async function countRuns(runs = 0) {
+      await render({ get rows() { runs++; return []; } });
+      return runs;
+    }
+    console.log((await countRuns()) - (await countRuns()));`;
+  expect(await runProgram(code)).toBe('0\n');
+});
+
 test('a stream fails and dispose ends although the timers were faked before the import', async () => {
   const app = project({
     ...FILES,
