@@ -1,5 +1,5 @@
 import { createError } from '../errors/problem.js';
-import { createDeferred, nextTurn } from '../util/promises.js';
+import { createDeferred, nextTimer } from '../util/promises.js';
 import { hasMethod } from '../util/values.js';
 
 // Reads lists, iterators, web streams and Node streams in one way. resources.ts opens and closes them.
@@ -113,7 +113,7 @@ function createPacer(): () => Promise<void> | undefined {
     if (reads++ % READS_PER_CLOCK_CHECK !== 0) return undefined;
     if (timerFired) return Date.now() - timerStart > TIME_SLICE_MS ? timerFired : undefined;
     timerStart = Date.now();
-    timerFired = nextTurn().then(() => {
+    timerFired = nextTimer().then(() => {
       timerFired = undefined;
     });
     return undefined;

@@ -68,10 +68,13 @@ export function createDeferred<T = void>(): Deferred<T> {
 const startRealTimer = setTimeout;
 
 /** Waits for the next turn of the event loop, so that timers and I/O have had theirs. */
+export const nextTimer = () => new Promise<void>((resolve) => startRealTimer(resolve, 0));
+
+/** The same, also if Jest has faked the timers before the start. It costs more, so a loop over rows takes `nextTimer`. */
 export function nextTurn(): Promise<void> {
   return new Promise((resolve) => {
-    startRealTimer(resolve, 0);
-    // Jest can fake the timers before the start, but not this one. By itself, it would not keep the process alive.
+    void nextTimer().then(resolve);
+    // Jest does not fake this timer. By itself, it would not keep the process alive.
     globalThis.AbortSignal?.timeout?.(1).addEventListener('abort', () => resolve());
   });
 }
